@@ -97,10 +97,12 @@ impl Profile {
         ..Self::HD44780U
     };
 
-    /// Samsung S6A0069, as in the GDM2004D and DSP-1165.
+    /// Samsung S6A0069, as in the GDM2004D and DSP-1165. Those modules' sheets have no power-on
+    /// wait; it is the one that drivers quote from Samsung's.
     pub const S6A0069: Self = Self {
         name: "s6a0069",
         read_delay: Nanos(120),
+        power_on: Nanos::from_millis(30),
         clear: Nanos::from_micros(1_530),
         instruction: Nanos::from_micros(39),
         data: Nanos::from_micros(43),
@@ -116,7 +118,9 @@ impl Profile {
         ..Self::HD44780U
     };
 
-    /// Sitronix ST7066U at 5 V, as in the GDM1602K.
+    /// Sitronix ST7066U at 5 V, as in the GDM1602K. The execution times are that module's, a little
+    /// longer than the chip's own 37 µs and 1.52 ms. The power-on wait is the one that drivers quote
+    /// from Sitronix's sheet.
     pub const ST7066U: Self = Self {
         name: "st7066u",
         cycle: Nanos(1_200),
@@ -125,6 +129,7 @@ impl Profile {
         address_setup: Nanos(0),
         data_setup: Nanos(40),
         read_delay: Nanos(100),
+        power_on: Nanos::from_millis(40),
         ..Self::S6A0069
     };
 
@@ -135,7 +140,6 @@ impl Profile {
         read_pulse: Nanos(480),
         data_setup: Nanos(80),
         read_delay: Nanos(320),
-        power_on: Nanos::from_millis(40),
         ..Self::ST7066U
     };
 

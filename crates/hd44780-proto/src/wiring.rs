@@ -33,6 +33,22 @@ impl Expander {
     pub const fn answers_at(self, address: u8) -> bool {
         matches!((self, address), (_, 0x20..=0x27) | (Self::Pcf8574, 0x38..=0x3F))
     }
+
+    /// The address of this chip that gives `address` when it is shifted by one bit, either way. That
+    /// happens where seven-bit addresses are mixed up with the eight-bit form, which includes the
+    /// read bit. An address that lost its lowest bit is taken to have been odd, as the defaults are.
+    ///
+    /// ```
+    /// # use hd44780_proto::Expander;
+    /// assert_eq!([0x4E, 0x13, 0x27].map(|a| Expander::Pcf8574.unshifted(a)), [Some(0x27), Some(0x27), None]);
+    /// ```
+    pub const fn unshifted(self, address: u8) -> Option<u8> {
+        match address {
+            ..0x20 if self.answers_at(address << 1 | 1) => Some(address << 1 | 1),
+            _ if address & 1 == 0 && self.answers_at(address >> 1) => Some(address >> 1),
+            _ => None,
+        }
+    }
 }
 
 /// A 4-bit bus on one port of an expander: a [`PinMap`] that is known to fit.

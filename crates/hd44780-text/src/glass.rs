@@ -45,6 +45,12 @@ impl<'a> Glass<'a> {
         used.filter_map(|controller| Some(controller.display_control()?.display)).max()
     }
 
+    /// Whether the controller that drives a row has its display on; `None` if that has not been
+    /// seen. Each half of a 40x4 has its own.
+    pub fn is_row_on(&self, row: u8) -> Option<bool> {
+        Some(self.at(0, row)?.0.display_control()?.display)
+    }
+
     /// The size of the cells.
     pub fn font(&self) -> Font {
         self.controllers.first().map_or(Font::Dots5x8, Controller::font)
@@ -58,14 +64,14 @@ impl<'a> Glass<'a> {
     /// The code in a cell, display shift applied, also while the display is off.
     pub fn code(&self, column: u8, row: u8) -> Option<u8> {
         let (controller, cell) = self.at(column, row)?;
-        controller.shown(cell.address)
+        let address = controller.shown_address_on(self.geometry.lines(), cell.address);
+        address.map_or(Some(b' '), |address| controller.ddram(address))
     }
 
     /// The dot rows of the character in a cell, also while the display is off. Bit 4 is on the
     /// left, and rows below the [font](Self::font) are clear.
     pub fn picture(&self, column: u8, row: u8) -> Option<[u8; 11]> {
-        let (controller, cell) = self.at(column, row)?;
-        let code = controller.shown(cell.address)?;
+        let ((controller, _), code) = self.at(column, row).zip(self.code(column, row))?;
         let rom: Option<[u8; 11]> = self.rom.dots(code).map(|rows| resized(&rows));
         let mut rows = [0; 11];
         for (row, dots) in (0..controller.font().rows()).zip(&mut rows) {
@@ -84,7 +90,9 @@ impl<'a> Glass<'a> {
     /// Whether the address counter points at this cell.
     pub fn has_cursor(&self, column: u8, row: u8) -> bool {
         self.at(column, row).is_some_and(|(controller, cell)| {
-            let shown = controller.shown_address(cell.address).map(Location::Ddram);
+            let shown = controller
+                .shown_address_on(self.geometry.lines(), cell.address)
+                .map(Location::Ddram);
             shown.is_some() && shown == controller.location()
         })
     }

@@ -196,9 +196,16 @@ impl Controller {
     }
 
     /// The address that the display shift puts at a [`Cell`](crate::Cell) of the glass. `None` for
-    /// the second line in one-line mode, which is not driven.
+    /// the second line in one-line mode, which is not driven. For a panel of one line with more than
+    /// 64 cells, use [`Self::shown_address_on`].
     pub fn shown_address(&self, cell: DdramAddress) -> Option<DdramAddress> {
-        if self.lines == Lines::One && cell.0 >= 0x40 {
+        self.shown_address_on(Lines::Two, cell)
+    }
+
+    /// [`Self::shown_address`] on a panel with these [lines](crate::Geometry::lines). On a panel of
+    /// one line, `40-4F` are its last cells and not a second line.
+    pub fn shown_address_on(&self, panel: Lines, cell: DdramAddress) -> Option<DdramAddress> {
+        if (self.lines, panel) == (Lines::One, Lines::Two) && cell.0 >= 0x40 {
             return None;
         }
         let (index, length) = (cell.index(self.lines), self.lines.length());
