@@ -91,6 +91,16 @@ test('a finding shows its moment and marks the waveform', async () => {
   assert.ok((await rows(page)).join('').length <= 1);
 });
 
+test('the cause leads, with its effects folded and both screens', async () => {
+  const page = await open('traces/faults/reversed-ribbon_16x2.vcd');
+  assert.match(await page.textContent('#findings button:visible'), /crossed-lines/);
+  assert.equal(await page.locator('#findings button:visible').count(), 1);
+  await page.click('#findings summary');
+  assert.ok((await page.locator('#findings button:visible').count()) > 1);
+  assert.deepEqual(await page.locator('#screens figcaption').allTextContents(), ['The glass showed', 'The firmware meant']);
+  assert.equal(await page.locator('#screens canvas').last().getAttribute('aria-label'), 'Water level low \nRefill the tank ');
+});
+
 test('markup in the text and in names stays text', async () => {
   const capture = record('<img src=x>.vcd', 'write "</script><b>"');
   writeFileSync(capture, readFileSync(capture, 'utf8').replace(' RS ', ' <b>RS '));

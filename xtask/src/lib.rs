@@ -6,6 +6,7 @@ pub mod cross;
 pub mod faults;
 pub mod hw;
 pub mod mpsse;
+pub mod plant;
 pub mod replay;
 pub mod waveform;
 

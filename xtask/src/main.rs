@@ -14,6 +14,7 @@ enum Task {
     },
     /// Write the traces in traces/faults afresh
     Faults,
+    Plant(xtask::plant::Args),
     /// Play every trace on a module through an FT232H, and read its RAM back
     Hw(xtask::hw::Args),
     /// Build the example firmware, and report flash and RAM
@@ -26,6 +27,7 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Replay { dir } => xtask::replay::run(&dir.unwrap_or_else(xtask::corpus::bundled)),
         Task::Faults => xtask::faults::write(),
+        Task::Plant(args) => xtask::plant::run(&args),
         Task::Hw(args) => xtask::hw::run(&args),
         Task::Cross(args) => xtask::cross::run(&args),
         Task::Bench(args) => xtask::bench::run(&args),

@@ -15,7 +15,7 @@ const BACKLIGHT: u8 = 8;
 const SCL: u64 = 1;
 const SDA: u64 = 2;
 
-/// A host with a 4-bit bus: direct, or through a PCF8574 with the common wiring.
+/// A host: direct, or through a PCF8574 with the common wiring.
 pub struct Host {
     /// The channels' names.
     pub channels: &'static [&'static str],
@@ -55,7 +55,20 @@ impl Host {
 
     /// A direct bus, with the supply off.
     pub fn direct() -> Self {
-        Self::new(&["RS", "RW", "E", "VCC", "D4", "D5", "D6", "D7"], 0, None)
+        Self::new(&["RS", "RW", "E", "VCC", "DB4", "DB5", "DB6", "DB7"], 0, None)
+    }
+
+    /// A direct bus of eight data lines, on which [`Self::byte`] is one strobe.
+    pub fn wide() -> Self {
+        Self::new(
+            &["RS", "RW", "E", "VCC", "DB4", "DB5", "DB6", "DB7", "DB0", "DB1", "DB2", "DB3"],
+            0,
+            None,
+        )
+    }
+
+    fn is_wide(&self) -> bool {
+        self.channels.contains(&"DB0")
     }
 
     /// A backpack at 0x27 on a 100 kHz bus.
@@ -81,10 +94,22 @@ impl Host {
 
     /// One I2C write. It stops after the address if that is not the one that answers.
     pub fn i2c(&mut self, address: u8, bytes: &[u8]) -> &mut Self {
-        let (quarter, answered) = (self.period / 4, address == self.answering);
+        let answered = address == self.answering;
+        let bytes = [address << 1].into_iter().chain(bytes.iter().copied().filter(|_| answered));
+        self.transaction(bytes.map(|byte| (byte, answered)))
+    }
+
+    /// One I2C read of a byte.
+    pub fn i2c_read(&mut self, address: u8, byte: u8) -> &mut Self {
+        self.transaction([(address << 1 | 1, true), (byte, false)])
+    }
+
+    /// START, bytes with whether each is acknowledged, and STOP.
+    fn transaction(&mut self, bytes: impl IntoIterator<Item = (u8, bool)>) -> &mut Self {
+        let quarter = self.period / 4;
         self.set(SDA, 0, 2 * quarter).set(SCL, 0, quarter);
-        for byte in [address << 1].iter().chain(bytes.iter().filter(|_| answered)) {
-            for bit in (0..8).rev().map(|bit| byte >> bit & 1 != 0).chain([!answered]) {
+        for (byte, acked) in bytes {
+            for bit in (0..8).rev().map(|bit| byte >> bit & 1 != 0).chain([!acked]) {
                 self.set(SDA, SDA * u64::from(bit), quarter)
                     .set(SCL, SCL, 2 * quarter)
                     .set(SCL, 0, quarter);
@@ -106,6 +131,9 @@ impl Host {
     /// Two strobes and the pause.
     pub fn byte(&mut self, control: u8, byte: u8) -> &mut Self {
         let pause = self.pause;
+        if self.is_wide() {
+            return self.set(0xF00, u64::from(byte) << 8, 0).nibble(control, byte >> 4).wait(pause);
+        }
         self.nibble(control, byte >> 4).nibble(control, byte & 0xF).wait(pause)
     }
 
@@ -130,7 +158,7 @@ impl Host {
 
     /// The nibbles 3, 3, 3, 2 with a wait after each.
     pub fn wake(&mut self, waits: [i64; 4]) -> &mut Self {
-        [3, 3, 3, 2]
+        [3, 3, 3, 2 + u8::from(self.is_wide())]
             .into_iter()
             .zip(waits)
             .for_each(|(nibble, wait)| _ = self.nibble(0, nibble).wait(wait));
@@ -139,7 +167,7 @@ impl Host {
 
     /// Two lines, display on, cleared, incrementing.
     pub fn configure(&mut self) -> &mut Self {
-        self.send(&[0x28, 0x0C, 0x01, 0x06])
+        self.send(&[if self.is_wide() { 0x38 } else { 0x28 }, 0x0C, 0x01, 0x06])
     }
 
     /// The waits of a correct start-up.
@@ -148,6 +176,13 @@ impl Host {
     /// Power and a correct start-up.
     pub fn start(&mut self) -> &mut Self {
         self.power(50 * MS).wake(Self::WAKE).configure()
+    }
+
+    /// Passes all that has been drawn since the change with this index through faulty wires.
+    pub fn rewire(&mut self, from: usize, wires: impl Fn(u64) -> u64) -> &mut Self {
+        self.changes[from..].iter_mut().for_each(|change| change.levels = wires(change.levels));
+        self.changes.dedup_by_key(|change| change.levels);
+        self
     }
 
     /// The waveform as a VCD.
@@ -162,4 +197,15 @@ pub fn vcd(channels: &[impl AsRef<str>], changes: impl IntoIterator<Item = Chang
     write_vcd(&mut bytes, "synthetic: drawn by xtask, with ideal edges", channels, changes)
         .expect("the names and times are valid");
     bytes
+}
+
+/// Moves each channel to a random place, under an analyzer's default names.
+pub fn shuffled(random: &mut fastrand::Rng, width: usize, changes: &[Change]) -> Vec<u8> {
+    let mut places: Vec<usize> = (0..width).collect();
+    random.shuffle(&mut places);
+    let moved = |levels: u64| {
+        (0..width).fold(0, |moved, channel| moved | (levels >> channel & 1) << places[channel])
+    };
+    let names: Vec<_> = (0..width).map(|channel| format!("D{channel}")).collect();
+    vcd(&names, changes.iter().map(|change| Change { levels: moved(change.levels), ..*change }))
 }

@@ -5,18 +5,7 @@ mod support;
 use hd44780_proto::{Line, Time};
 use hd44780_trace::{Error, Options, capture::Change, check::Rule};
 use support::*;
-use xtask::waveform::{Host, MS, US, vcd};
-
-/// Moves each channel to a random place, under an analyzer's default names.
-fn shuffled(random: &mut fastrand::Rng, width: usize, changes: &[Change]) -> Vec<u8> {
-    let mut places: Vec<usize> = (0..width).collect();
-    random.shuffle(&mut places);
-    let moved = |levels: u64| {
-        (0..width).fold(0, |moved, channel| moved | (levels >> channel & 1) << places[channel])
-    };
-    let names: Vec<_> = (0..width).map(|channel| format!("D{channel}")).collect();
-    vcd(&names, changes.iter().map(|change| Change { levels: moved(change.levels), ..*change }))
-}
+use xtask::waveform::{Host, MS, US, shuffled, vcd};
 
 /// Two recordings side by side; the second's channels start at `shift`.
 fn merged(first: &[Change], second: &[Change], shift: usize) -> Vec<Change> {

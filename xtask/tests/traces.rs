@@ -7,7 +7,7 @@ use hd44780_text::Glass;
 use hd44780_trace::{
     Options,
     check::{Report, Rule, Severity},
-    script::Script,
+    script::{Grouper, Script, ScriptWriter},
     verify,
 };
 use support::*;
@@ -42,13 +42,13 @@ fn fault_traces_are_what_xtask_draws() {
 }
 
 #[test]
-fn each_fault_is_named_and_its_twin_is_clean() {
-    for fault in faults::ALL {
+fn each_fault_is_named_first_and_its_twin_is_clean() {
+    for fault in faults::all() {
         let options = trace(fault.name).options();
         let [faulty, fixed] = [true, false]
             .map(|faulty| try_decoder(fault.vcd(faulty), &options).unwrap().finish().unwrap());
         assert!(
-            fault.finding.is_none_or(|finding| verdicts(&faulty).contains(&finding)),
+            fault.finding.is_none_or(|finding| verdicts(&faulty).first() == Some(&finding)),
             "{}: {:#?}",
             fault.name,
             faulty.findings
@@ -71,10 +71,18 @@ fn a_stated_wiring_that_the_traffic_does_not_fit_is_an_error() {
 }
 
 #[test]
-fn a_slipped_nibble_shows_what_was_meant() {
+fn a_garbling_fault_shows_what_was_meant() {
     for (name, meant) in [
         ("lost-nibble_16x2", "Boiler ?ressure \nis normal       "),
         ("noise-on-e_16x2", "Relay closed    \nPump running    "),
+        ("reversed-ribbon_16x2", "Water level low \nRefill the tank "),
+        ("rs-and-e-crossed_16x2", "Water level low \nRefill the tank "),
+        ("low-data-pins_16x2", "Water level low \nRefill the tank "),
+        ("ringing_16x2", "Water level low \nRefill the tank "),
+        ("low-nibble-first_16x2", "Back to front   \n                "),
+        ("polls-rw-grounded_16x2", "Polling driver  \n                "),
+        ("polls-one-strobe_16x2", "Polling driver  \n                "),
+        ("rw-without-probe_16x2", "Polling driver  \n                "),
         ("reset-without-resync_16x2", "Second boot     \n                "),
     ] {
         let mut decoder = trace(name).decoder().unwrap();
@@ -84,6 +92,32 @@ fn a_slipped_nibble_shows_what_was_meant() {
             meant
         );
         assert_ne!(decoder.glass().to_string(), meant);
+    }
+}
+
+#[test]
+fn a_timed_script_verifies_against_its_own_capture() {
+    for trace in answered().into_iter().filter(|trace| !waveform(trace).1.is_empty()) {
+        let (mut grouper, mut groups) = (Grouper::default(), Vec::new());
+        trace.decoder().unwrap().for_each(|event| grouper.push(&event.unwrap(), &mut groups));
+        grouper.finish(&mut groups);
+        let mut writer = ScriptWriter::new(Vec::new(), trace.options().rom).timed(true);
+        groups.iter().for_each(|group| writer.write(group).unwrap());
+        let script = Script::from_bytes(&writer.finish().unwrap(), None).unwrap();
+        let verdict = verify::script(&mut trace.decoder().unwrap(), &script).unwrap();
+        assert!(verdict.is_match(), "{}: {verdict:?}", trace.name);
+    }
+}
+
+#[test]
+fn working_traces_get_no_diagnosis() {
+    use Rule::*;
+    for trace in answered() {
+        for (rule, severity) in verdicts(&trace.decoder().unwrap().finish().unwrap()) {
+            // These drivers do cut corners in timing; one sets address 0x28, and one log is damaged.
+            let known = matches!(rule, Busy | Init | Setup | Hold | Address | I2cFraming);
+            assert!(known || severity == Severity::Note, "{}: {rule}", trace.name);
+        }
     }
 }
 
@@ -100,8 +134,10 @@ fn only_the_driver_that_writes_while_busy_gets_an_error() {
 #[test]
 fn a_traces_own_script_verifies_and_every_step_counts() {
     let faults = corpus::traces(&corpus::bundled().join("faults")).unwrap();
-    for trace in
-        answered().into_iter().chain(faults).filter(|trace| trace.name != "wrong-address_16x2")
+    for trace in answered()
+        .into_iter()
+        .chain(faults)
+        .filter(|trace| !trace.decoder().unwrap().detection().unanswered)
     {
         // Stating the reading spares detection on each of the many runs.
         let reading = trace.decoder().unwrap();
@@ -113,15 +149,17 @@ fn a_traces_own_script_verifies_and_every_step_counts() {
             xtask::waveform::vcd(&channels, changes)
         };
         let passes = |lines: &[&str]| {
-            let script = Script::parse(&lines.join("\n"), None).unwrap();
+            let Ok(script) = Script::parse(&lines.join("\n"), None) else { return false };
             verify::script(&mut try_decoder(bytes.clone(), &options).unwrap(), &script)
                 .unwrap()
                 .is_match()
         };
         let script = replay::script_of(&mut trace.decoder().unwrap()).unwrap();
         let lines: Vec<_> = script.lines().filter(|line| !line.starts_with('#')).collect();
-        assert!(passes(&lines), "{}", trace.name);
-        for (index, &line) in lines.iter().enumerate() {
+        assert!(passes(&lines), "{}: {script}", trace.name);
+        for (index, &line) in
+            lines.iter().enumerate().filter(|line| !line.1.starts_with("controller"))
+        {
             let changed = if line.starts_with("write \"") {
                 line.replacen('"', "\"\\x1F", 1)
             } else {

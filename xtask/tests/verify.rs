@@ -165,3 +165,54 @@ fn half_a_byte_is_an_error_once_the_bus_has_stayed_idle() {
         assert_eq!((findings[0].rule, findings[0].severity), (Rule::Desync, severity));
     }
 }
+
+#[test]
+fn every_screen_before_a_pause_is_compared() {
+    let counter = |word: &str, pause: i64, backwards: bool| {
+        let mut host = Host::direct();
+        host.start();
+        for count in 0..9 {
+            let parts = [
+                (0x80, if count < 8 { word } else { "end" }.to_owned()),
+                (0x84, count.to_string()),
+            ];
+            let order = if backwards { [1, 0] } else { [0, 1] };
+            order.iter().for_each(|&part| _ = host.send(&[parts[part].0]).write(&parts[part].1));
+            host.wait(pause);
+        }
+        decoder(host.vcd())
+    };
+    for pause in [2 * MS, 30 * MS] {
+        let same = |word, backwards| {
+            let verdict = verify::same_glass(
+                &mut counter(word, pause, backwards),
+                &mut counter("run", pause, false),
+            );
+            verdict.unwrap().is_match()
+        };
+        assert_eq!([same("run", true), same("ran", false)], [true, false], "{pause}");
+    }
+}
+
+#[test]
+fn a_display_that_start_up_never_switches_on_shows_nothing() {
+    let (mut started, mut running) = (Host::backpack(), Host::backpack());
+    started.wake(Host::WAKE).send(&[0x28, 0x01, 0x06]).write("Never lit");
+    assert!(!verify::shows(&mut decoder(started.vcd()), "Never").unwrap().is_match());
+    assert!(!run(&started, r#"...;screen "Never lit""#).is_match());
+    running.send(&[0x01]).write("Lit before");
+    assert!(verify::shows(&mut decoder(running.vcd()), "before").unwrap().is_match());
+}
+
+#[test]
+fn the_dark_half_of_a_40x4_shows_nothing() {
+    let mut host = Host::direct();
+    host.channels = &["RS", "RW", "E", "VCC", "DB4", "DB5", "DB6", "DB7", "E2"];
+    let lower = host.start().write("Upper").changes.len();
+    host.wake(Host::WAKE).send(&[0x28, 0x08, 0x01]).write("Lower");
+    host.rewire(lower, |levels| levels & !4 | (levels & 4) << 6);
+    let shows = |text| verify::shows(&mut decoder(host.vcd()), text).unwrap().is_match();
+    assert_eq!(["Upper", "Lower"].map(shows), [true, false]);
+    assert!(run(&host, r#"...;screen "Upper""#).is_match());
+    assert!(!run(&host, r#"...;screen "Upper" "" "Lower""#).is_match());
+}

@@ -5,11 +5,12 @@ use crate::{
     values,
 };
 use anyhow::{Context, bail};
-use hd44780_proto::{Geometry, Hertz, PinMap, Profile, Time};
+use hd44780_proto::{Expander, Geometry, Hertz, PinMap, Profile, Time};
 use hd44780_text::Rom;
 use hd44780_trace::{
     BusKind, Decoder, Options, Pins, Start,
     capture::{Capture, Progress, ReadError, ReadOptions, Timing},
+    check::{Report, Rule, Severity},
     printable,
 };
 use std::{
@@ -46,7 +47,7 @@ pub struct CaptureArgs {
     /// The backpack's board, such as common or mjkdz, or a map such as rs=0,e=2,d4=4,…,bl=3
     #[arg(long, value_name = "NAME|MAP", help_heading = DETECTED)]
     wiring: Option<PinMap>,
-    /// Channels, such as rs=D0,e=D1,d4=D2 or scl=D0,sda=D1
+    /// Channels, such as rs=D0,e=D1,d4=D2,rw=none or scl=D0,sda=D1
     #[arg(long, help_heading = DETECTED)]
     pins: Option<Pins>,
     /// The interface where the capture begins: 8-bit, 4-bit or mid-byte
@@ -161,8 +162,11 @@ impl CaptureArgs {
         if let Some(device) =
             decoder.detection().reading.device.filter(|_| decoder.detection().unanswered)
         {
+            let shifted = Expander::Pcf8574
+                .unshifted(device.address)
+                .map_or(String::new(), |meant| format!("; it is 0x{meant:02X} shifted by one bit"));
             bail!(
-                "{}: no LCD traffic found; the host calls I2C address 0x{:02X}, but nothing acknowledges it\n`hd44780 check` says what to try.",
+                "{}: no LCD traffic found; the host calls I2C address 0x{:02X}, but nothing acknowledges it{shifted}\n`hd44780 check` says what to try.",
                 self.name(),
                 device.address
             );
@@ -189,6 +193,39 @@ pub fn late_notes(decoder: &Decoder) -> Vec<String> {
         .collect()
 }
 
+/// What a verdict rests on, if the lines were inferred.
+pub fn inference(decoder: &Decoder) -> Option<String> {
+    let detection = decoder.detection();
+    let (what, option) = match detection.reading.device {
+        Some(_) => ("the wiring is", "--wiring"),
+        None => ("the lines are", "--pins"),
+    };
+    detection.inferred.then(|| format!("{what} inferred from the traffic, so crossed wires cannot be seen; {option} settles that"))
+}
+
+/// A fault of the wires or of the capture itself, after which the decoding is not what was sent.
+pub fn bench_fault(report: &Report) -> Option<String> {
+    use Rule::*;
+    let is_of_bench = |rule| {
+        matches!(
+            rule,
+            Glitch
+                | Undersampled
+                | Unprobed
+                | StuckLine
+                | ShortedLines
+                | CrossedLines
+                | Garbled
+                | Wiring
+        )
+    };
+    let finding = report
+        .findings
+        .iter()
+        .find(|finding| finding.severity > Severity::Note && is_of_bench(finding.rule))?;
+    Some(format!("{finding}; {}", finding.fix))
+}
+
 /// Puts on standard error what a format without room for it must not hide.
 pub fn remark_on(decoder: &Decoder) {
     let guess = decoder.options().geometry.is_none().then(|| {
@@ -198,6 +235,7 @@ pub fn remark_on(decoder: &Decoder) {
         .into_iter()
         .chain(late_notes(decoder))
         .chain(guess)
+        .chain(bench_fault(&decoder.report()))
         .for_each(|note| remark("note", note));
 }
 

@@ -1,6 +1,6 @@
 //! The JSON of `decode` and `check`. Fields are only ever added.
 
-use crate::{capture, terminal};
+use crate::{capture, screens::Comparison, terminal};
 use hd44780_proto::{Access, CgramAddress, Register, Time, model::Controller};
 use hd44780_text::Glass;
 use hd44780_trace::{
@@ -29,7 +29,7 @@ impl<'a, W: Write> Object<'a, W> {
         object.field("format", decoder.info().format)?;
         let (address, options) =
             (reading.device.map(|device| device.address), reading.options(decoder.info()));
-        object.field("bus", json!({ "kind": reading.bus.to_string(), "address": address, "wiring": reading.wiring(), "options": options }))?;
+        object.field("bus", json!({ "kind": reading.bus.to_string(), "address": address, "wiring": reading.wiring(), "options": options, "inferred": decoder.detection().inferred }))?;
         Ok(object)
     }
 
@@ -91,11 +91,12 @@ impl<'a, W: Write> Object<'a, W> {
         let mut shown = screen(&glass);
         shown["backlight"] = decoder.module().backlight().into();
         self.field("screen", shown)?;
-        if let Some(intended) = &report.intended {
-            self.field(
-                "intended_screen",
-                screen(&Glass::new(intended, glass.geometry(), glass.rom())),
-            )?;
+        if let Some(comparison) = Comparison::of(decoder, report) {
+            let mut meant = screen(&comparison.meant);
+            (meant["guessed"], meant["time_ns"]) =
+                (comparison.is_guess.into(), nanos(comparison.time).into());
+            meant["shown"] = screen(&comparison.shown);
+            self.field("intended_screen", meant)?;
         }
         self.field("cgram", cgram(&controllers[0]))?;
         if glass.geometry().controllers().len() > 1 {
@@ -121,6 +122,8 @@ fn findings(report: &Report) -> Vec<Value> {
             "required_ns": nanos(finding.required),
             "effect": finding.effect,
             "fix": finding.fix,
+            "affects": finding.affects,
+            "follows": finding.follows.map(|cause| cause.name()),
         })
     };
     report.findings.iter().map(finding).collect()

@@ -7,6 +7,7 @@ mod drive;
 mod json;
 mod output_file;
 mod render;
+mod screens;
 mod terminal;
 mod values;
 mod verify;
@@ -18,7 +19,7 @@ use terminal::Output;
 const EXAMPLES: &str = "\
 Examples:
   hd44780 decode boot.sr                         what was sent, and the screen
-  hd44780 check boot.sr --geometry 20x4          what breaks the datasheet
+  hd44780 check boot.sr --geometry 20x4          what is wrong, and the fix
   hd44780 verify boot.sr --shows \"Ready\"         was this text ever visible?
   hd44780 render boot.sr -o boot.html            a page to step through
   hd44780 print --device ft232h \"Hello\"          drive a module

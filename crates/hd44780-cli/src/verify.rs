@@ -116,8 +116,8 @@ fn write_mismatch(
     ])
 }
 
-fn as_json(verdict: &Verdict) -> serde_json::Value {
-    match verdict {
+fn as_json(verdict: &Verdict, inferred: bool, notes: &[String]) -> serde_json::Value {
+    let mut object = match verdict {
         Verdict::Match(message) => {
             json!({ "schema": json::SCHEMA, "passed": true, "message": message })
         }
@@ -131,7 +131,9 @@ fn as_json(verdict: &Verdict) -> serde_json::Value {
             "expected_screen": mismatch.expected_screen,
             "found_screen": mismatch.found_screen,
         }),
-    }
+    };
+    (object["inferred"], object["notes"]) = (inferred.into(), notes.into());
+    object
 }
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
@@ -141,6 +143,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     }
     let expected = path.map(|path| read_expected(path, args.capture.rom)).transpose()?;
     let (mut decoder, bar) = args.capture.open()?;
+    let mut inferences = Vec::from_iter(capture::inference(&decoder));
     let verdict = match expected.zip(path) {
         None => verify::shows(&mut decoder, args.shows.as_deref().unwrap_or_default()),
         Some((Expected::Script(_), _)) if args.glass => {
@@ -151,11 +154,10 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
             let mut other = Decoder::new(other, &args.capture.module_options())
                 .with_context(|| capture::name(path))?;
             capture::notes(&other).into_iter().for_each(|note| remark(&capture::name(path), note));
-            if args.glass {
-                verify::same_glass(&mut decoder, &mut other)
-            } else {
-                verify::same_instructions(&mut decoder, &mut other)
-            }
+            let inferred = other.detection().inferred && inferences.is_empty();
+            inferences.extend(inferred.then(|| format!("the lines of {} are inferred from its traffic, so crossed wires cannot be seen", capture::name(path))));
+            let compare = if args.glass { verify::same_glass } else { verify::same_instructions };
+            compare(&mut decoder, &mut other)
         }
     };
     drop(bar);
@@ -169,15 +171,19 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     let guess = by_screen.then(|| {
         format!("the geometry {} is a guess; give it with --geometry", decoder.geometry())
     });
-    [capture::notes(&decoder), capture::late_notes(&decoder)]
-        .concat()
-        .into_iter()
-        .chain(guess)
-        .for_each(|note| remark("note", note));
-    let written = match (&verdict, args.format) {
-        (_, Format::Json) => writeln!(out, "{}", as_json(&verdict)),
-        (Verdict::Match(message), _) => writeln!(out, "{}: {message}", out.paint(GREEN, "PASS")),
-        (Verdict::Mismatch(mismatch), _) => write_mismatch(out, mismatch, path),
+    let mut notes = [capture::notes(&decoder), capture::late_notes(&decoder)].concat();
+    notes.extend(guess.into_iter().chain(capture::bench_fault(&decoder.report())));
+    notes.iter().for_each(|note| remark("note", note));
+    let written = match args.format {
+        Format::Json => {
+            let notes = [notes, inferences.clone()].concat();
+            writeln!(out, "{}", as_json(&verdict, !inferences.is_empty(), &notes))
+        }
+        Format::Text => match &verdict {
+            Verdict::Match(message) => writeln!(out, "{}: {message}", out.paint(GREEN, "PASS")),
+            Verdict::Mismatch(mismatch) => write_mismatch(out, mismatch, path),
+        }
+        .and_then(|()| out.lines(inferences.iter().map(|note| format!("  {note}")))),
     };
     Outcome::passed_if(verdict.is_match()).despite_closed_pipe(written)
 }

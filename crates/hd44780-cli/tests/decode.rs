@@ -116,7 +116,7 @@ fn channel_names_cannot_send_escape_codes() {
     let folder = Folder::with(KILN);
     let renamed = folder.text("in.vcd").replace(" RS $end", " \x1b[2J\u{9b}marker_RS $end");
     folder.write("in.vcd", &renamed);
-    folder.write("silent.vcd", renamed.replace("\n1c\n", "\n0c\n"));
+    folder.write("silent.vcd", renamed.replace("\n1c\n", "\n0c\n").replace(" E $end", " X $end"));
     for command in ["decode", "check"] {
         let run = |capture| folder.run_with(command, &[capture]).omits("\x1b").omits("\u{9b}");
         run("in.vcd").exits(0).prints("4-bit parallel");

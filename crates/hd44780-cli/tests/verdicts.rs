@@ -203,3 +203,56 @@ fn verify_needs_exactly_one_thing_to_compare_with() {
     folder.run("verify in.vcd missing.lcd").exits(2).remarks("missing.lcd");
     folder.run_with("verify in.vcd --shows", &[""]).exits(2).omits("PASS");
 }
+
+#[test]
+fn the_cause_comes_first_and_its_effects_fold_under_it() {
+    let folder = fault("open-d6_16x2");
+    let run = folder.run("check in.vcd --geometry 16x2").exits(1).prints("D6 is stuck high");
+    let run = run.prints("These may follow from it").prints("The firmware meant, at a guess");
+    assert_eq!(run.stdout.matches("Fix:").count(), 1);
+    let json = folder.run("check in.vcd --geometry 16x2 --format json").exits(1).json();
+    assert_eq!([&json["findings"][0]["rule"], &json["findings"][1]["follows"]], ["stuck-line"; 2]);
+    assert_eq!(json["intended_screen"]["guessed"], true);
+    folder.run("check in.vcd --allow stuck-line").omits("These may follow").prints("Fix:");
+}
+
+#[test]
+fn a_verdict_says_when_it_rests_on_inference() {
+    let folder = Folder::with(KILN);
+    let labelled = folder.text("in.vcd");
+    let unlabelled = ["RS", "E", "D4", "D5", "D6", "D7"].iter().zip(0..).fold(
+        labelled,
+        |text, (name, number)| {
+            text.replace(&format!(" {name} $end"), &format!(" Channel{number} $end"))
+        },
+    );
+    folder.write("bare.vcd", unlabelled);
+    for command in ["check", "verify --shows Kiln"] {
+        folder.run(&format!("{command} in.vcd")).exits(0).omits("inferred");
+        folder.run(&format!("{command} bare.vcd")).exits(0).prints("inferred");
+    }
+    folder.run("verify in.vcd bare.vcd").exits(0).prints("inferred");
+    assert_eq!(folder.run("verify bare.vcd --shows Kiln -f json").json()["inferred"], true);
+    assert_eq!(folder.run("check bare.vcd -f json").json()["bus"]["inferred"], true);
+}
+
+#[test]
+fn decode_names_a_fault_of_the_capture_in_every_format() {
+    let folder = fault("ringing_16x2");
+    for format in ["text", "json"] {
+        folder.run(&format!("decode in.vcd -f {format}")).exits(0).prints("--glitch 30ns");
+    }
+    for format in ["script", "screen", "screens"] {
+        folder.run(&format!("decode in.vcd -f {format}")).exits(0).remarks("--glitch 30ns");
+    }
+    folder.run("check in.vcd --glitch 30ns --strict").exits(0);
+}
+
+#[test]
+fn a_clean_check_claims_only_what_the_bus_shows() {
+    fault("fast-i2c_16x2_fixed")
+        .run("check in.vcd")
+        .exits(0)
+        .prints("not show which chip answered");
+    fault("no-contrast_16x2").run("check in.vcd").exits(0).prints("not show the wires between");
+}

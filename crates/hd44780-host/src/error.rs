@@ -40,9 +40,14 @@ fn no_ack(address: u8, byte: i2c::NoAcknowledgeSource) -> String {
         i2c::NoAcknowledgeSource::Data => format!(
             "the device at I2C address 0x{address:02X} refused a byte: check the wires, the pull-ups and its supply"
         ),
-        _ => format!(
-            "nothing acknowledges I2C address 0x{address:02X}: scan the bus (backpacks are usually at 0x27 or 0x3F), and check SDA, SCL, the pull-ups and the supply"
-        ),
+        _ => match hd44780_proto::Expander::Pcf8574.unshifted(address) {
+            Some(meant) => format!(
+                "nothing acknowledges I2C address 0x{address:02X}, which is a backpack's 0x{meant:02X} shifted by one bit: give the seven-bit form, 0x{meant:02X}, or scan the bus"
+            ),
+            None => format!(
+                "nothing acknowledges I2C address 0x{address:02X}: scan the bus (backpacks are usually at 0x27 or 0x3F), and check SDA, SCL, the pull-ups and the supply"
+            ),
+        },
     }
 }
 

@@ -13,5 +13,5 @@ pub use builder::Builder;
 pub use fault::Fault;
 pub use hal::{Delay, I2c, Pin};
 pub use hd44780_proto::{self as proto, Geometry};
-pub use hd44780_trace::check::{Finding, Rule, Severity};
+pub use hd44780_rules::check::{Finding, Rule, Severity};
 pub use sim::{Sim, Traffic};

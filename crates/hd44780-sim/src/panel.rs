@@ -4,13 +4,12 @@ use crate::{Builder, fault::Countdown};
 use hd44780_proto::{
     ControllerId, Geometry, Line, PinMap, Profile, Register, Time, Width, model::Busy,
 };
-use hd44780_text::Rom;
-use hd44780_trace::{
-    Start,
-    capture::Change,
+use hd44780_rules::{
+    Change, Start,
     check::Checker,
     stage::{Event, Module, StrobeDecoder},
 };
+use hd44780_text::Rom;
 
 pub(crate) const fn bit(line: Line) -> u16 {
     1 << line as u16
@@ -62,7 +61,7 @@ impl Panel {
         Self {
             geometry: builder.geometry,
             rom: builder.rom,
-            checker: Checker::exact(&module, profile, builder.geometry),
+            checker: Checker::exact(&module, profile, builder.geometry).with_rom(builder.rom),
             module,
             profile,
             map,

@@ -8,11 +8,12 @@ use crate::{
     world::{Memory, SCL, SDA, VCC, World},
 };
 use hd44780_proto::{Geometry, Line, Nanos, Time, model::Controller};
-use hd44780_text::Glass;
-use hd44780_trace::{
-    capture::{Change, write_vcd},
+use hd44780_rules::{
+    Change,
     check::{Finding, Rule, Severity},
+    write_vcd,
 };
+use hd44780_text::Glass;
 use std::{
     fmt, io,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
@@ -158,8 +159,11 @@ impl Sim {
     /// What can be read on the glass: spaces while the display is off.
     pub fn rows(&self) -> Vec<String> {
         self.with_glass(|glass| {
-            let visible = |character| if glass.is_on() == Some(true) { character } else { ' ' };
-            (0..glass.geometry().rows()).map(|row| glass.row(row).map(visible).collect()).collect()
+            let visible = |row| {
+                let on = glass.is_row_on(row) == Some(true);
+                glass.row(row).map(|character| if on { character } else { ' ' }).collect()
+            };
+            (0..glass.geometry().rows()).map(visible).collect()
         })
     }
 

@@ -8,7 +8,7 @@ use crate::{
     panel::{Drive, Panel, bit},
 };
 use hd44780_proto::{Line, Nanos, Time};
-use hd44780_trace::capture::Change;
+use hd44780_rules::Change;
 use std::collections::BTreeMap;
 
 /// The bits of a recorded change above those of the first module's lines.

@@ -1,66 +1,21 @@
 //! The whole pipeline, from a capture to events, the glass and findings.
 
 use crate::{
-    Detection, Options, Reading,
+    BusKind, Error, Options,
     capture::{Batch, Capture, Info, ReadError, Timing},
-    check::{Checker, Report},
-    detect::{self, Detected},
+    diagnosis::{self, Evidence, Setup},
+    geometry::Usage,
+    reading::{self, Detected, Detection, Reading},
     router::Router,
-    stage::{Event, Executed, GlitchFilter, Module},
+    source::Source,
+    stage::{Event, Executed, Module},
 };
-use hd44780_proto::{Geometry, Line, Lines, Time};
+use hd44780_proto::{Geometry, Line, Lines, Time, model::Controller};
+use hd44780_rules::check::{Bench, Checker, Report};
 use hd44780_text::Glass;
 
 /// Changes or bytes that are turned into events at a time, so that the events stay in the cache.
 const STRIDE: usize = 1024;
-
-/// Why a capture cannot be decoded.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The file is unreadable, or damaged from some point on.
-    #[error(transparent)]
-    Read(#[from] ReadError),
-    /// Of two captures that are compared, the expected one is damaged.
-    #[error("in the expected capture: {0}")]
-    Expected(ReadError),
-    /// It was read, and holds what the text describes, but no display.
-    #[error("no LCD traffic found; {0}")]
-    NoLcd(String),
-    /// The options do not fit it.
-    #[error("{0}")]
-    Options(String),
-}
-
-/// A capture behind its glitch filter. An error ends the stream, and is kept for afterwards.
-pub(crate) struct Source {
-    capture: Capture,
-    filter: Option<GlitchFilter>,
-    error: Option<ReadError>,
-    /// The latest time that the file is known to cover.
-    until: Option<Time>,
-}
-
-impl Source {
-    /// Refills `batch`. `false` means that it is the last.
-    pub fn read(&mut self, batch: &mut Batch) -> bool {
-        let result = self.capture.read(batch);
-        self.until = self.until.max(batch.last_time());
-        if let Some(filter) = &mut self.filter {
-            for change in std::mem::take(&mut batch.changes) {
-                filter.push(change, |change| batch.changes.push(change));
-            }
-            if result.is_none() {
-                filter.finish(|change| batch.changes.push(change));
-            }
-        }
-        result.map(|result| self.error = result.err()).is_some()
-    }
-
-    pub fn error(&self) -> Option<&ReadError> {
-        self.error.as_ref()
-    }
-}
 
 /// Decodes a capture as an iterator of [`Event`]s. Between two events, its methods describe the
 /// module as the last one left it.
@@ -82,29 +37,40 @@ pub struct Decoder {
     executed: Option<Executed>,
     module: Module,
     checker: Checker,
+    evidence: Evidence,
+    usage: Usage,
+    /// When the capture ends, once it has been decoded to there.
+    end: Option<Time>,
 }
 
 impl Decoder {
     /// Reads as much of the capture as it takes to find the display.
     pub fn new(capture: Capture, options: &Options) -> Result<Self, Error> {
         let mut info = capture.info().clone();
-        let mut source = Source {
-            capture,
-            filter: options.glitch.map(GlitchFilter::new),
-            error: None,
-            until: None,
-        };
-        let Detected { detection, window, power } =
-            detect::detect(&mut source, &mut info, options)?;
+        let mut source = Source::new(capture, options.glitch);
+        let Detected { detection, window, power } = reading::find(&mut source, &mut info, options)?;
         let reading = detection.reading;
         let module = Module::new(
             reading.map.width(),
             options.geometry.map_or(Lines::Two, Geometry::lines),
             reading.start,
         );
+        let chip = if let BusKind::I2c(chip) = reading.bus { Some(chip) } else { None };
+        let bench = Bench {
+            profile: options.controller,
+            geometry: options.geometry,
+            rom: options.rom,
+            resolution: info.timing.resolution(),
+            waveform: !info.channels.is_empty(),
+            backpack: chip.zip(reading.device.map(|device| device.address)),
+            unanswered: detection.unanswered,
+        };
         Ok(Self {
             router: Router::new(reading, power, options.power_on, info.timing != Timing::Untimed),
-            checker: Checker::for_capture(&module, options, &info, &detection),
+            checker: Checker::for_capture(&module, bench),
+            evidence: Evidence::new(&module, chip.is_none()),
+            usage: Usage::default(),
+            end: None,
             source,
             info,
             detection,
@@ -147,9 +113,20 @@ impl Decoder {
     /// The stated geometry, or else a guess from the traffic so far.
     pub fn geometry(&self) -> Geometry {
         let dual = self.detection.reading.map.pin(Line::E2).is_some();
-        self.options.geometry.unwrap_or_else(|| {
-            self.checker.usage().guess(self.module.controllers()[0].lines(), dual)
-        })
+        self.options
+            .geometry
+            .unwrap_or_else(|| self.usage.guess(self.module.controllers()[0].lines(), dual))
+    }
+
+    /// The stated geometry, or else a guess from what the firmware meant, where the report has that.
+    /// Garbled addresses say nothing about the panel.
+    pub fn intended_geometry(&self, report: &Report) -> Geometry {
+        let dual = self.detection.reading.map.pin(Line::E2).is_some();
+        let guess = |meant: &[Controller; 2]| Usage::of(&meant[0]).guess(meant[0].lines(), dual);
+        self.options
+            .geometry
+            .or(report.intended.as_ref().map(guess))
+            .unwrap_or_else(|| self.geometry())
     }
 
     /// What the module shows.
@@ -157,15 +134,18 @@ impl Decoder {
         Glass::new(self.module.controllers(), self.geometry(), self.options.rom)
     }
 
-    /// The findings, as if the capture ended here.
+    /// The findings, as if the capture ended here, with the fault that explains them first. This
+    /// takes milliseconds, so it is not for calling after every event.
     pub fn report(&self) -> Report {
-        self.checker.report(&self.module)
+        let Self { info, options, detection, module, .. } = self;
+        let setup = Setup { info, options, detection, module };
+        diagnosis::diagnose(setup, &self.evidence, self.checker.report(module))
     }
 
     /// The other displays that have been seen so far.
     pub fn other_displays(&self) -> Vec<Reading> {
         let mut others = self.detection.others.clone();
-        for late in self.router.neighbours() {
+        for late in self.router.neighbours.displays(self.detection.reading.i2c_lines) {
             others.extend(others.iter().all(|known| known.device != late.device).then_some(late));
         }
         others
@@ -179,7 +159,7 @@ impl Decoder {
 
     /// When the capture ends, once it has been decoded to there.
     pub(crate) fn end(&self) -> Option<Time> {
-        self.checker.end
+        self.end
     }
 
     /// Routes more of the stream; `false` at its end.
@@ -188,7 +168,8 @@ impl Decoder {
         self.given = 0;
         if self.routed >= self.batch.len() {
             if !self.more {
-                self.checker.end = self.source.until.and_then(|time| self.real_time(time));
+                self.end = self.source.until.and_then(|time| self.real_time(time));
+                self.checker.end_at(self.end);
                 return false;
             }
             (self.more, self.routed) = (self.source.read(&mut self.batch), 0);
@@ -211,7 +192,10 @@ impl Iterator for Decoder {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let event = match self.executed.take() {
-            Some(executed) => Event::Executed(executed),
+            Some(executed) => {
+                self.usage.observe(&executed, &self.module);
+                Event::Executed(executed)
+            }
             None => {
                 while self.given == self.events.len() {
                     if !self.refill() {
@@ -221,6 +205,7 @@ impl Iterator for Decoder {
                 self.given += 1;
                 let event = self.events[self.given - 1];
                 self.executed = self.module.apply(&event);
+                self.evidence.observe(&event, &self.module);
                 event
             }
         };

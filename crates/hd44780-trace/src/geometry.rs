@@ -1,18 +1,27 @@
 //! Guessing the panel from the addresses that the firmware uses.
 
 use crate::stage::{Executed, Module};
-use hd44780_proto::{Geometry, Instruction, Lines, Location};
+use hd44780_proto::{DdramAddress, Geometry, Instruction, Lines, Location, model::Controller};
 
 /// Bit `n` of each mask stands for DDRAM address `n`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Usage {
-    pub addressed: u128,
+    addressed: u128,
     /// Cells that got something other than a space.
     written: u128,
     shifted: bool,
 }
 
 impl Usage {
+    /// From what DDRAM holds.
+    pub fn of(controller: &Controller) -> Self {
+        let cells = (0..DdramAddress::CELLS)
+            .map(|index| DdramAddress::from_index(index, controller.lines()));
+        let written = cells.filter(|&cell| controller.ddram(cell).is_some_and(|code| code != b' '));
+        let written = written.fold(0, |mask, cell| mask | 1 << cell.get());
+        Self { addressed: 0, written, shifted: controller.shift() != 0 }
+    }
+
     #[inline]
     pub fn observe(&mut self, executed: &Executed, module: &Module) {
         match (executed.transfer.decode(), executed.location) {

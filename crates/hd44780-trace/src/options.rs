@@ -1,6 +1,6 @@
 //! What the user may state instead of leaving it to detection.
 
-use crate::{Start, detect::names::Role, printable::quoted};
+use crate::{Start, names::Role, printable::quoted};
 use hd44780_proto::{Expander, Geometry, Line, PinMap, Profile, Time, Width};
 use hd44780_text::Rom;
 use std::{fmt, str::FromStr};
@@ -42,19 +42,23 @@ impl FromStr for BusKind {
 /// Which channels carry which signals: `rs=D0,e=D1,d4=D2` or `scl=D0,sda=D1`.
 ///
 /// The signals are `rs`, `rw`, `e`, `e2`, `d0` to `d7`, `bl`, `scl`, `sda` and the supply `vcc`. A
-/// channel is its name, or `#` and its number from 0. Signals that are left out are detected.
+/// channel is its name, or `#` and its number from 0. Signals that are left out are taken from
+/// the channels' names, or else inferred; `rw=none` says that no channel is RW.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Pins(Vec<(Role, String)>);
+pub struct Pins {
+    given: Vec<(Role, String)>,
+    pub(crate) no_rw: bool,
+}
 
 impl Pins {
     /// The names of the channels.
     pub fn channels(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|pin| pin.1.as_str())
+        self.given.iter().map(|pin| pin.1.as_str())
     }
 
     pub(crate) fn resolve(&self, channels: &[String]) -> Result<Vec<(Role, u8)>, String> {
         let mut resolved: Vec<(Role, u8)> = Vec::new();
-        for (role, name) in &self.0 {
+        for (role, name) in &self.given {
             let exact = channels.iter().position(|channel| channel == name);
             let loose = || channels.iter().position(|channel| channel.eq_ignore_ascii_case(name));
             let number = || {
@@ -101,10 +105,14 @@ impl FromStr for Pins {
                     format!("{} is not rs, rw, e, e2, d0-d7, bl, scl, sda or vcc", quoted(other))
                 })?),
             };
-            if pins.0.iter().any(|pin| pin.0 == role) {
+            let is_rw = role == Role::Line(Line::Rw);
+            if pins.given.iter().any(|pin| pin.0 == role) || (is_rw && pins.no_rw) {
                 return Err(format!("{} is given twice", quoted(signal)));
             }
-            pins.0.push((role, channel.trim().to_owned()));
+            match channel.trim() {
+                none if is_rw && none.eq_ignore_ascii_case("none") => pins.no_rw = true,
+                channel => pins.given.push((role, channel.to_owned())),
+            }
         }
         Ok(pins)
     }
@@ -136,6 +144,13 @@ pub struct Options {
     pub glitch: Option<Time>,
     /// When the module got power, on the capture's clock.
     pub power_on: Option<Time>,
+}
+
+impl Options {
+    /// The states in which the capture may begin.
+    pub(crate) fn starts(&self) -> &[Start] {
+        self.start.as_ref().map_or(&Start::ALL, std::slice::from_ref)
+    }
 }
 
 impl Default for Options {

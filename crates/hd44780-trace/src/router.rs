@@ -1,13 +1,12 @@
 //! Passes a capture's stream through the stages that one reading needs.
 
 use crate::{
-    BusKind, Options, Reading,
+    BusKind,
     capture::Change,
-    detect::{self, DEVICE_SAMPLE},
-    stage::{Device, Event, ExpanderDecoder, I2cDecoder, I2cEvent, I2cKind, StrobeDecoder},
+    reading::{Neighbours, Reading},
+    stage::{Event, ExpanderDecoder, I2cDecoder, I2cEvent, I2cKind, StrobeDecoder},
 };
 use hd44780_proto::{Line, Time};
-use std::collections::BTreeMap;
 
 /// A stand-in for the time between two bytes of a log that has no times.
 const UNTIMED_STEP: Time = Time(1_000_000);
@@ -24,8 +23,7 @@ pub(crate) struct Router {
     power_on: Option<Time>,
     timed: bool,
     last_byte: Time,
-    /// The first traffic of other backpacks on the bus.
-    neighbours: BTreeMap<Device, Vec<I2cEvent>>,
+    pub neighbours: Neighbours,
 }
 
 fn expander(reading: &Reading) -> Option<ExpanderDecoder> {
@@ -48,7 +46,7 @@ impl Router {
             power_on,
             timed,
             last_byte: Time(i64::MIN),
-            neighbours: BTreeMap::new(),
+            neighbours: Neighbours::default(),
         }
     }
 
@@ -71,9 +69,8 @@ impl Router {
             self.stated_power_on(change.time, events);
             let powered = change.levels & self.power == self.power;
             if self.powered.replace(powered) == Some(false) && powered {
-                self.expander = expander(&self.reading);
                 self.strobes = StrobeDecoder::new(self.reading.map);
-                events.push(Event::PowerOn(change.time));
+                self.power_up(change.time, events);
             }
             if powered {
                 self.steady(std::slice::from_ref(change), events);
@@ -82,7 +79,15 @@ impl Router {
     }
 
     fn stated_power_on(&mut self, now: Time, events: &mut Vec<Event>) {
-        events.extend(self.power_on.take_if(|time| *time <= now).map(Event::PowerOn));
+        if let Some(time) = self.power_on.take_if(|time| *time <= now) {
+            self.power_up(time, events);
+        }
+    }
+
+    /// A backpack has the module's supply.
+    fn power_up(&mut self, time: Time, events: &mut Vec<Event>) {
+        self.expander = self.expander.as_ref().map(ExpanderDecoder::reset);
+        events.push(Event::PowerOn(time));
     }
 
     #[inline]
@@ -90,13 +95,7 @@ impl Router {
         if Some(event.device) != self.reading.device
             && !matches!(event.kind, I2cKind::Glitch { .. })
         {
-            if detect::may_be_display(event.device, &Options::default())
-                && self.neighbours.len() < 64
-            {
-                let known = self.neighbours.entry(event.device).or_default();
-                known.extend((known.len() < DEVICE_SAMPLE).then_some(event));
-            }
-            return;
+            return self.neighbours.push(event);
         }
         // Two port values must never share a time, or they would seem to be one.
         let (least, first) =
@@ -108,12 +107,5 @@ impl Router {
         if let Some(port) = self.expander.as_mut().and_then(|expander| expander.push(event.kind)) {
             self.strobes.push_port(event.time, port, |event| events.push(event));
         }
-    }
-
-    /// The other displays that have been seen on the same I2C bus.
-    pub fn neighbours(&self) -> impl Iterator<Item = Reading> {
-        self.neighbours.iter().filter_map(|(&device, events)| {
-            detect::display_at(self.reading.i2c_lines, device, events)
-        })
     }
 }

@@ -84,11 +84,11 @@ pub fn state(glass: &Glass<'_>, module: &Module) -> String {
     let unknown = (0..geometry.rows())
         .any(|row| (0..geometry.columns()).any(|column| glass.code(column, row).is_none()));
     let parts = [
-        (glass.is_on() == Some(false), ", display off"),
-        (module.backlight() == Some(false), ", backlight off"),
-        (unknown, ", ? marks unknown cells"),
+        terminal::darkness(glass),
+        (module.backlight() == Some(false)).then_some("backlight off"),
+        unknown.then_some("? marks unknown cells"),
     ];
-    parts.into_iter().filter(|part| part.0).map(|part| part.1).collect()
+    parts.into_iter().flatten().map(|part| format!(", {part}")).collect()
 }
 
 fn write_screen(out: &mut Output, decoder: &Decoder) -> io::Result<()> {
@@ -120,14 +120,12 @@ pub fn listing(
     writeln!(out)?;
     let report = decoder.report();
     let mut notes = capture::late_notes(decoder);
-    if let Some(worst) = report.findings.first().filter(|worst| worst.severity > Severity::Note) {
-        let doubt =
-            if worst.severity == Severity::Error { "the screen is uncertain: " } else { "" };
-        notes.push(format!(
-            "{doubt}`hd44780 check` has findings, first {}[{}]",
-            worst.severity, worst.rule
-        ));
-    }
+    let first = report.findings.first().filter(|first| first.severity > Severity::Note);
+    notes.extend(capture::bench_fault(&report).or(first.map(|first| {
+        let is_error = report.severity() == Some(Severity::Error);
+        let doubt = if is_error { "the screen is uncertain: " } else { "" };
+        format!("{doubt}`hd44780 check` has findings, first {}[{}]", first.severity, first.rule)
+    })));
     capture::write_notes(out, notes)?;
     write_screen(out, decoder)?;
     Ok(damage)

@@ -45,13 +45,8 @@ impl Log {
     /// Adds an event to the open transaction. Bytes whose address was not logged belong to nobody.
     pub fn push(&mut self, kind: I2cKind) {
         if let Some((address, _)) = self.target {
-            let device = Device { bus: self.bus, address };
-            self.events.push(I2cEvent {
-                time: self.time.unwrap_or_default(),
-                device,
-                kind,
-                period: None,
-            });
+            let device = Device::new(self.bus, address);
+            self.events.push(I2cEvent::logged(self.time.unwrap_or_default(), device, kind));
         }
     }
 

@@ -23,29 +23,17 @@ pub(crate) mod number;
 mod prefetch;
 mod samples;
 mod table;
-mod vcd_writer;
 
 pub use error::{Position, ReadError};
+pub(crate) use hd44780_rules::MAX_CHANNELS;
+pub use hd44780_rules::{Change, write_vcd};
 pub use input::Progress;
 pub(crate) use input::decode_text;
-pub use vcd_writer::write_vcd;
 
 use crate::stage::I2cEvent;
 use hd44780_proto::{Hertz, Time};
 use input::Input;
 use std::{io::Read, path::Path};
-
-/// The most channels that a capture can have in use.
-pub(crate) const MAX_CHANNELS: usize = 64;
-
-/// The levels of all channels from an instant on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Change {
-    /// When.
-    pub time: Time,
-    /// Bit `n` is channel `n`.
-    pub levels: u64,
-}
 
 /// How exact a capture's times are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +52,15 @@ pub enum Timing {
 impl Timing {
     pub(crate) fn at(rate: f64) -> Self {
         Self::Sampled(Time((1e9 / rate).ceil() as i64))
+    }
+
+    /// How far a measured time can be off; `None` without times.
+    pub(crate) fn resolution(self) -> Option<Time> {
+        match self {
+            Self::Sampled(period) => Some(period),
+            Self::Exact | Self::Unstated => Some(Time(0)),
+            Self::Untimed => None,
+        }
     }
 }
 

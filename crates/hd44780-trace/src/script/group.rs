@@ -33,7 +33,9 @@ pub enum Item {
 pub struct Group {
     /// When the first byte was executed.
     pub time: Time,
-    /// When the last was.
+    /// When that byte's first strobe fell.
+    pub(crate) began: Time,
+    /// When the last byte was executed.
     pub end: Time,
     /// Whose it is.
     pub controller: ControllerId,
@@ -72,6 +74,7 @@ impl Grouper {
         self.flush(groups);
         groups.push(Group {
             time: event.time(),
+            began: event.time(),
             end: event.time(),
             controller: ControllerId::First,
             item,
@@ -85,6 +88,7 @@ impl Grouper {
         if let (polls @ 1.., time) = std::mem::take(&mut self.polls) {
             groups.push(Group {
                 time,
+                began: time,
                 end: time,
                 controller: ControllerId::First,
                 item: Item::Polls,
@@ -98,13 +102,13 @@ impl Grouper {
     }
 
     fn executed(&mut self, executed: Executed, groups: &mut Vec<Group>) {
-        let Executed { time, controller, transfer, location, .. } = executed;
+        let Executed { time, began, controller, transfer, location, .. } = executed;
         if transfer.decode() == Instruction::ReadStatus && !self.keep_polls {
             self.polls = (self.polls.0 + 1, time);
             return;
         }
         let polls = std::mem::take(&mut self.polls).0;
-        let group = |item| Group { time, end: time, controller, item, polls };
+        let group = |item| Group { time, began, end: time, controller, item, polls };
         if transfer.register == Register::Instruction {
             self.flush(groups);
             match transfer.decode() {

@@ -152,11 +152,12 @@ impl<W: Write> ScriptWriter<W> {
         } else if std::mem::replace(&mut self.controller, group.controller) != group.controller {
             self.line(&format!("controller {}", group.controller.index() + 1))?;
         }
-        match self.last.replace(group.end).map(|last| group.time - last) {
-            Some(pause) if pause >= NOTABLE && self.timed => {
+        // A `wait` lasts until the next byte begins, so one cannot stand between two nibbles.
+        match self.last.replace(group.end).map(|last| (group.began - last, group.time - last)) {
+            Some((pause, _)) if pause >= NOTABLE && self.timed => {
                 self.line(&format!("wait {}ms", pause.0 / 10 * 9 / 1_000_000))?
             }
-            Some(pause) if pause >= NOTABLE => self.line(&format!("# {pause} later"))?,
+            Some((_, pause)) if pause >= NOTABLE => self.line(&format!("# {pause} later"))?,
             _ => {}
         }
         self.line(&text)

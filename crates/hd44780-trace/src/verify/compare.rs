@@ -1,4 +1,4 @@
-//! One capture against another.
+//! One capture's instructions against another's.
 
 use super::{
     Mismatch, Verdict,
@@ -8,14 +8,9 @@ use super::{
 use crate::{
     Decoder, Error,
     capture::ReadError,
-    stage::{Event, Executed, Module},
+    stage::{Event, Executed},
 };
-use hd44780_proto::{ControllerId, Font, FunctionSet, Geometry, Instruction, Lines, Time, Width};
-use hd44780_text::{Blink, Glass};
-use std::hash::{DefaultHasher, Hash, Hasher};
-
-/// A screen that stands for this long was meant to be seen.
-const SETTLED: Time = Time(100_000_000);
+use hd44780_proto::{ControllerId, Font, FunctionSet, Instruction, Lines, Width};
 
 /// A capture's instructions without what depends on the bus: strays and lone nibbles, the width,
 /// and all but the last of a run of Function Sets.
@@ -105,110 +100,4 @@ pub fn same_instructions(found: &mut Decoder, expected: &mut Decoder) -> Result<
         }
         count += 1;
     }
-}
-
-/// Everything that a capture's glass showed.
-struct Film {
-    /// A digest of the dots after each change, and the time.
-    frames: Vec<(u64, Time)>,
-    /// The frames that stood and were not blank, and the last one.
-    settled: Vec<(usize, Module)>,
-}
-
-/// Two guesses could differ, so without a stated geometry all of DDRAM is compared.
-fn digest(decoder: &Decoder) -> (u64, bool) {
-    let whole =
-        if decoder.geometry().controllers().len() == 2 { Geometry::G40X4 } else { Geometry::G40X2 };
-    let geometry = decoder.options().geometry.unwrap_or(whole);
-    let (glass, mut hasher, mut blank) = (
-        Glass::new(decoder.module().controllers(), geometry, decoder.options().rom),
-        DefaultHasher::new(),
-        true,
-    );
-    for (column, row) in (0..geometry.rows())
-        .flat_map(|row| (0..geometry.columns()).map(move |column| (column, row)))
-    {
-        let dots = [Blink::Character, Blink::Block].map(|blink| glass.dots(column, row, blink));
-        blank &= dots[0].is_none_or(|rows| rows[..7] == [0; 7]);
-        (dots, glass.code(column, row).filter(|_| dots[0].is_none())).hash(&mut hasher);
-    }
-    (hasher.finish(), blank)
-}
-
-fn film(decoder: &mut Decoder) -> Result<Film, ReadError> {
-    let mut last = (decoder.module().clone(), true);
-    let (mut steps, mut film) = (
-        Steps::new(decoder, false, false),
-        Film { frames: vec![(0, Time(i64::MIN))], settled: Vec::new() },
-    );
-    while let Some(seen) = steps.next()? {
-        let ((digest, blank), time) = (digest(steps.decoder), seen.event.time());
-        let index = film.frames.len() - 1;
-        if digest != film.frames[index].0 {
-            let (module, was_blank) =
-                std::mem::replace(&mut last, (steps.decoder.module().clone(), blank));
-            film.settled.extend(
-                (!was_blank && time - film.frames[index].1 >= SETTLED).then_some((index, module)),
-            );
-            film.frames.push((digest, time));
-        }
-    }
-    film.settled.push((film.frames.len() - 1, last.0));
-    Ok(film)
-}
-
-impl Film {
-    /// The first settled screen that `other` does not show in its turn. The last must be its last.
-    fn first_missing(&self, other: &Self) -> Option<usize> {
-        let mut rest = other.frames.iter();
-        let ends_alike =
-            self.frames.last().map(|frame| frame.0) == other.frames.last().map(|frame| frame.0);
-        let missing = self
-            .settled
-            .iter()
-            .position(|&(index, _)| !rest.any(|frame| frame.0 == self.frames[index].0));
-        missing
-            .filter(|&at| at + 1 < self.settled.len())
-            .or((!ends_alike).then(|| self.settled.len() - 1))
-    }
-}
-
-/// Whether two captures put the same dots on the glass, by whatever instructions. Both must end on
-/// the same screen, and each screen that stands for 100 ms in one must appear in the other, in order.
-pub fn same_glass(found: &mut Decoder, expected: &mut Decoder) -> Result<Verdict, Error> {
-    let (ours, theirs) = (film(found)?, film(expected).map_err(Error::Expected)?);
-    let Some(nth) =
-        theirs.first_missing(&ours).into_iter().chain(ours.first_missing(&theirs)).min()
-    else {
-        return Ok(Verdict::Match(format!(
-            "both captures show the same screens ({} compared)",
-            ours.settled.len().max(theirs.settled.len())
-        )));
-    };
-    let screen = |film: &Film, decoder: &Decoder| {
-        let (index, module) = &film.settled[nth.min(film.settled.len() - 1)];
-        let time = decoder.real_time(film.frames[*index].1).filter(|_| *index > 0);
-        (
-            time,
-            rows_of(&Glass::new(module.controllers(), decoder.geometry(), decoder.options().rom)),
-        )
-    };
-    let ((time, found_screen), (their_time, expected_screen)) =
-        (screen(&ours, found), screen(&theirs, expected));
-    let found = if found_screen == expected_screen {
-        "other dots: a glyph, the cursor or a hidden cell differs"
-    } else {
-        "another screen"
-    };
-    let expected = their_time.map_or("the other capture's screen".into(), |time| {
-        format!("the other capture's screen of {time}")
-    });
-    Ok(Verdict::Mismatch(Box::new(Mismatch {
-        time,
-        expected,
-        found: found.into(),
-        expected_screen,
-        found_screen,
-        ..Mismatch::default()
-    })))
 }

@@ -2,12 +2,14 @@
 
 mod automaton;
 mod compare;
+mod glass;
 mod screen;
 mod shows;
 mod steps;
 mod with_script;
 
-pub use compare::{same_glass, same_instructions};
+pub use compare::same_instructions;
+pub use glass::same_glass;
 pub use shows::shows;
 pub use with_script::script;
 

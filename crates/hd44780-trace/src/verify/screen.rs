@@ -5,10 +5,14 @@ use hd44780_proto::Geometry;
 use hd44780_text::Glass;
 
 /// Whether a cell of the glass is known to show `wanted`, from the ROM or as a glyph of the font.
+/// A row that is switched off shows spaces.
 pub(super) fn cell_shows(glass: &Glass<'_>, column: u8, row: u8, wanted: Cell) -> bool {
     let rom = glass.rom();
     match (wanted, glass.code(column, row)) {
         (Cell::Any, _) => true,
+        _ if glass.is_row_on(row) == Some(false) => {
+            matches!(wanted, Cell::Character(' ') | Cell::Code(b' '))
+        }
         (_, None) => false,
         (Cell::Code(wanted), Some(code)) => wanted == code,
         (Cell::Character(slot @ '₀'..='₇'), Some(code @ ..0x10)) => {
@@ -54,9 +58,15 @@ pub(super) fn enlarged(guess: Geometry, rows: &[Vec<Cell>]) -> Geometry {
     .unwrap_or(guess)
 }
 
-/// The rows as text. While the display is off, a line says so.
+/// The rows as text. A line says so of a display that is off, or of half of a 40x4.
 pub(super) fn rows_of(glass: &Glass<'_>) -> Vec<String> {
-    let off = (glass.is_on() == Some(false)).then(|| "(display off)".to_owned());
+    let off = match [0, glass.geometry().rows() - 1].map(|row| glass.is_row_on(row) == Some(false))
+    {
+        [true, true] => Some("(display off)".to_owned()),
+        [true, false] => Some("(upper half off)".to_owned()),
+        [false, true] => Some("(lower half off)".to_owned()),
+        [false, false] => None,
+    };
     (0..glass.geometry().rows()).map(|row| glass.row(row).collect()).chain(off).collect()
 }
 

@@ -40,7 +40,7 @@ pub fn shows(decoder: &mut Decoder, text: &str) -> Result<Verdict, Error> {
     let (mut steps, mut closest) = (Steps::new(decoder, false, false), None);
     while let Some(seen) = steps.next()? {
         let glass = steps.decoder.glass();
-        let matched = if glass.is_on() == Some(false) { 0 } else { best_match(&glass, &lines) };
+        let matched = best_match(&glass, &lines);
         if matched == length {
             let when = steps.time(Some(seen)).map_or(String::new(), |time| format!(" at {time}"));
             // A damaged file must not pass, wherever the damage is.

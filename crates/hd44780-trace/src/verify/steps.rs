@@ -24,7 +24,6 @@ pub(super) struct Steps<'a> {
     pub decoder: &'a mut Decoder,
     polls: bool,
     backlight: bool,
-    began: [Option<Time>; 2],
     /// The last steps, the current one included.
     pub recent: VecDeque<Event>,
     pub count: u64,
@@ -33,21 +32,15 @@ pub(super) struct Steps<'a> {
 impl<'a> Steps<'a> {
     /// Status reads and the backlight are left out unless they are asked for.
     pub fn new(decoder: &'a mut Decoder, polls: bool, backlight: bool) -> Self {
-        Self { decoder, polls, backlight, began: [None; 2], recent: VecDeque::new(), count: 0 }
+        Self { decoder, polls, backlight, recent: VecDeque::new(), count: 0 }
     }
 
     pub fn next(&mut self) -> Result<Option<Seen>, ReadError> {
         while let Some(event) = self.decoder.next().transpose()? {
             let began = match event {
-                Event::Strobe(strobe) => {
-                    self.began[strobe.controller.index()].get_or_insert(strobe.time);
-                    None
-                }
-                Event::Executed(executed) => {
-                    self.began[executed.controller.index()].take().filter(|_| {
-                        self.polls || executed.transfer.decode() != Instruction::ReadStatus
-                    })
-                }
+                Event::Executed(executed) => Some(executed.began).filter(|_| {
+                    self.polls || executed.transfer.decode() != Instruction::ReadStatus
+                }),
                 Event::Backlight { time, .. } => self.backlight.then_some(time),
                 _ => None,
             };

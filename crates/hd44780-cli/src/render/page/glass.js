@@ -16,8 +16,8 @@ function element(tag, className, ...children) {
 
 /**
  * @param {HTMLCanvasElement} canvas
- * @param {Capture} capture
- * @param {Moment} moment
+ * @param {Pick<Capture, 'columns' | 'rows' | 'palette'>} capture
+ * @param {Pick<Moment, 'lit' | 'cellRows' | 'cells'>} moment
  * @param {number} phase The half of the blink, 0 or 1.
  */
 function drawGlass(canvas, capture, moment, phase) {

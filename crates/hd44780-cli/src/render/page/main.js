@@ -29,10 +29,25 @@ class Viewer {
     /** The animation frame that playing has asked for; 0 while paused. */
     this.playing = 0;
     this.buttons = capture.findings.map((finding) => this.findingButton(finding));
-    const items = this.buttons.map((button) => element('li', '', button));
+    const items = this.findingItems();
     byId('findings', HTMLElement).append(...(items.length > 0 ? items : [element('li', '', 'None.')]));
     this.listen();
     this.show(this.last, null);
+  }
+
+  /**
+   * Each finding, with those that follow from it folded under it.
+   * @returns {HTMLElement[]}
+   */
+  findingItems() {
+    const { findings } = this.capture;
+    return findings.flatMap((finding, index) => {
+      if (finding.follows) return [];
+      const next = findings.findIndex((later, at) => at > index && !later.follows);
+      const effects = this.buttons.slice(index + 1, next < 0 ? undefined : next);
+      const folded = element('details', '', element('summary', '', `${effects.length} more may follow from it`), ...effects);
+      return element('li', '', this.buttons[index], ...(effects.length > 0 ? [folded] : []));
+    });
   }
 
   /**
@@ -42,7 +57,8 @@ class Viewer {
   findingButton(finding) {
     const place = (this.capture.timed ? ` at ${formatTime(finding.end)}` : '') + (finding.count > 1 ? `, worst of ${finding.count}` : '');
     const button = element('button', finding.severity, element('b', '', `${finding.severity}[${finding.rule}]`), place, element('div', '', finding.message));
-    button.append(element('p', '', `You would see: ${finding.effect}`), element('p', '', `Fix: ${finding.fix}`));
+    const hits = finding.affects ? [`It hits: ${finding.affects}`] : [];
+    button.append(...[`You would see: ${finding.effect}`, ...hits, `Fix: ${finding.fix}`].map((line) => element('p', '', line)));
     button.addEventListener('click', () => {
       this.pause();
       this.show(lastAtOrBefore(this.timeline.times, finding.end), finding);
@@ -147,5 +163,12 @@ class Viewer {
   document.title = byId('title', HTMLElement).textContent = capture.title;
   byId('summary', HTMLElement).textContent = capture.summary;
   byId('notes', HTMLElement).append(...capture.notes.map((note) => element('li', '', `Note: ${note}`)));
+  for (const screen of capture.screens) {
+    const canvas = document.createElement('canvas');
+    canvas.setAttribute('role', 'img');
+    const cells = screen.cells.map((number) => capture.cells[number]);
+    drawGlass(canvas, { ...screen, palette: capture.palette }, { lit: true, cellRows: screen.cellRows, cells }, 0);
+    byId('screens', HTMLElement).append(element('figure', '', element('figcaption', '', screen.title), canvas));
+  }
   new Viewer(capture);
 }

@@ -1,7 +1,7 @@
 //! The page to step through. Everything that it shows is computed here; its scripts only look it up.
 
 use super::{glass, is_visible, picture::Theme};
-use crate::{capture, decode};
+use crate::{capture, decode, screens::Comparison};
 use hd44780_proto::{CgramAddress, DdramAddress, Instruction, Line, Location, Time};
 use hd44780_text::{Blink, Glass};
 use hd44780_trace::{
@@ -67,6 +67,24 @@ impl Tables {
         self.texts.number(text, String::clone)
     }
 
+    /// The cells of a glass, row by row.
+    fn cells(&mut self, glass: &Glass<'_>) -> Vec<i32> {
+        let geometry = glass.geometry();
+        let places = (0..geometry.rows())
+            .flat_map(|row| (0..geometry.columns()).map(move |column| (column, row)));
+        let number = |(column, row)| {
+            let [plain, blinking] =
+                [Blink::Character, Blink::Block].map(|blink| glass.dots(column, row, blink));
+            let key = (glass.code(column, row), glass.picture(column, row), plain, blinking);
+            let character = || {
+                if glass.is_row_on(row) == Some(false) { ' ' } else { glass.character(column, row) }
+            };
+            self.cells
+                .number(key, |key| json!({ "character": character(), "phases": [key.2, key.3] }))
+        };
+        places.map(number).collect()
+    }
+
     /// All that the page shows of one moment, as numbers: the layout is described in `timeline.js`.
     fn state(&mut self, glass: &Glass<'_>, module: &Module) -> Vec<i32> {
         let geometry = glass.geometry();
@@ -83,24 +101,7 @@ impl Tables {
             glass.font().rows().into(),
             self.text(summary),
         ];
-        for (column, row) in (0..geometry.rows())
-            .flat_map(|row| (0..geometry.columns()).map(move |column| (column, row)))
-        {
-            let key = (
-                glass.code(column, row),
-                glass.picture(column, row),
-                glass.dots(column, row, Blink::Character),
-                glass.dots(column, row, Blink::Block),
-            );
-            let character =
-                || if glass.is_on() == Some(false) { ' ' } else { glass.character(column, row) };
-            state.push(
-                self.cells.number(
-                    key,
-                    |key| json!({ "character": character(), "phases": [key.2, key.3] }),
-                ),
-            );
-        }
+        state.extend(self.cells(glass));
         for controller in module.controllers().iter().take(geometry.controllers().len()) {
             let lines = controller.lines();
             state.push(DdramAddress::from_index(40, lines).get().into());
@@ -213,8 +214,16 @@ impl Recording {
         let findings = report.findings.iter().map(|finding| {
             json!({
                 "severity": finding.severity.to_string(), "rule": finding.rule.name(), "count": finding.count, "message": finding.message,
-                "effect": finding.effect, "fix": finding.fix, "start": finding.worst.0.0, "end": finding.worst.1.0, "required": finding.required.map(|time| time.0),
+                "effect": finding.effect, "fix": finding.fix, "affects": finding.affects, "follows": finding.follows.is_some(),
+                "start": finding.worst.0.0, "end": finding.worst.1.0, "required": finding.required.map(|time| time.0),
             })
+        });
+        let screens = Comparison::of(decoder, &report).map_or(Vec::new(), |comparison| {
+            let screen = |(title, glass): (String, Glass<'_>)| {
+                let size = glass.geometry();
+                json!({ "title": title, "columns": size.columns(), "rows": size.rows(), "cellRows": glass.font().rows(), "cells": tables.cells(&glass) })
+            };
+            comparison.titles().into_iter().zip([comparison.shown, comparison.meant]).map(screen).collect()
         });
         let guess = decoder
             .options()
@@ -229,13 +238,13 @@ impl Recording {
         let data = json!({
             "title": name,
             "summary": format!("{} · {geometry} · ROM {} · {}", capture::bus_in_words(decoder), decoder.options().rom.name().to_uppercase(), decoder.info().format),
-            "notes": capture::notes(decoder).into_iter().chain(capture::late_notes(decoder)).chain(guess).chain(left_out.clone()).collect::<Vec<_>>(),
+            "notes": capture::notes(decoder).into_iter().chain(capture::late_notes(decoder)).chain(capture::inference(decoder)).chain(guess).chain(left_out.clone()).collect::<Vec<_>>(),
             "timed": decoder.real_time(Time(0)).is_some(),
             "columns": geometry.columns(), "rows": geometry.rows(), "controllers": geometry.controllers().len(),
             "palette": theme.palette().map(|colour| format!("#{colour:06x}")),
             "characters": (0..=255).map(|code| decoder.options().rom.decode(code).unwrap_or(' ')).collect::<Vec<_>>(),
             "cells": tables.cells.values, "texts": tables.texts.values,
-            "findings": findings.collect::<Vec<_>>(), "lines": lines.collect::<Vec<_>>(),
+            "findings": findings.collect::<Vec<_>>(), "screens": screens, "lines": lines.collect::<Vec<_>>(),
             "stepTimes": differences(kept.iter().map(|step| step.time)), "stepTexts": texts,
             "stepCharacters": kept.iter().map(|step| step.character.unwrap_or(if step.polls > 0 { '\u{1}' } else { '\n' })).collect::<String>(),
             "stateSize": state.len(), "changeCounts": counts, "changes": changes,

@@ -8,6 +8,8 @@
  * @property {string} message
  * @property {string} effect
  * @property {string} fix
+ * @property {string | null} affects
+ * @property {boolean} follows From the nearest finding before it that does not.
  * @property {number} start Of the worst occurrence, in nanoseconds.
  * @property {number} end
  * @property {number | null} required
@@ -27,6 +29,8 @@
  * @property {{character: string, phases: (number[] | null)[]}[]} cells
  * @property {string[]} texts
  * @property {Finding[]} findings
+ * @property {{title: string, columns: number, rows: number, cellRows: number, cells: number[]}[]} screens
+ *   The glass as it was and as it was meant, after a fault that garbles bytes.
  * @property {{name: string, bit: number}[]} lines
  * @property {number[]} stepTimes Each since the one before.
  * @property {number[]} stepTexts

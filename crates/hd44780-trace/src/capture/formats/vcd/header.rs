@@ -2,7 +2,7 @@
 
 use crate::{
     capture::{Info, MAX_CHANNELS, ReadError, ReadOptions, Timing, lines::Lines, number},
-    detect::names::{self, Role},
+    names::{self, Role},
     printable::quoted,
 };
 use hd44780_proto::{Line, Time};

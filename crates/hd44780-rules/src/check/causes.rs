@@ -1,0 +1,96 @@
+//! Which findings follow from which.
+
+use super::{Finding, Report, Rule, Severity};
+use hd44780_proto::Time;
+
+/// A slip is located by how the text reads, and so may be placed a few bytes before its cause.
+const SLIP_UNCERTAINTY: Time = Time(5_000_000);
+
+impl Rule {
+    /// Whether it judges bytes, which any fault that garbles them can break, as opposed to edges.
+    #[doc(hidden)]
+    pub fn judges_bytes(self) -> bool {
+        use Rule::*;
+        matches!(
+            self,
+            Busy | Init
+                | Desync
+                | Address
+                | RowOffset
+                | RowOrder
+                | LineMode
+                | Offscreen
+                | CgramOverrun
+                | GlyphAddress
+                | UndefinedGlyph
+                | UnusedGlyph
+                | Utf8
+                | Rom
+                | StaleRead
+                | ReadMismatch
+                | DisplayOff
+                | Flicker
+        )
+    }
+}
+
+fn sort(findings: &mut [Finding]) {
+    findings.sort_by_key(|finding| (std::cmp::Reverse(finding.severity), finding.first));
+}
+
+/// Puts `cause` first, and directly behind it what `explains` accepts.
+fn lead(findings: &mut Vec<Finding>, cause: Finding, explains: impl Fn(&Finding) -> bool) {
+    let (mut effects, mut others): (Vec<_>, Vec<_>) = findings.drain(..).partition(explains);
+    sort(&mut effects);
+    effects.iter_mut().for_each(|effect| effect.follows = Some(cause.rule));
+    for other in &mut others {
+        other.follows.take_if(|rule| effects.iter().any(|effect| effect.rule == *rule));
+    }
+    *findings = [vec![cause], effects, others].concat();
+}
+
+/// The gravest first and then by time, but for what throws the bus out of step.
+pub(super) fn ordered(mut findings: Vec<Finding>) -> Vec<Finding> {
+    sort(&mut findings);
+    let first_error = |findings: &[Finding], rule| {
+        findings.iter().position(|own| (own.rule, own.severity) == (rule, Severity::Error))
+    };
+    let slip = first_error(&findings, Rule::Desync);
+    let before_slip = slip.and_then(|slip| {
+        findings.iter().position(|own| {
+            matches!(own.rule, Rule::Nack | Rule::Glitch | Rule::I2cFraming)
+                && own.first <= findings[slip].first + SLIP_UNCERTAINTY
+        })
+    });
+    if let Some(index) = before_slip.or(slip).or(first_error(&findings, Rule::Nack)) {
+        let cause = findings.remove(index);
+        let (since, runts) =
+            (cause.first, if cause.rule == Rule::Glitch { cause.count } else { 0 });
+        lead(&mut findings, cause, |own| match own.rule {
+            Rule::Desync if own.severity == Severity::Error => true,
+            Rule::PulseWidth | Rule::CycleTime => own.count <= runts,
+            rule => rule.judges_bytes() && own.first >= since,
+        });
+    }
+    findings
+}
+
+impl Report {
+    /// Puts a cause first, and marks the findings that `explains` accepts as following from it.
+    #[doc(hidden)]
+    pub fn explain(&mut self, cause: Finding, explains: impl Fn(&Finding) -> bool) {
+        lead(&mut self.findings, cause, explains);
+    }
+
+    /// Adds a finding that neither explains nor follows from another.
+    #[doc(hidden)]
+    pub fn add(&mut self, finding: Finding) {
+        let is_cause =
+            |own: &Finding| self.findings.iter().any(|other| other.follows == Some(own.rule));
+        let stays_ahead = |own: &Finding| {
+            own.severity >= finding.severity || own.follows.is_some() || is_cause(own)
+        };
+        let place = self.findings.iter().rposition(stays_ahead).map_or(0, |last| last + 1);
+        self.findings.insert(place, finding);
+    }
+}

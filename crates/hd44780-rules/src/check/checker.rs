@@ -1,0 +1,196 @@
+//! Hands each event to the rules, and gathers their report.
+
+use super::{
+    Bench, Report, Rule, Severity, causes,
+    context::Context,
+    fault::{Fault, Limit, Measure},
+    ledger::Ledger,
+    rules::{
+        backlight::Backlight, charset::Charset, flicker::Flicker, glyphs::Glyphs, intent::Intent,
+        link::Link, placement::Placement, reads, startup::Startup, timing::Timing,
+    },
+    wording,
+};
+use crate::stage::{Event, Executed, Module};
+use hd44780_proto::{ControllerId, Geometry, Instruction, Profile, Time, Width};
+use hd44780_text::Rom;
+
+/// The rules about what one controller is told to show.
+#[derive(Clone, Debug)]
+struct Content {
+    placement: Placement,
+    glyphs: Glyphs,
+    charset: Charset,
+    flicker: Flicker,
+}
+
+/// Applies the rules to a module's events.
+#[derive(Clone, Debug)]
+pub struct Checker {
+    context: Context,
+    ledger: Ledger,
+    timing: Timing,
+    link: Link,
+    backlight: Backlight,
+    startups: [Startup; 2],
+    contents: [Content; 2],
+    /// Only on a 4-bit bus.
+    intents: Option<[Intent; 2]>,
+    first_event: Option<Time>,
+    end: Option<Time>,
+}
+
+fn intents(module: &Module) -> Option<[Intent; 2]> {
+    let intent = |id: ControllerId| {
+        Intent::new(module.interface(id), module.controllers()[id.index()].clone())
+    };
+    (module.wiring() == Width::Four).then(|| ControllerId::ALL.map(intent))
+}
+
+impl Checker {
+    /// For a simulated module: times are exact, and so is the profile's oscillator.
+    pub fn exact(module: &Module, profile: Profile, geometry: Geometry) -> Self {
+        let bench = Bench {
+            profile,
+            geometry: Some(geometry),
+            rom: Rom::A00,
+            resolution: Some(Time(0)),
+            waveform: true,
+            backpack: None,
+            unanswered: false,
+        };
+        let oscillator = profile.oscillator;
+        Self::new(module, Context::new(bench, module.wiring(), oscillator, oscillator))
+    }
+
+    /// For a module with this character set instead of A00.
+    #[must_use]
+    pub fn with_rom(mut self, rom: &'static Rom) -> Self {
+        self.context.bench.rom = rom;
+        self
+    }
+
+    /// For a module whose oscillator may be anywhere in the datasheet's range.
+    #[doc(hidden)]
+    pub fn for_capture(module: &Module, bench: Bench) -> Self {
+        let (typical, slowest) = (Profile::TYPICAL_OSCILLATOR, Profile::SLOWEST_OSCILLATOR);
+        Self::new(module, Context::new(bench, module.wiring(), typical, slowest))
+    }
+
+    fn new(module: &Module, context: Context) -> Self {
+        let content = |id| Content {
+            placement: Placement::new(id, context.bench.geometry),
+            glyphs: Glyphs::default(),
+            charset: Charset::default(),
+            flicker: Flicker::default(),
+        };
+        Self {
+            contents: ControllerId::ALL.map(content),
+            context,
+            ledger: Ledger::default(),
+            timing: Timing::new(),
+            link: Link::default(),
+            backlight: Backlight::default(),
+            startups: Default::default(),
+            intents: intents(module),
+            first_event: None,
+            end: None,
+        }
+    }
+
+    /// Takes each event after `module` has, and each byte that it executes as an event of its own.
+    #[inline]
+    pub fn observe(&mut self, event: &Event, module: &Module) {
+        let Self { context, ledger, timing, .. } = self;
+        self.first_event.get_or_insert_with(|| event.time());
+        match event {
+            Event::Strobe(strobe) => {
+                let index = strobe.controller.index();
+                ledger.strobe += 1;
+                timing.strobe(strobe, context, ledger);
+                self.backlight.strobe(strobe.time, ledger);
+                self.intents.iter_mut().for_each(|intents| intents[index].strobe(strobe, ledger));
+                self.startups[index].strobe(strobe, timing, context, ledger);
+            }
+            Event::Hold(hold) => timing.hold(hold, context, ledger),
+            Event::Executed(executed) => self.executed(executed, module),
+            Event::PowerOn(time) => {
+                timing.power_on(*time);
+                (self.startups, self.intents) = (Default::default(), intents(module));
+            }
+            Event::I2c(event) => self.link.event(event, context, ledger),
+            Event::Lines { time, levels } => self.backlight.lines(*time, *levels, module),
+            Event::Backlight { .. } => {}
+        }
+    }
+
+    #[inline]
+    fn executed(&mut self, executed: &Executed, module: &Module) {
+        let Self { context, ledger, .. } = self;
+        let index = executed.controller.index();
+        self.timing.executed(executed);
+        self.startups[index].executed(executed, ledger);
+        let instruction = executed.instruction();
+        if executed.torn || instruction == Instruction::ReadStatus {
+            return;
+        }
+        let (content, controller) = (&mut self.contents[index], &module.controllers()[index]);
+        content.placement.executed(instruction, executed, controller, ledger);
+        content.glyphs.executed(instruction, executed, controller, ledger);
+        content.charset.executed(instruction, executed, context.bench.rom, ledger);
+        if context.bench.resolution.is_some() {
+            content.flicker.executed(instruction, executed.time, ledger);
+        }
+        if instruction == Instruction::ReadData {
+            reads::judge(executed, ledger);
+        }
+    }
+
+    /// Records that host and module both drove the data lines, which only a simulator can know.
+    pub fn contention(&mut self, time: Time) {
+        self.ledger.add(Fault::Contention, Severity::Error, time);
+    }
+
+    /// Records that the host read the data lines, which only a simulator can know.
+    pub fn sampled(&mut self, rise: Time, time: Time) {
+        let measure = Measure {
+            limit: Limit::ReadDelay,
+            measured: time - rise,
+            required: self.context.slowest.read_delay.into(),
+        };
+        self.timing.judge(measure, measure.required, time, &self.context, &mut self.ledger);
+    }
+
+    /// Records that the capture ends at this time.
+    #[doc(hidden)]
+    pub fn end_at(&mut self, end: Option<Time>) {
+        self.end = end;
+    }
+
+    /// The findings, as if the traffic ended here.
+    pub fn report(&self, module: &Module) -> Report {
+        let Self {
+            context, mut ledger, mut timing, mut startups, mut contents, mut intents, ..
+        } = self.clone();
+        for (id, controller) in ControllerId::ALL.into_iter().zip(module.controllers()) {
+            let (index, ledger) = (id.index(), &mut ledger);
+            startups[index].end_wake(&mut timing, &context, ledger);
+            startups[index].finish(ledger);
+            contents[index].placement.finish(ledger);
+            contents[index].glyphs.finish(controller, module.has_started_up(id), ledger);
+            contents[index].charset.end_string(context.bench.rom, ledger);
+            intents.iter_mut().for_each(|intents| intents[index].finish(self.end, ledger));
+        }
+        if context.bench.resolution.is_none() {
+            ledger.add(Fault::Untimed, Severity::Note, self.first_event.unwrap_or_default());
+        }
+        let margins = timing.finish(&mut ledger).into_iter().map(wording::margin).collect();
+        let findings = ledger.close().map(|entry| wording::finding(&entry, &context)).collect();
+        let findings = causes::ordered(findings);
+        let slipped = findings
+            .iter()
+            .any(|finding| (finding.rule, finding.severity) == (Rule::Desync, Severity::Error));
+        let intended = intents.filter(|_| slipped).map(|both| both.map(|intent| intent.controller));
+        Report { findings, margins, intended, intended_is_guess: false, shown: None }
+    }
+}

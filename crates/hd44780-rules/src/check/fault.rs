@@ -1,0 +1,154 @@
+//! Faults as plain data. They become words only once, at the end.
+
+use hd44780_proto::{Time, Work};
+
+/// A least time that the datasheet sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Limit {
+    Pulse,
+    Cycle,
+    AddressSetup,
+    DataSetup,
+    AddressHold,
+    DataHold,
+    ReadDelay,
+    Busy(Work),
+    /// The wait after the first or the second Function Set of start-up.
+    Wake(usize),
+}
+
+impl Limit {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pulse => "E pulse width",
+            Self::Cycle => "E cycle time",
+            Self::AddressSetup => "RS and RW set-up",
+            Self::DataSetup => "data set-up",
+            Self::AddressHold => "RS and RW hold",
+            Self::DataHold => "data hold",
+            Self::ReadDelay => "wait for read data",
+            Self::Busy(Work::Reset) => "wait after power-on",
+            Self::Busy(Work::ClearOrHome) => "wait after Clear or Home",
+            Self::Busy(Work::Data) => "wait after data",
+            Self::Busy(_) => "wait after an instruction",
+            Self::Wake(0) => "first start-up wait",
+            Self::Wake(_) => "second start-up wait",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Measure {
+    pub limit: Limit,
+    pub measured: Time,
+    pub required: Time,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Slip {
+    Lost,
+    Extra,
+    /// The last nibble before RS or RW changed has no partner.
+    Cut,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fault {
+    TooShort(Measure),
+    Unresolved(Measure),
+    /// A write this long after the busy flag read as set.
+    IgnoredBusy(Time),
+    Untimed,
+    OneSample,
+    Runt(Time),
+    Stray(u64),
+    NoWake(u8),
+    EarlyPoll,
+    StillEightBit,
+    Slip(Slip),
+    CuredSlip,
+    EndsMidByte,
+    Content(ContentFault),
+    NoAnswer,
+    LateAnswer,
+    Nack,
+    TooFast(Time),
+    I2cGlitch(u16),
+    Broken,
+    Contention,
+}
+
+/// A fault in what was sent, on a bus whose timing may be perfect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum ContentFault {
+    Address(u8),
+    RowOffset(u8),
+    RowOrder,
+    LineMode,
+    Offscreen(u8),
+    TextInCgram(u8),
+    /// Text straight after this CGRAM address.
+    RowInCgram(u8),
+    CgramWraps,
+    /// This glyph, from its top row into the one before.
+    GlyphDownwards(u8),
+    UndefinedGlyph(u8),
+    LineEnd(u8),
+    UnusedGlyphZero,
+    /// A code that would be this character in the other ROM.
+    OtherRom(u8, char),
+    /// Clear at this interval.
+    Flicker(Time),
+    /// The level that the backlight was switched to and then lost.
+    BacklightUndone(bool),
+    GlyphAddress(u8),
+    Utf8(char),
+    StaleRead,
+    WrongRead {
+        read: u8,
+        held: u8,
+    },
+    BlockedRead,
+    NeverOn,
+    EndsOff,
+}
+
+impl From<ContentFault> for Fault {
+    fn from(fault: ContentFault) -> Self {
+        Self::Content(fault)
+    }
+}
+
+impl Fault {
+    pub fn measure(&self) -> Option<Measure> {
+        if let Self::TooShort(measure) | Self::Unresolved(measure) = self {
+            Some(*measure)
+        } else {
+            None
+        }
+    }
+
+    /// Whether the two fold into one finding.
+    pub fn is_like(&self, other: &Self) -> bool {
+        use std::mem::discriminant;
+        let limit = |fault: &Self| fault.measure().map(|measure| measure.limit);
+        match (self, other) {
+            (Self::Content(own), Self::Content(other)) => discriminant(own) == discriminant(other),
+            _ => discriminant(self) == discriminant(other) && limit(self) == limit(other),
+        }
+    }
+
+    /// Orders alike faults. Where it is equal, the first stands for all.
+    pub fn badness(&self) -> i64 {
+        match *self {
+            Self::TooShort(measure) | Self::Unresolved(measure) => {
+                (measure.required - measure.measured).0
+            }
+            Self::TooFast(time)
+            | Self::IgnoredBusy(time)
+            | Self::Content(ContentFault::Flicker(time)) => -time.0,
+            Self::I2cGlitch(nanos) => nanos.into(),
+            _ => 0,
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! One file for each subject.
+
+pub(super) mod backlight;
+pub(super) mod charset;
+pub(super) mod flicker;
+pub(super) mod glyphs;
+pub(super) mod intent;
+pub(super) mod link;
+pub(super) mod placement;
+pub(super) mod reads;
+mod slip;
+pub(super) mod startup;
+pub(super) mod timing;

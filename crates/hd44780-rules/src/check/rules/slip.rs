@@ -1,0 +1,179 @@
+//! Finds the nibble without a partner in an odd run, and tells a lost one from an extra one.
+//!
+//! It lies where pairing from the front should give way to pairing from the back. A lost strobe
+//! leaves a hole in the rhythm and half of a likely byte; an extra one is squeezed in, and repeats
+//! what was on the lines.
+
+use crate::{
+    check::fault::Slip,
+    traffic::{Bits, Pause, Traffic, pairing_cost},
+};
+use hd44780_proto::{Time, Transfer};
+
+/// What a slip must save to beat "the capture or the firmware was stopped here".
+const STOPPED: Bits = 8.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Nibble {
+    pub levels: Transfer,
+    pub time: Time,
+    pub pulse: Option<Time>,
+}
+
+/// An odd number of strobes with the same RS and RW.
+pub(super) struct Run<'a> {
+    pub before: &'a [Nibble],
+    pub nibbles: &'a [Nibble],
+    /// The strobe that ended the run.
+    pub next: Option<Nibble>,
+    /// The capture ends so soon that it may have cut off the last byte.
+    pub at_end: bool,
+}
+
+/// The usual time from one byte to the next, and the part of it between them.
+#[derive(Clone, Copy)]
+struct Pace {
+    period: Time,
+    gap: Time,
+}
+
+impl Pace {
+    fn bytes_in(self, time: Time) -> f32 {
+        time.0 as f32 / self.period.0.max(1) as f32
+    }
+}
+
+fn median(times: impl Iterator<Item = Time>) -> Option<Time> {
+    let mut times: Vec<_> = times.collect();
+    times.sort();
+    times.get(times.len().saturating_sub(1) / 2).copied()
+}
+
+fn joined(high: Transfer, low: u8) -> Transfer {
+    Transfer { byte: high.byte & 0xF0 | low >> 4, ..high }
+}
+
+impl Run<'_> {
+    /// The strobe at an index of the run, or just outside it.
+    fn at(&self, index: isize) -> Option<Nibble> {
+        match usize::try_from(index) {
+            Ok(index) if index == self.nibbles.len() => self.next,
+            Ok(index) => self.nibbles.get(index).copied(),
+            Err(_) => self.before.get(self.before.len().checked_add_signed(index)?).copied(),
+        }
+    }
+
+    fn between(&self, from: isize, to: isize) -> Option<Time> {
+        Some(self.at(to)?.time - self.at(from)?.time)
+    }
+
+    /// The cost of the byte whose high nibble is at `first`.
+    fn byte(&self, first: usize, traffic: &mut Traffic) -> Bits {
+        let (transfer, at) = (
+            joined(self.nibbles[first].levels, self.nibbles[first + 1].levels.byte),
+            first as isize,
+        );
+        let gaps = self.between(at - 1, at).zip(self.between(at, at + 1));
+        traffic.byte(transfer, Pause::Unknown)
+            + gaps.map_or(0.0, |(before, within)| pairing_cost(before, within))
+    }
+
+    /// What the traffic before the run leads one to expect.
+    fn context(&self) -> Traffic {
+        let mut traffic = Traffic::default();
+        for pair in self.before.rchunks_exact(2).rev() {
+            traffic.byte(joined(pair[0].levels, pair[1].levels.byte), Pause::Unknown);
+        }
+        traffic
+    }
+
+    /// The likelier reason for an orphan at this index, and its cost with that of the byte after it.
+    fn explain(&self, orphan: usize, traffic: Traffic, pace: Option<Pace>) -> (Slip, Bits) {
+        let (own, at) = (self.nibbles[orphan].levels, orphan as isize);
+        let next = |mut traffic: Traffic| {
+            if orphan + 1 < self.nibbles.len() { self.byte(orphan + 1, &mut traffic) } else { 0.0 }
+        };
+        let completions = (0..16).flat_map(|missing: u8| {
+            [joined(own, missing << 4), joined(Transfer { byte: missing << 4, ..own }, own.byte)]
+        });
+        let likelihood = |transfer| {
+            let mut traffic = traffic;
+            (-(traffic.byte(transfer, Pause::Unknown) + next(traffic))).exp2() / 2.0
+        };
+        let lost = -completions.map(likelihood).sum::<f32>().log2();
+
+        let repeats = [at - 1, at + 1]
+            .into_iter()
+            .any(|other| self.at(other).is_some_and(|other| other.levels == own));
+        let value = match own.byte >> 4 {
+            _ if repeats => 1.0,
+            0 => 3.0,
+            _ => 9.0,
+        };
+        // The time around the orphan, beyond the gap between two bytes, is a byte's if half of one
+        // is missing.
+        let hole = self
+            .between(at - 1, at + 1)
+            .zip(pace)
+            .map(|(span, pace)| pace.bytes_in(span - pace.gap));
+        let (as_lost, as_extra) = match hole {
+            Some(..0.3) => (7.0, 0.0),
+            Some(0.3..0.75) => (4.0, 0.0),
+            Some(0.75..1.3) => (0.0, 6.0),
+            _ => (2.0, 2.0),
+        };
+        let (lost, extra) = (lost + as_lost, value + as_extra + next(traffic));
+        if extra < lost { (Slip::Extra, extra) } else { (Slip::Lost, lost) }
+    }
+
+    /// The index of the nibble that has no partner, and why.
+    pub fn locate(&self) -> (usize, Slip) {
+        let all = || self.before.iter().chain(self.nibbles);
+        let usual = median(all().filter_map(|nibble| nibble.pulse));
+        let is_runt = |nibble: &Nibble| {
+            nibble.pulse.zip(usual).is_some_and(|(own, usual)| own.0 < usual.0 / 3)
+        };
+        if let Some(index) = self.nibbles.iter().position(is_runt) {
+            return (index, Slip::Extra);
+        }
+        // Two strobes on is one byte on, however they pair.
+        let period = median(all().zip(all().skip(2)).map(|(first, third)| third.time - first.time));
+        let gap =
+            Pause::usual_gap(all().zip(all().skip(1)).map(|(first, next)| next.time - first.time));
+        let pace = period.map(|period| Pace { period, gap });
+
+        let (last, mut traffic) = (self.nibbles.len() - 1, self.context());
+        let mut from_back = traffic;
+        let shifted: Vec<Bits> =
+            (1..last).step_by(2).map(|first| self.byte(first, &mut from_back)).collect();
+        let (mut front, mut back) = (0.0, shifted.iter().sum::<Bits>());
+        let mut best = (last, Slip::Cut, Bits::INFINITY);
+        for orphan in (0..=last).step_by(2) {
+            back -= shifted.get(orphan / 2).unwrap_or(&0.0);
+            let (slip, cost) = self.explain(orphan, traffic, pace);
+            let stopped = orphan == last && (self.at_end || self.start_up_follows());
+            let total = front + back + cost - if stopped { STOPPED } else { 0.0 };
+            if total < best.2 {
+                best = (orphan, slip, total);
+            }
+            if orphan < last {
+                front += self.byte(orphan, &mut traffic);
+            }
+        }
+        match best {
+            (orphan, slip, _) if orphan == last && self.is_cut(slip) => (last, Slip::Cut),
+            (orphan, slip, _) => (orphan, slip),
+        }
+    }
+
+    /// Whether the firmware may have broken off after the last nibble, or been interrupted.
+    fn is_cut(&self, slip: Slip) -> bool {
+        self.at_end || self.start_up_follows() || (slip == Slip::Lost && self.next.is_some())
+    }
+
+    fn start_up_follows(&self) -> bool {
+        self.next.is_some_and(|next| {
+            [0x20, 0x30].map(Transfer::instruction).contains(&joined(next.levels, 0))
+        })
+    }
+}

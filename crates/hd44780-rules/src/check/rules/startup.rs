@@ -1,0 +1,168 @@
+//! Start-up: the three Function Sets that bring the interface into step, and their waits.
+
+use super::timing::Timing;
+use crate::{
+    check::{
+        Severity,
+        context::Context,
+        fault::{ContentFault, Fault, Limit, Measure, Slip},
+        ledger::Ledger,
+    },
+    stage::{Executed, Strobe},
+};
+use hd44780_proto::{Access, Instruction, Profile, Register, Time, Width};
+
+/// More strobes than this before start-up are traffic, not strays.
+const MAX_STRAYS: u64 = 24;
+/// Lines that are still pulled up make a stray write or two. More are text.
+const MAX_STRAY_WRITES: u64 = 2;
+
+/// A run of strobes with 3 on the upper data lines. Zeros between them, which drivers that send
+/// whole bytes put there, and status reads do not end it.
+#[derive(Clone, Debug, Default)]
+struct Wake {
+    first_strobe: u64,
+    /// This controller's strobes before the run.
+    strays: u64,
+    threes: u8,
+    /// The falls of the last three.
+    times: [Time; 3],
+    /// The two waits that came closest to the datasheet's, each with its end.
+    best: Option<[(Time, Time); 2]>,
+    polled: Option<Time>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::check) struct Startup {
+    wake: Option<Wake>,
+    woken: bool,
+    /// On eight lines there is no nibble phase, so only the first start-up has to keep the waits.
+    waits_kept: bool,
+    most_threes: u8,
+    /// The first Function Set, if it came before any text.
+    function_set: Option<Time>,
+    /// Strobes other than zero nibbles, and the time of the first.
+    strobes: (u64, Time),
+    /// Data write strobes.
+    writes: u64,
+}
+
+impl Startup {
+    pub fn strobe(
+        &mut self,
+        strobe: &Strobe,
+        timing: &mut Timing,
+        context: &Context,
+        ledger: &mut Ledger,
+    ) {
+        let levels = strobe.levels;
+        match (levels.register, levels.access, levels.byte) {
+            (Register::Instruction, Access::Write, 0x30..=0x3F) => {
+                self.three(strobe.time, timing, ledger)
+            }
+            (Register::Instruction, Access::Write, 0x00) => return,
+            (Register::Instruction, Access::Read, _) => {
+                self.wake
+                    .iter_mut()
+                    .filter(|wake| wake.threes < 3)
+                    .for_each(|wake| _ = wake.polled.get_or_insert(strobe.time));
+            }
+            _ => self.end_wake(timing, context, ledger),
+        }
+        self.strobes =
+            (self.strobes.0 + 1, if self.strobes.0 == 0 { strobe.time } else { self.strobes.1 });
+        self.writes +=
+            u64::from((levels.register, levels.access) == (Register::Data, Access::Write));
+    }
+
+    fn three(&mut self, time: Time, timing: &mut Timing, ledger: &mut Ledger) {
+        let wake = self.wake.get_or_insert(Wake {
+            first_strobe: ledger.strobe,
+            strays: self.strobes.0,
+            ..Wake::default()
+        });
+        wake.threes = wake.threes.saturating_add(1);
+        wake.times = [wake.times[1], wake.times[2], time];
+        self.most_threes = self.most_threes.max(wake.threes);
+        if wake.threes < 3 {
+            return;
+        }
+        let waits =
+            [0, 1].map(|index| (wake.times[index + 1] - wake.times[index], wake.times[index + 1]));
+        let kept = |waits: [(Time, Time); 2]| {
+            [0, 1].map(|index| waits[index].0.min(Profile::WAKE_WAITS[index].into()))
+        };
+        wake.best = wake.best.filter(|&best| kept(best) >= kept(waits)).or(Some(waits));
+
+        // Whatever this sequence repairs has done no harm.
+        let (first, strays) = (wake.first_strobe, wake.strays);
+        let cold = !std::mem::replace(&mut self.woken, true)
+            && strays <= MAX_STRAYS
+            && self.writes <= MAX_STRAY_WRITES;
+        let mut cured = None;
+        ledger.excuse(|seen| match seen.fault {
+            Fault::NoAnswer
+            | Fault::LateAnswer
+            | Fault::Nack
+            | Fault::TooFast(_)
+            | Fault::I2cGlitch(_)
+            | Fault::Broken
+            | Fault::Contention => false,
+            Fault::Stray(_) | Fault::CuredSlip => false,
+            _ if cold && seen.strobe < first => true,
+            Fault::Slip(Slip::Cut) | Fault::Content(ContentFault::Address(_))
+                if seen.strobe >= first =>
+            {
+                cured = cured.or(matches!(seen.fault, Fault::Slip(_)).then_some(seen.span.1));
+                true
+            }
+            _ => false,
+        });
+        match cured {
+            _ if cold && strays > 0 => {
+                timing.forget_strays();
+                ledger.add(Fault::Stray(strays), Severity::Note, self.strobes.1);
+            }
+            Some(time) => ledger.add(Fault::CuredSlip, Severity::Note, time),
+            None => {}
+        }
+    }
+
+    pub fn end_wake(&mut self, timing: &mut Timing, context: &Context, ledger: &mut Ledger) {
+        let Some(Wake { best: Some(waits), polled, .. }) = self.wake.take() else { return };
+        if std::mem::replace(&mut self.waits_kept, true) && context.width == Width::Eight {
+            return;
+        }
+        for (index, (measured, end)) in waits.into_iter().enumerate() {
+            let measure = Measure {
+                limit: Limit::Wake(index),
+                measured,
+                required: Profile::WAKE_WAITS[index].into(),
+            };
+            timing.judge(measure, Time(i64::MIN), end, context, ledger);
+        }
+        polled.into_iter().for_each(|time| ledger.add(Fault::EarlyPoll, Severity::Warning, time));
+    }
+
+    pub fn executed(&mut self, executed: &Executed, ledger: &mut Ledger) {
+        match executed.transfer.decode() {
+            Instruction::FunctionSet(_) if self.writes <= MAX_STRAY_WRITES && !executed.torn => {
+                _ = self.function_set.get_or_insert(executed.time)
+            }
+            Instruction::WriteData(_) if executed.lone_nibble => {
+                ledger.add(Fault::StillEightBit, Severity::Error, executed.time)
+            }
+            _ => {}
+        }
+        if self.writes > MAX_STRAY_WRITES {
+            self.finish(ledger);
+        }
+    }
+
+    pub fn finish(&mut self, ledger: &mut Ledger) {
+        if let Some(time) = self.function_set.take().filter(|_| !self.woken && self.wake.is_none())
+        {
+            ledger.add(Fault::NoWake(self.most_threes), Severity::Warning, time);
+        }
+    }
+}

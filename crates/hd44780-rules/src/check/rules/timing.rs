@@ -1,0 +1,263 @@
+//! The limits on E and the lines around it, and busy times.
+
+use crate::{
+    check::{
+        Severity,
+        context::Context,
+        fault::{ContentFault, Fault, Limit, Measure},
+        ledger::Ledger,
+    },
+    stage::{Executed, Hold, Readback, Strobe},
+};
+use hd44780_proto::{Access, Nanos, Register, Time, Work, model::Busy};
+
+/// No driver means a pulse shorter than this, nor a drop of E shorter than half of it.
+const RUNT: Time = Time(200);
+
+#[derive(Clone, Debug)]
+pub(in crate::check) struct Timing {
+    busy: [Option<Busy>; 2],
+    /// When the busy flag was read, if it was set and nothing has happened since.
+    flagged: [Option<Time>; 2],
+    /// When power came, until the first instruction.
+    powered: Option<Time>,
+    /// The closest measure of each limit.
+    closest: Vec<Measure>,
+    /// How many pulses of E have each binary order of magnitude, and the longest of them.
+    pulses: [(u64, Time, Time); 64],
+    /// To find short drops of E while it is meant to be high.
+    last_pulse: [Option<Time>; 2],
+}
+
+impl Timing {
+    pub fn new() -> Self {
+        Self {
+            busy: [None; 2],
+            flagged: [None; 2],
+            powered: None,
+            closest: Vec::new(),
+            pulses: [Default::default(); 64],
+            last_pulse: [None; 2],
+        }
+    }
+
+    pub fn power_on(&mut self, since: Time) {
+        (self.busy, self.flagged, self.powered) = ([None; 2], [None; 2], Some(since));
+    }
+
+    /// Judges a time that ended at `end`. Below `fatal` it would corrupt a typical module.
+    #[inline]
+    pub fn judge(
+        &mut self,
+        measure: Measure,
+        fatal: Time,
+        end: Time,
+        context: &Context,
+        ledger: &mut Ledger,
+    ) {
+        let Measure { limit, measured, required } = measure;
+        // Pins of an expander that change in one write change together, at any sample rate; and
+        // those in different writes are a whole byte apart, which no limit on the bus comes near.
+        let on_bus = !matches!(limit, Limit::Busy(_) | Limit::Wake(_));
+        let error = match context.bench.resolution {
+            _ if on_bus && context.expander().is_some() && measured.0 <= 0 => Time(0),
+            Some(_) if on_bus && context.expander().is_some() && !context.bench.waveform => return,
+            Some(resolution) => resolution,
+            None => return,
+        };
+        match self.closest.iter_mut().find(|known| known.limit == limit) {
+            Some(known) if measured - required < known.measured - known.required => {
+                *known = measure
+            }
+            Some(_) => {}
+            None => self.closest.push(measure),
+        }
+        if measured - error >= required || (required.0 == 0 && measured.0 >= 0) {
+            return;
+        }
+        let start = end - measured;
+        let span = (start.min(end), start.max(end));
+        if measured < required && measured + error <= required {
+            let certain = measured < fatal && (on_bus || measured + error <= fatal);
+            ledger.add_span(
+                Fault::TooShort(measure),
+                if certain { Severity::Error } else { Severity::Warning },
+                span,
+            );
+        } else {
+            ledger.add_span(Fault::Unresolved(measure), Severity::Note, span);
+        }
+    }
+
+    pub fn strobe(&mut self, strobe: &Strobe, context: &Context, ledger: &mut Ledger) {
+        let (profile, write) = (&context.slowest, strobe.levels.access == Access::Write);
+        let rise = strobe.time - strobe.pulse.unwrap_or_default();
+        // Modules commonly beat their datasheet by a third, and never by much more.
+        let two_thirds = |limit: Nanos| Nanos(limit.0 / 3 * 2);
+        let pulse = if write { profile.write_pulse } else { profile.read_pulse };
+        for (limit, measured, required, fatal, end) in [
+            (Limit::Pulse, strobe.pulse, pulse, two_thirds(pulse).into(), strobe.time),
+            (Limit::Cycle, strobe.cycle, profile.cycle, two_thirds(profile.cycle).into(), rise),
+            (
+                Limit::AddressSetup,
+                strobe.address_setup,
+                profile.address_setup,
+                Time(i64::MIN),
+                rise,
+            ),
+            (
+                Limit::DataSetup,
+                strobe.data_setup.filter(|_| write),
+                profile.data_setup,
+                Time(i64::from(profile.data_setup.0) / 2),
+                strobe.time,
+            ),
+        ] {
+            if let Some(measured) = measured {
+                self.judge(
+                    Measure { limit, measured, required: required.into() },
+                    fatal,
+                    end,
+                    context,
+                    ledger,
+                );
+            }
+        }
+        if context.expander().is_none() && context.bench.resolution.is_some() {
+            self.count_pulses(strobe, context, ledger);
+        }
+
+        self.wait(strobe, context, ledger);
+        if strobe.readback == Readback::Blocked {
+            ledger.add(ContentFault::BlockedRead, Severity::Error, strobe.time);
+        }
+    }
+
+    /// Judges the time since the controller was given its last work.
+    fn wait(&mut self, strobe: &Strobe, context: &Context, ledger: &mut Ledger) {
+        let (profile, index, levels) = (&context.slowest, strobe.controller.index(), strobe.levels);
+        if (levels.register, levels.access) == (Register::Instruction, Access::Read) {
+            return;
+        }
+        // Lines that are still pulled up make no instruction.
+        let reset = self
+            .powered
+            .take_if(|_| levels.access == Access::Write && levels.byte < 0xF0)
+            .map(|since| Busy { work: Work::Reset, since });
+        let busy = reset.or(self.busy[index].take());
+        if let Some(read) =
+            self.flagged[index].take().filter(|_| context.bench.resolution.is_some())
+        {
+            Self::after_flag(read, busy, strobe.time, context, ledger);
+        }
+        let Some(Busy { work, since }) = busy else { return };
+        let required = if work == Work::Reset { profile.power_on } else { profile.busy_time(work) };
+        let measure = Measure {
+            limit: Limit::Busy(work),
+            measured: strobe.time - since,
+            required: required.into(),
+        };
+        self.judge(measure, context.typical.busy_time(work).into(), strobe.time, context, ledger);
+    }
+
+    /// A flag that reads as set outranks the datasheet's times. Firmware that waits an instruction's
+    /// time after it has at least taken notice.
+    fn after_flag(
+        read: Time,
+        busy: Option<Busy>,
+        now: Time,
+        context: &Context,
+        ledger: &mut Ledger,
+    ) {
+        if now - read >= context.typical.instruction.into() {
+            return;
+        }
+        // Only where a typical module finishes between the read and the write is there hope.
+        let hope = busy.is_some_and(|busy| (read..=now).contains(&busy.until(&context.typical)));
+        let severity = if hope { Severity::Warning } else { Severity::Error };
+        ledger.add_span(Fault::IgnoredBusy(now - read), severity, (read, now));
+    }
+
+    fn count_pulses(&mut self, strobe: &Strobe, context: &Context, ledger: &mut Ledger) {
+        let before =
+            std::mem::replace(&mut self.last_pulse[strobe.controller.index()], strobe.pulse);
+        let dip = strobe
+            .cycle
+            .zip(before)
+            .map(|(cycle, pulse)| cycle - pulse)
+            .filter(|low| low.0 < RUNT.0 / 2);
+        for width in strobe.pulse.into_iter().chain(dip) {
+            let (count, longest, when) = &mut self.pulses[width.0.max(1).ilog2() as usize];
+            *count += 1;
+            if width >= *longest {
+                (*longest, *when) = (width, strobe.time);
+            }
+        }
+        if strobe.pulse.is_some()
+            && strobe.pulse <= context.bench.resolution.filter(|period| period.0 > 1)
+        {
+            ledger.add(Fault::OneSample, Severity::Note, strobe.time);
+        }
+    }
+
+    pub fn hold(&mut self, hold: &Hold, context: &Context, ledger: &mut Ledger) {
+        let profile = &context.slowest;
+        let (limit, required) = if hold.data {
+            (Limit::DataHold, profile.data_hold)
+        } else {
+            (Limit::AddressHold, profile.address_hold)
+        };
+        self.judge(
+            Measure { limit, measured: hold.held, required: required.into() },
+            Time(i64::MIN),
+            hold.time,
+            context,
+            ledger,
+        );
+    }
+
+    /// Forgets how close stray strobes came to the limits on the bus.
+    pub fn forget_strays(&mut self) {
+        self.closest.retain(|measure| measure.limit == Limit::Busy(Work::Reset));
+    }
+
+    pub fn executed(&mut self, executed: &Executed) {
+        let index = executed.controller.index();
+        match (executed.transfer.work(), executed.transfer.byte) {
+            (Some(work), _) => self.busy[index] = Some(Busy { work, since: executed.time }),
+            (None, _) if executed.known & 0x80 == 0 => self.flagged[index] = None,
+            (None, ..0x80) => (self.busy[index], self.flagged[index]) = (None, None),
+            // All ones are the pull-ups: no controller has its counter at 0x7F.
+            (None, 0xFF) => {}
+            (None, _) => self.flagged[index] = Some(executed.began).filter(|_| !executed.torn),
+        }
+    }
+
+    /// Reports pulses that are far shorter than most, and too short for any driver to mean. Returns
+    /// the closest measure of each limit, those on the bus first.
+    pub fn finish(&self, ledger: &mut Ledger) -> Vec<Measure> {
+        let total: u64 = self.pulses.iter().map(|bucket| bucket.0).sum();
+        let mut below = 0;
+        let median = self
+            .pulses
+            .iter()
+            .position(|bucket| {
+                below += bucket.0;
+                below * 2 > total
+            })
+            .unwrap_or(0);
+        let runts = self.pulses[..median.saturating_sub(1)]
+            .iter()
+            .filter(|bucket| bucket.0 > 0 && bucket.1 < RUNT);
+        if let Some(&(_, longest, when)) = runts.clone().next_back() {
+            (0..runts.map(|bucket| bucket.0).sum()).for_each(|_: u64| {
+                ledger.add_span(Fault::Runt(longest), Severity::Warning, (when - longest, when))
+            });
+        }
+        let mut closest = self.closest.clone();
+        closest.sort_by_key(|measure| {
+            (matches!(measure.limit, Limit::Busy(_) | Limit::Wake(_)), measure.limit.name())
+        });
+        closest
+    }
+}

@@ -1,0 +1,176 @@
+//! Faults in what was sent, on a bus whose timing may be perfect.
+
+use super::{Words, words};
+use crate::check::{Rule, fault::ContentFault};
+use hd44780_text::Rom;
+
+pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
+    match fault {
+        ContentFault::Address(address) => words(
+            Rule::Address,
+            format!("address 0x{address:02X} is outside DDRAM"),
+            "text in the wrong place or lost, differently on each controller",
+            "use 0x00-0x27 and 0x40-0x67 with two lines, or 0x00-0x4F with one",
+        ),
+        ContentFault::RowOffset(address) => words(
+            Rule::RowOffset,
+            format!(
+                "a row starts at 0x{address:02X}, as on a 20x4, but on a 16x4 it starts at 0x{:02X}",
+                address - 4
+            ),
+            "the lower two rows shifted right by four",
+            "use the row addresses 0x00, 0x40, 0x10 and 0x50",
+        ),
+        ContentFault::RowOrder => words(
+            Rule::RowOrder,
+            "text runs past the end of a row, and so goes on two rows further down",
+            "rows in the order 1, 3, 2, 4, unless the firmware allows for it",
+            "set the address at the start of each row",
+        ),
+        ContentFault::LineMode => words(
+            Rule::LineMode,
+            "text is written in one-line mode, but this panel has two lines",
+            "every second row, or the right half of a 16x1, stays blank",
+            "send Function Set with N = 1, after waiting for the switch to 4 bits",
+        ),
+        ContentFault::Offscreen(address) => words(
+            Rule::Offscreen,
+            format!("text at 0x{address:02X} is never shown on this geometry"),
+            "text that is cut off or missing",
+            "set the address at the end of each row; on most 16x1 modules column 8 is at 0x40",
+        ),
+        ContentFault::TextInCgram(byte) => words(
+            Rule::CgramOverrun,
+            format!(
+                "text, starting with `{}`, is written into CGRAM after a glyph",
+                char::from(byte)
+            ),
+            "nothing prints, and glyphs are damaged",
+            "set a DDRAM address, or send Clear or Home, after defining a glyph",
+        ),
+        ContentFault::RowInCgram(address) => words(
+            Rule::CgramOverrun,
+            format!(
+                "text is written into CGRAM, straight after the instruction 0x{:02X}",
+                0x40 | address
+            ),
+            "a row that stays empty, and damaged glyphs",
+            format!(
+                "to go to DDRAM address 0x{:02X}, set bit 7 and send 0x{:02X}; if the firmware does, check the wire of D7",
+                0x40 | address,
+                0xC0 | address
+            ),
+        ),
+        ContentFault::GlyphDownwards(slot) => words(
+            Rule::GlyphAddress,
+            format!("glyph {slot} is written from its top row while the address decrements"),
+            "the glyph before it overwritten, upside down",
+            "send `entry increment` (0x06) before defining glyphs, and go back to right-to-left afterwards",
+        ),
+        ContentFault::LineEnd(code) => words(
+            Rule::UndefinedGlyph,
+            format!(
+                "a line end, {} (0x{code:02X}), is sent as a character; it shows glyph {}, which is never defined",
+                if code == b'\r' { "CR" } else { "LF" },
+                code & 7
+            ),
+            "one or two cells of random dots after the text",
+            "use print and not println, and set the address to start a row",
+        ),
+        ContentFault::UndefinedGlyph(0) => words(
+            Rule::UndefinedGlyph,
+            "NUL (0x00) is sent as a character; it shows glyph 0, which is never defined",
+            "a cell of random dots after the text",
+            "stop before the string's terminator, or define the glyph",
+        ),
+        ContentFault::UndefinedGlyph(code) => words(
+            Rule::UndefinedGlyph,
+            format!(
+                "code 0x{code:02X} is printed; it shows glyph {}, which is never defined",
+                code & 7
+            ),
+            "a cell of random dots",
+            "define the glyph after start-up; if an instruction was meant, send it with RS low",
+        ),
+        ContentFault::UnusedGlyphZero => words(
+            Rule::UnusedGlyph,
+            "glyph 0 is defined and never printed",
+            "text that stops where the glyph belongs, if it is in a C string",
+            "code 0 ends a C string: print the glyph as code 8",
+        ),
+        ContentFault::OtherRom(code, meant) => words(
+            Rule::Rom,
+            format!(
+                "code 0x{code:02X} shows `{}` in ROM {}, and the text reads better with the `{meant}` of {}",
+                rom.decode(code).unwrap_or(' '),
+                rom.name().to_uppercase(),
+                if rom == Rom::A02 { "A00" } else { "A02, which is Latin-1" }
+            ),
+            "odd signs in place of accented letters or °",
+            "send this ROM's codes, or define glyphs; if the module has the other ROM, say so with --rom",
+        ),
+        ContentFault::Flicker(interval) => words(
+            Rule::Flicker,
+            format!("the display is cleared and redrawn every {interval}"),
+            "flicker, or faint text",
+            "clear once, and then overwrite what changes",
+        ),
+        ContentFault::BacklightUndone(on) => words(
+            Rule::Backlight,
+            format!(
+                "the backlight is switched {}, and the next write to the display switches it back",
+                if on { "on" } else { "off" }
+            ),
+            "a backlight that does not stay as it was set",
+            "keep the backlight's bit in a variable, and add it to every port write",
+        ),
+        ContentFault::CgramWraps => words(
+            Rule::CgramOverrun,
+            "glyph rows run past the end of CGRAM",
+            "glyph 0 is overwritten",
+            "define at most eight glyphs of eight rows",
+        ),
+        ContentFault::GlyphAddress(slot) => words(
+            Rule::GlyphAddress,
+            format!("a glyph is written from CGRAM address {slot}, which is within glyph 0"),
+            "glyphs that blend into each other",
+            format!("multiply the glyph's number by 8: send 0x{:02X}", 0x40 + 8 * slot),
+        ),
+        ContentFault::Utf8(character) => words(
+            Rule::Utf8,
+            format!("`{character}` is sent as its {} UTF-8 bytes", character.len_utf8()),
+            "two or three odd signs in place of one character",
+            "send the ROM's code (0xDF for ° on A00), or define a glyph",
+        ),
+        ContentFault::StaleRead => words(
+            Rule::StaleRead,
+            "data is read without an address set or cursor move just before",
+            "a wrong first byte; or, if a write was meant, missing text",
+            "set the address before reading, and lower RW again afterwards",
+        ),
+        ContentFault::WrongRead { read, held } => words(
+            Rule::ReadMismatch,
+            format!("a read returns 0x{read:02X} where 0x{held:02X} was written"),
+            "missing text or garbage after a read",
+            "lower RW and make the pins outputs again after reading; otherwise check the data lines",
+        ),
+        ContentFault::BlockedRead => words(
+            Rule::ReadMismatch,
+            "E is strobed with RW high while the expander pulls data lines low: a read where a write belongs",
+            "missing text or garbage after a read",
+            "lower RW before writing; before reading, write all data pins high",
+        ),
+        ContentFault::NeverOn => words(
+            Rule::DisplayOff,
+            "text is written, but the display is never switched on",
+            "a blank display",
+            "send `display on` (0x0C) at the end of start-up",
+        ),
+        ContentFault::EndsOff => words(
+            Rule::DisplayOff,
+            "the capture ends with the display switched off",
+            "a blank display",
+            "send `display on` (0x0C), unless this is meant",
+        ),
+    }
+}

@@ -1,0 +1,221 @@
+//! Each fault in words: what happened, what the user would see, and what to do.
+
+mod content;
+mod limits;
+
+use super::{
+    Finding, Margin, Rule, Severity,
+    context::Context,
+    fault::{ContentFault, Fault, Measure, Slip},
+    ledger::Folded,
+};
+use hd44780_proto::Time;
+use limits::rate;
+
+struct Words {
+    rule: Rule,
+    message: String,
+    effect: &'static str,
+    fix: String,
+}
+
+fn words(
+    rule: Rule,
+    message: impl Into<String>,
+    effect: &'static str,
+    fix: impl Into<String>,
+) -> Words {
+    Words { rule, message: message.into(), effect, fix: fix.into() }
+}
+
+const GARBAGE: &str = "garbage from here until the next start-up sequence";
+const NOTHING: &str = "nothing";
+const WAKE: &str = "start with 3, wait 4.1 ms, 3, wait 100 µs, 3, and then 2 for a 4-bit bus";
+
+pub(super) fn margin(Measure { limit, measured, required }: Measure) -> Margin {
+    Margin { name: limit.name(), measured, required }
+}
+
+pub(super) fn finding(&Folded { first, worst, count }: &Folded, context: &Context) -> Finding {
+    let Words { rule, message, effect, fix } = describe(worst.fault, worst.severity, context);
+    let (plain, measure) =
+        (Finding::new(rule, worst.severity, first, message, effect, fix), worst.fault.measure());
+    Finding {
+        time: context.bench.resolution.map(|_| first),
+        worst: worst.span,
+        count,
+        measured: measure.map(|measure| measure.measured),
+        required: measure.map(|measure| measure.required),
+        affects: plain.affects.clone().map(|all| hits(worst.fault, context).unwrap_or(all)),
+        ..plain
+    }
+}
+
+/// The modules that a warning is about, unless it is all of them.
+fn hits(fault: Fault, context: &Context) -> Option<String> {
+    let modules = match fault {
+        Fault::TooShort(measure) => return Some(limits::hits(measure, context)),
+        Fault::NoWake(_) | Fault::EarlyPoll => limits::UNRESET,
+        Fault::IgnoredBusy(_) => "modules that are slower than typical",
+        Fault::TooFast(_) => "backpacks whose expander does not beat its rating",
+        Fault::Runt(_) | Fault::I2cGlitch(_) | Fault::Broken => {
+            "every module, unless only the analyzer saw it"
+        }
+        Fault::Content(ContentFault::Address(_)) => {
+            "controllers that do not run on into the next line"
+        }
+        _ => return None,
+    };
+    Some(modules.into())
+}
+
+fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
+    let address = context.bench.backpack.map_or(0, |backpack| backpack.1);
+    let filter = |width: Time| {
+        format!(
+            "shorten or shield the wire; if the noise is only in the probe, decode with --glitch {}ns",
+            width.0.max(1)
+        )
+    };
+    match fault {
+        Fault::TooShort(measure) => limits::too_short(measure, severity, context),
+        Fault::Unresolved(measure) => limits::unresolved(measure, context),
+        Fault::Content(fault) => content::describe(fault, context.bench.rom),
+        Fault::IgnoredBusy(gap) => words(
+            Rule::Busy,
+            format!("a write comes {gap} after the busy flag was read as set"),
+            "lost characters or settings",
+            "poll until the busy flag, which is D7, reads as 0",
+        ),
+        Fault::Untimed => words(
+            Rule::Undersampled,
+            "cannot tell whether any wait or pulse is long enough: the capture has no times",
+            "perhaps nothing",
+            "capture with times, or give --sample-rate",
+        ),
+        Fault::OneSample => words(
+            Rule::Undersampled,
+            "E is high for only one sample, so the capture may have missed strobes",
+            "nothing; but a lost nibble in the decoding may be the analyzer's",
+            format!(
+                "sample at {} or faster",
+                rate(Time(i64::from(context.slowest.write_pulse.0) / 2))
+            ),
+        ),
+        Fault::Runt(width) => words(
+            Rule::Glitch,
+            format!("E has a pulse of {width}, far shorter than the others"),
+            "garbage now and then, often when a relay or motor switches",
+            filter(width),
+        ),
+        Fault::I2cGlitch(nanos) => words(
+            Rule::Glitch,
+            format!("SCL or SDA has a pulse of {nanos} ns, far shorter than a bit"),
+            "garbage now and then",
+            filter(Time(nanos.into())),
+        ),
+        Fault::NoAnswer => words(
+            Rule::Nack,
+            format!("nothing acknowledges address 0x{address:02X}"),
+            "a backpack that does nothing",
+            "scan the bus: a PCF8574 is at 0x20-0x27 and a PCF8574A at 0x38-0x3F; check supply and pull-ups",
+        ),
+        Fault::LateAnswer => words(
+            Rule::Nack,
+            format!("address 0x{address:02X} is not acknowledged at first"),
+            "a bad start, unless the driver tries again",
+            "wait for the backpack's supply before the first write",
+        ),
+        Fault::Nack => words(
+            Rule::Nack,
+            format!("the backpack at 0x{address:02X} stops acknowledging"),
+            "lost characters, and garbage if half a byte was lost",
+            "check the wires, pull-ups and supply; after an error, run start-up again",
+        ),
+        Fault::TooFast(period) => words(
+            Rule::I2cSpeed,
+            format!(
+                "SCL runs at {}, and the expander is rated for {}",
+                rate(period),
+                context.i2c_rating()
+            ),
+            "a backpack that works on some days or boards only",
+            format!("set the bus to {}", context.i2c_rating()),
+        ),
+        Fault::Broken => words(
+            Rule::I2cFraming,
+            "a transaction ends within a byte, or the log is damaged",
+            "a lost write; or nothing, if only the capture lost it",
+            "check for noise and for two masters; capture again at a higher rate",
+        ),
+        Fault::Contention => words(
+            Rule::Contention,
+            "the host drives the data lines during a read",
+            "wrong reads, and stress on both chips' outputs",
+            "make the data pins inputs before raising E with RW high",
+        ),
+
+        Fault::Stray(1) => words(
+            Rule::Init,
+            "a stray strobe before start-up, which start-up cures",
+            NOTHING,
+            "none needed; a pull-down on E avoids it",
+        ),
+        Fault::Stray(count) => words(
+            Rule::Init,
+            format!("{count} stray strobes before start-up, which start-up cures"),
+            NOTHING,
+            "none needed",
+        ),
+        Fault::NoWake(count) => words(
+            Rule::Init,
+            format!(
+                "start-up has {count} of the three 8-bit Function Sets that resynchronise the interface"
+            ),
+            "garbage after a reset without a power cycle, or a blank display on a slow supply",
+            WAKE,
+        ),
+        Fault::EarlyPoll => words(
+            Rule::Init,
+            "the busy flag is read before the third Function Set, when it is not yet valid",
+            "a bad start or a hang now and then",
+            WAKE,
+        ),
+        Fault::StillEightBit => words(
+            Rule::Init,
+            "data arrives on four lines while the controller is in 8-bit mode",
+            "two wrong characters for each one sent",
+            WAKE,
+        ),
+        Fault::Slip(Slip::Lost) => words(
+            Rule::Desync,
+            "a nibble is missing: the bytes after it read cleanly only when paired the other way",
+            GARBAGE,
+            "check the wire of E and the length of its pulses, and let only one task or interrupt write at a time",
+        ),
+        Fault::Slip(Slip::Extra) => words(
+            Rule::Desync,
+            "there is an extra nibble: the bytes after it read cleanly only without it",
+            GARBAGE,
+            "look for a strobe too many in the firmware, keep the wire of E short and away from relays, and after a reset start with 3, 3, 3, 2",
+        ),
+        Fault::Slip(Slip::Cut) => words(
+            Rule::Desync,
+            "a nibble is missing where RS or RW changes: it is lost, or a reset or a second writer breaks in",
+            GARBAGE,
+            "let only one task or interrupt write at a time, after a reset start with 3, 3, 3, 2, and check the wire of E",
+        ),
+        Fault::CuredSlip => words(
+            Rule::Desync,
+            "a byte is cut off, and the start-up sequence that follows cures it",
+            "at most one wrong character",
+            "none needed",
+        ),
+        Fault::EndsMidByte => words(
+            Rule::Desync,
+            "the capture ends between the nibbles of a byte",
+            "nothing, if the capture was simply stopped there",
+            "capture for longer",
+        ),
+    }
+}

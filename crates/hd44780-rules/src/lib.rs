@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod change;
+pub mod check;
+pub mod stage;
+mod start;
+pub mod traffic;
+mod vcd;
+
+pub use change::{Change, MAX_CHANNELS};
+pub use start::Start;
+pub use vcd::write_vcd;

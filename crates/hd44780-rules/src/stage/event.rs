@@ -1,0 +1,125 @@
+use super::I2cEvent;
+use hd44780_proto::{ControllerId, Instruction, Location, Time, Transfer};
+
+/// Something that happened at the module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// The module's lines changed.
+    Lines {
+        /// When.
+        time: Time,
+        /// Bit `n` is the level of [`Line::ALL`](hd44780_proto::Line::ALL)`[n]`.
+        levels: u16,
+    },
+    /// E fell.
+    Strobe(Strobe),
+    /// Lines changed for the first time after E fell.
+    Hold(Hold),
+    /// A strobe completed a byte, and the controller executed it.
+    Executed(Executed),
+    /// The backlight changed, or was first seen.
+    Backlight {
+        /// When.
+        time: Time,
+        /// Whether it is lit.
+        on: bool,
+    },
+    /// The supply came up.
+    PowerOn(Time),
+    /// The backpack's share of the I2C bus.
+    I2c(I2cEvent),
+}
+
+impl Event {
+    /// When it happened. In a capture without times, this only gives the order.
+    pub fn time(&self) -> Time {
+        match *self {
+            Self::Lines { time, .. } | Self::Backlight { time, .. } | Self::PowerOn(time) => time,
+            Self::Strobe(strobe) => strobe.time,
+            Self::Hold(hold) => hold.time,
+            Self::Executed(executed) => executed.time,
+            Self::I2c(event) => event.time,
+        }
+    }
+}
+
+/// Whether the data lines of a strobe show its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Readback {
+    /// They do.
+    Seen,
+    /// A read through an expander whose port the host did not look at.
+    Skipped,
+    /// A read through an expander that was itself pulling data lines low.
+    Blocked,
+}
+
+/// A fall of E. Each duration is `None` where it began before the capture did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Strobe {
+    /// When E fell.
+    pub time: Time,
+    /// Whose E it was.
+    pub controller: ControllerId,
+    /// The levels just before. Data lines that are not connected count as low.
+    pub levels: Transfer,
+    /// Whether the data levels mean anything.
+    pub readback: Readback,
+    /// How long E was high.
+    pub pulse: Option<Time>,
+    /// From the rise before to this one.
+    pub cycle: Option<Time>,
+    /// From the last change of RS or RW to the rise; negative if they changed while E was high.
+    pub address_setup: Option<Time>,
+    /// From the last change of the data lines to the fall.
+    pub data_setup: Option<Time>,
+}
+
+/// How long lines stayed after a fall of E.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Hold {
+    /// When they changed.
+    pub time: Time,
+    /// The data lines of a write, or else RS and RW.
+    pub data: bool,
+    /// For how long.
+    pub held: Time,
+}
+
+/// A byte that a controller executed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Executed {
+    /// When its last strobe fell.
+    pub time: Time,
+    /// When its first strobe fell.
+    pub began: Time,
+    /// Which controller.
+    pub controller: ControllerId,
+    /// The byte.
+    pub transfer: Transfer,
+    /// The bits of the byte that the capture shows.
+    pub known: u8,
+    /// It was a single strobe on a 4-bit bus, taken in 8-bit mode, as during start-up.
+    pub lone_nibble: bool,
+    /// RS or RW differed between its nibbles.
+    pub torn: bool,
+    /// The address counter before it.
+    pub location: Option<Location>,
+    /// What RAM held there.
+    pub(crate) held: Option<u8>,
+    pub(crate) prefetched: bool,
+}
+
+impl Executed {
+    /// What the controller took it for. D0 to D3 have pull-ups, so where they are not wired a lone
+    /// nibble ends in ones (HD44780U datasheet, page 51).
+    pub(crate) fn instruction(&self) -> Instruction {
+        let unwired = if self.lone_nibble { 0x0F } else { 0 };
+        Transfer { byte: self.transfer.byte | unwired, ..self.transfer }.decode()
+    }
+}

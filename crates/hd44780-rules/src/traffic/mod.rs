@@ -1,0 +1,310 @@
+//! How surprising each byte is on the bus of a working character LCD.
+//!
+//! A cost is the negative binary logarithm of a probability. The probabilities are rough, and rest on
+//! what drivers do and how text looks, not on any capture. They only have to make true traffic
+//! cheaper than the same with lines swapped or nibbles shifted.
+
+mod habits;
+mod instructions;
+mod repeats;
+mod text;
+
+pub use repeats::Repeats;
+
+use habits::Habits;
+use hd44780_proto::{Access, Register, Time, Transfer, Work};
+use instructions::After;
+use text::Text;
+
+/// An amount of surprise or of evidence: each bit is a factor of two in likelihood.
+pub type Bits = f32;
+
+/// The time before a byte, as far as it says anything about the byte before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pause {
+    /// There are no times, or the driver is so slow that every gap would do for Clear.
+    Unknown,
+    /// Too short for any instruction.
+    None,
+    /// Too short for Clear or Home.
+    Short,
+    /// Long enough for them, and longer than this driver's other gaps.
+    Long,
+}
+
+impl Pause {
+    /// Clear takes 1.52 ms, and hasty drivers allow it 1 ms.
+    const CLEAR: Time = Time(1_000_000);
+    /// Any other instruction takes 37 µs, and even hasty drivers allow it this.
+    const INSTRUCTION: Time = Time(10_000);
+
+    /// The gap between bytes, from those between strobes, of which half may be within a byte.
+    pub fn usual_gap(gaps: impl Iterator<Item = Time>) -> Time {
+        let mut gaps: Vec<_> = gaps.collect();
+        gaps.sort_unstable();
+        gaps.get(gaps.len() * 5 / 8).copied().unwrap_or_default()
+    }
+
+    /// For a gap on a bus whose bytes are usually `usual` apart.
+    pub fn of(gap: Time, usual: Time) -> Self {
+        match gap {
+            Time(..=0) => Self::Unknown,
+            _ if gap < Self::INSTRUCTION => Self::None,
+            _ if gap < Self::CLEAR => Self::Short,
+            _ if gap - usual >= Self::CLEAR => Self::Long,
+            _ => Self::Unknown,
+        }
+    }
+}
+
+/// Whether the gap within a byte speaks for the pairing: drivers wait longer between bytes.
+pub fn pairing_cost(before: Time, within: Time) -> Bits {
+    let clearly_less = |a: Time, b: Time| a.0 < b.0 - b.0 / 32;
+    if clearly_less(within, before) {
+        -0.6
+    } else if clearly_less(before, within) {
+        1.2
+    } else {
+        0.0
+    }
+}
+
+fn unlikely(probability: f32) -> Bits {
+    -probability.log2()
+}
+
+/// The cost of each byte, from weights that need not add up to anything.
+fn costs(weight: impl Fn(u8) -> f32) -> [Bits; 256] {
+    let weights: [f32; 256] = std::array::from_fn(|byte| weight(byte as u8));
+    let total: f32 = weights.iter().sum();
+    weights.map(|weight| unlikely(weight / total))
+}
+
+/// What is known of CGRAM, which decides how likely its codes are in text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Glyphs {
+    #[default]
+    Unknown,
+    /// Start-up was seen, and no glyph since.
+    Undefined,
+    Defined,
+}
+
+/// The context that the cost of the next byte depends on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traffic {
+    /// The last byte other than a status read.
+    last: Option<(Register, Access)>,
+    after: After,
+    cleared: bool,
+    text: Text,
+    habits: Habits,
+    in_cgram: bool,
+    glyphs: Glyphs,
+    /// What the last status read returned.
+    status: u8,
+    /// Whether there were status reads since the last other byte, and before that one.
+    polled: [bool; 2],
+    impatient: bool,
+    /// The last character came after a pause, as from a keyboard.
+    typing: bool,
+}
+
+impl Traffic {
+    /// A single strobe on four lines while the controller is in 8-bit mode, as during start-up.
+    pub fn lone_nibble(&mut self, levels: Transfer) -> Bits {
+        self.last = Some((levels.register, levels.access));
+        self.after = if levels.byte >> 4 == 2 { After::FourBit } else { After::FunctionSet };
+        match (levels.register, levels.access, levels.byte >> 4) {
+            (Register::Instruction, Access::Write, 3) => 1.0,
+            (Register::Instruction, Access::Write, 2) => 2.0,
+            (Register::Instruction, Access::Write, 0) => 4.5,
+            (Register::Data, Access::Write, _) => 12.0,
+            _ => 7.0,
+        }
+    }
+
+    /// A whole byte.
+    #[inline]
+    pub fn byte(&mut self, transfer: Transfer, pause: Pause) -> Bits {
+        let Transfer { register, access, byte } = transfer;
+        if (register, access) == (Register::Instruction, Access::Read) {
+            return self.status(byte);
+        }
+        let context = self.kind(register, access) + self.wait(register, pause);
+        self.impatient |= self.polled[0] && self.status >= 0x80;
+        (self.last, self.polled) = (Some((register, access)), [false, self.polled[0]]);
+        self.cleared = transfer.work() == Some(Work::ClearOrHome);
+        context + if register == Register::Data { self.data(byte) } else { self.instruction(byte) }
+    }
+
+    /// A byte of data that is as likely as any other.
+    pub fn binary(&mut self, access: Access) -> Bits {
+        let kind = self.kind(Register::Data, access);
+        self.byte(Transfer { access, ..Transfer::data(0) }, Pause::Unknown);
+        self.text = Text::default();
+        kind + 8.0
+    }
+
+    /// A read whose value the capture does not show.
+    pub fn unseen_read(&mut self, register: Register) -> Bits {
+        if register == Register::Instruction {
+            (self.status, self.cleared) = (0, false);
+            return self.poll();
+        }
+        let kind = self.kind(register, Access::Read);
+        self.last = Some((register, Access::Read));
+        kind
+    }
+
+    /// Whether the firmware has gone on although the busy flag was set.
+    pub fn is_impatient(&self) -> bool {
+        self.impatient
+    }
+
+    /// That a status read comes next.
+    fn poll(&mut self) -> Bits {
+        match (std::mem::replace(&mut self.polled[0], true), self.polled[1]) {
+            (true, _) => 1.0,
+            (false, true) => 0.7,
+            (false, false) => 5.0,
+        }
+    }
+
+    fn status(&mut self, byte: u8) -> Bits {
+        let (before, again) = (std::mem::replace(&mut self.status, byte), self.polled[0]);
+        let moved = self.habits.distance(byte);
+        self.habits.learn(byte);
+        // Between two polls only the end of the busy time can change anything.
+        let value = match again {
+            true if byte == before => 0.5,
+            true if (0..=1).contains(&moved) && before >= 0x80 && byte < 0x80 => 2.0,
+            true => 12.0,
+            false if moved == 0 => 1.5,
+            // It lags behind a write, or runs backwards.
+            false if (-2..0).contains(&moved) => 4.0,
+            false => 10.0,
+        };
+        self.poll() + value
+    }
+
+    /// That RS and RW have these levels next.
+    fn kind(&self, register: Register, access: Access) -> Bits {
+        let polling = match self.polled {
+            // Whoever polls waits for the flag to clear.
+            [true, _] if self.status >= 0x80 && !self.impatient => 5.0,
+            [true, _] => 1.0,
+            [false, true] => 1.5,
+            [false, false] => 0.0,
+        };
+        let habit =
+            self.habits.next_register().map(|costs| costs[usize::from(register == Register::Data)]);
+        let levels = match (self.last, register, access) {
+            (Some((_, Access::Write)), _, Access::Write) if habit.is_some() => {
+                habit.unwrap_or_default()
+            }
+            (Some((_, Access::Read)), _, Access::Read) => 0.6,
+            // A read needs an address first, and so does a write after it.
+            (Some((Register::Data, _)), _, Access::Read) => 12.0,
+            (_, _, Access::Read) => 7.0,
+            (Some((_, Access::Read)), Register::Data, _) => 6.0,
+            (Some((Register::Data, Access::Write)), Register::Data, _) => 0.17,
+            (Some((Register::Data, Access::Write)), ..) => 3.3,
+            (Some(_), register, _) => self.after.cost_of_register(register),
+            (None, ..) => 1.0,
+        };
+        polling + levels
+    }
+
+    /// Drivers that do not poll wait after Clear and Home, and seldom within a string.
+    fn wait(&mut self, register: Register, pause: Pause) -> Bits {
+        let in_text = self.last.is_some_and(|last| last.0 == Register::Data);
+        let typed = in_text && register == Register::Data && pause == Pause::Long;
+        let typing = std::mem::replace(&mut self.typing, typed);
+        match pause {
+            _ if self.polled[0] => 0.0,
+            Pause::None if self.last == Some((Register::Instruction, Access::Write)) => 5.0,
+            Pause::Long if self.cleared => -2.0,
+            Pause::Short if self.cleared => 2.5,
+            Pause::Long if typed && !typing => 2.5,
+            Pause::Long if in_text => -1.0,
+            _ => 0.0,
+        }
+    }
+
+    fn instruction(&mut self, byte: u8) -> Bits {
+        match byte {
+            0x01..=0x03 | 0x40.. => self.in_cgram = byte >> 6 == 1,
+            0x20..=0x3F if self.glyphs == Glyphs::Unknown => self.glyphs = Glyphs::Undefined,
+            _ => {}
+        }
+        if matches!(byte, 0x01..=0x03 | 0x40..0x80) || (byte >= 0x80 && !self.habits.is_near(byte))
+        {
+            self.text = self.text.interrupted();
+        }
+        let usual = self.after.cost_of(byte);
+        self.after = self.after.then(byte);
+        self.habits.instruction(byte, usual)
+    }
+
+    fn data(&mut self, byte: u8) -> Bits {
+        self.after = After::Other;
+        self.habits.data();
+        if self.in_cgram && byte < 0x20 {
+            self.glyphs = Glyphs::Defined;
+            let usual_row = matches!(byte, 0x00 | 0x04 | 0x0A | 0x0E | 0x11 | 0x1F);
+            return if usual_row { 3.3 } else { 6.2 };
+        }
+        let misplaced = if std::mem::take(&mut self.in_cgram) { 4.0 } else { 0.0 };
+        let usual = self.text.next(byte);
+        let cost = match (byte, self.glyphs) {
+            (..0x08, Glyphs::Defined) => usual.min(6.5),
+            (..0x08, Glyphs::Unknown) => usual.min(8.5),
+            // A string's terminator and line ends are sent by mistake often enough.
+            (0x00 | b'\r' | b'\n', _) => usual,
+            (..0x10, Glyphs::Undefined) => usual + 7.0,
+            _ => usual,
+        };
+        misplaced + cost
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cost(text: &[u8]) -> Bits {
+        let mut traffic = Traffic::default();
+        text.iter().map(|&byte| traffic.byte(Transfer::data(byte), Pause::Unknown)).sum()
+    }
+
+    #[test]
+    fn text_is_cheaper_than_the_same_with_a_bit_flipped() {
+        for text in ["Select a program", "BATTERY LOW", "2031-04-17 08:15", "Drehzahl erreicht"] {
+            for bit in 0..8 {
+                let flipped: Vec<u8> = text.bytes().map(|byte| byte ^ 1 << bit).collect();
+                assert!(cost(text.as_bytes()) < cost(&flipped), "{text}, bit {bit}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_table_of_all_codes_is_cheaper_than_noise() {
+        let table: Vec<u8> = (0..=255).collect();
+        assert!(cost(&table) < 256.0);
+    }
+
+    #[test]
+    fn the_costs_of_the_next_byte_are_nearly_a_distribution() {
+        let mut traffic = Traffic::default();
+        let start_up = [0x38, 0x0C, 0x01].map(Transfer::instruction);
+        for before in start_up.into_iter().chain(b"OK 123 go\xB1\xB2".map(Transfer::data)) {
+            traffic.byte(before, Pause::Unknown);
+            let next =
+                (0..=255).flat_map(|byte| [Transfer::data(byte), Transfer::instruction(byte)]);
+            let total: f32 =
+                next.map(|next| (-{ traffic }.byte(next, Pause::Unknown)).exp2()).sum();
+            assert!((0.85..1.15).contains(&total), "{total} after {before:?}");
+        }
+    }
+}

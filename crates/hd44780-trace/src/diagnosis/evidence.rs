@@ -1,0 +1,243 @@
+//! What is kept of a capture for the diagnosis, in bounded memory: how it opens, and where each line
+//! last moved.
+
+use super::latch::{HIGH_NIBBLE, LOW_NIBBLE, Latch, bit, transfer, weigh};
+use crate::{
+    capture::Change,
+    stage::{Event, I2cEvent, I2cKind, Module},
+};
+use hd44780_proto::{ControllerId, Line, Time, Transfer};
+
+/// Strobes in a chunk: a few screens, or one with its busy polls.
+const CHUNK: usize = 2_048;
+/// The chunks of the opening, and the most changes and I2C bytes that are kept of it.
+const OPENING: usize = 10;
+const OPENING_EVENTS: usize = 100_000;
+/// Changes after the last strobe that are kept: a row of text, set one pin at a time.
+const TAIL: usize = 256;
+
+const ENABLES: [u16; 2] = [bit(Line::E), bit(Line::E2)];
+
+/// A stretch of a capture.
+#[derive(Clone)]
+pub(super) struct Excerpt {
+    /// The module before it.
+    pub before: Module,
+    pub latches: Vec<Latch>,
+    /// The module's lines; only in the opening.
+    pub changes: Vec<Change>,
+    /// The module after it, if the capture goes on.
+    pub after: Option<Module>,
+}
+
+impl Excerpt {
+    /// The strobes that other changes of the lines would make.
+    pub fn latches_of(changes: impl IntoIterator<Item = Change>) -> Vec<Latch> {
+        let (mut latches, mut last, mut at_rise) = (Vec::new(), None, 0);
+        for Change { time, levels } in changes {
+            let levels = levels as u16;
+            let before = last.replace(levels).unwrap_or(levels);
+            for (controller, enable) in ControllerId::ALL.into_iter().zip(ENABLES) {
+                at_rise = if !before & levels & enable != 0 { levels } else { at_rise };
+                latches.extend(
+                    (before & !levels & enable != 0)
+                        .then(|| Latch::new(time, controller, [at_rise, before, levels])),
+                );
+            }
+        }
+        weigh(&mut latches);
+        latches
+    }
+}
+
+#[derive(Clone)]
+struct Chunk {
+    number: usize,
+    before: Module,
+    latches: Vec<Latch>,
+    after: Option<Module>,
+}
+
+/// How often a backpack that has answered fails to, at its address and at later bytes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dropouts {
+    answering: Option<bool>,
+    pub first: Option<Time>,
+    /// Runs of unanswered calls that an answer has ended.
+    pub recovered: u64,
+    pub calls: u64,
+    pub bytes: u64,
+}
+
+/// See the module.
+pub(crate) struct Evidence {
+    /// Wires can break in mid-run. What a backpack is sent cannot, so only its opening is kept.
+    follows_wires: bool,
+    chunks: Vec<Chunk>,
+    current: Chunk,
+    changes: Vec<Change>,
+    /// The chunk in which each line last differed between two strobes.
+    moved_in: [usize; 16],
+    last: Option<Latch>,
+    levels: u16,
+    at_rise: u16,
+    fresh: [bool; 2],
+    pub(super) strobes: [u64; 2],
+    /// The lines since the last strobe.
+    pub(super) tail: Vec<Change>,
+    pub(super) i2c: Vec<I2cEvent>,
+    pub(super) dropouts: Dropouts,
+    pub(super) first_event: Option<Time>,
+    pub(super) power_on: Option<Time>,
+}
+
+impl Evidence {
+    pub fn new(module: &Module, follows_wires: bool) -> Self {
+        Self {
+            follows_wires,
+            chunks: Vec::new(),
+            current: Chunk { number: 0, before: module.clone(), latches: Vec::new(), after: None },
+            changes: Vec::new(),
+            moved_in: [0; 16],
+            last: None,
+            levels: 0,
+            at_rise: 0,
+            fresh: [false; 2],
+            strobes: [0; 2],
+            tail: Vec::new(),
+            i2c: Vec::new(),
+            dropouts: Dropouts::default(),
+            first_event: None,
+            power_on: None,
+        }
+    }
+
+    /// Takes each event after `module` has.
+    #[inline]
+    pub fn observe(&mut self, event: &Event, module: &Module) {
+        self.first_event.get_or_insert_with(|| event.time());
+        let in_opening = self.current.number < OPENING;
+        match *event {
+            Event::Lines { time, levels } if in_opening || self.follows_wires => {
+                let change = Change { time, levels: levels.into() };
+                self.changes
+                    .extend((in_opening && self.changes.len() < OPENING_EVENTS).then_some(change));
+                self.tail.extend((self.tail.len() < TAIL).then_some(change));
+                if !std::mem::replace(&mut self.levels, levels) & levels & (ENABLES[0] | ENABLES[1])
+                    != 0
+                {
+                    self.at_rise = levels;
+                }
+            }
+            Event::Strobe(strobe) => {
+                let index = strobe.controller.index();
+                self.strobes[index] += 1;
+                if in_opening || self.follows_wires {
+                    let fresh = std::mem::take(&mut self.fresh[index]);
+                    self.latch(
+                        Latch { fresh, ..Latch::of(&strobe, self.at_rise, self.levels) },
+                        module,
+                    );
+                }
+            }
+            Event::PowerOn(time) => {
+                self.fresh = [true; 2];
+                self.power_on.get_or_insert(time);
+            }
+            Event::I2c(event) => {
+                self.i2c.extend((self.i2c.len() < OPENING_EVENTS).then_some(event));
+                self.dropouts.observe(&event);
+            }
+            _ => {}
+        }
+    }
+
+    fn latch(&mut self, latch: Latch, module: &Module) {
+        self.tail.drain(..self.tail.len().saturating_sub(1));
+        let mut moved = self.last.replace(latch).map_or(0, |last| last.levels ^ latch.levels);
+        while moved != 0 {
+            self.moved_in[moved.trailing_zeros() as usize] = self.current.number;
+            moved &= moved - 1;
+        }
+        self.current.latches.push(latch);
+        if self.current.latches.len() == CHUNK {
+            let next = Chunk {
+                number: self.current.number + 1,
+                before: module.clone(),
+                latches: Vec::with_capacity(CHUNK),
+                after: None,
+            };
+            let full = std::mem::replace(&mut self.current, next);
+            self.chunks.push(Chunk { after: Some(module.clone()), ..full });
+            self.chunks.retain(|chunk| {
+                chunk.number < OPENING
+                    || self
+                        .moved_in
+                        .iter()
+                        .any(|&moved| (moved..=moved + 1).contains(&chunk.number))
+            });
+        }
+    }
+
+    fn excerpt(&self, numbers: std::ops::Range<usize>) -> Excerpt {
+        let all = self.chunks.iter().chain([&self.current]);
+        let chunks: Vec<_> = all.filter(|chunk| numbers.contains(&chunk.number)).collect();
+        let mut latches: Vec<_> = chunks.iter().flat_map(|chunk| &chunk.latches).copied().collect();
+        // Before the firmware takes its pins, they are pulled up and E may fall. Start-up cures that.
+        let strays =
+            latches.iter().take_while(|latch| latch.levels & HIGH_NIBBLE == HIGH_NIBBLE).count();
+        if numbers.start == 0
+            && latches.get(strays).is_some_and(|next| {
+                transfer(next.levels & !LOW_NIBBLE) == Transfer::instruction(0x30)
+            })
+        {
+            latches[strays].fresh |= latches[0].fresh;
+            latches.drain(..strays);
+        }
+        Excerpt {
+            before: chunks.first().unwrap_or(&&self.current).before.clone(),
+            latches,
+            changes: Vec::new(),
+            after: chunks.last().and_then(|chunk| chunk.after.clone()),
+        }
+    }
+
+    pub(super) fn opening(&self) -> Excerpt {
+        Excerpt { changes: self.changes.clone(), ..self.excerpt(0..OPENING) }
+    }
+
+    /// The stretch in which a line takes the level that it keeps to the end.
+    pub(super) fn last_move(&self, line: Line) -> Excerpt {
+        match self.moved_in[line as usize] {
+            number if number + 1 < OPENING => self.excerpt(0..OPENING),
+            number => self.excerpt(number..number + 2),
+        }
+    }
+
+    /// Whether [`Self::last_move`] knows the end of the capture.
+    pub(super) fn reaches_end(&self) -> bool {
+        self.follows_wires || self.current.number < OPENING
+    }
+
+    pub(super) fn last_latch(&self) -> Option<Latch> {
+        self.last
+    }
+}
+
+impl Dropouts {
+    #[inline]
+    fn observe(&mut self, event: &I2cEvent) {
+        match (event.kind, self.answering) {
+            (I2cKind::Address { acked: true, .. }, before) => {
+                self.recovered += u64::from(before == Some(false));
+                self.answering = Some(true);
+            }
+            (I2cKind::Address { .. }, Some(_)) => {
+                (self.answering, self.calls) = (Some(false), self.calls + 1);
+                self.first.get_or_insert(event.time);
+            }
+            (I2cKind::Write { acked: false, .. }, Some(true)) => self.bytes += 1,
+            _ => {}
+        }
+    }
+}

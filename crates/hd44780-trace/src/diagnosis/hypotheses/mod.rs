@@ -1,0 +1,52 @@
+//! One file for each kind of fault. To add one, write its `suspects` and list it here.
+
+mod crossed;
+mod dead_enable;
+mod early_rw;
+mod floating_address;
+mod grounded_rw;
+mod hidden_slip;
+mod idle_second_enable;
+mod inverted_enable;
+mod low_lines;
+mod low_nibble_first;
+mod missed_strobes;
+mod one_strobe;
+mod other_wiring;
+mod reset_expander;
+mod ringing;
+mod shifted_address;
+mod short_polls;
+mod shorted;
+mod stuck;
+mod unprobed_low_lines;
+mod unprobed_rw;
+
+use super::{case::Case, suspect::Suspect};
+
+type Hypothesis = for<'a> fn(&'a Case<'a>) -> Vec<Suspect<'a>>;
+
+/// Of suspects that weigh the same, the first is taken.
+pub(super) const ALL: &[Hypothesis] = &[
+    missed_strobes::suspects,
+    shorted::suspects,
+    ringing::suspects,
+    unprobed_rw::suspects,
+    unprobed_low_lines::suspects,
+    other_wiring::suspects,
+    shifted_address::suspects,
+    floating_address::suspects,
+    reset_expander::suspects,
+    grounded_rw::suspects,
+    stuck::suspects,
+    dead_enable::suspects,
+    crossed::suspects,
+    low_lines::suspects,
+    inverted_enable::suspects,
+    idle_second_enable::suspects,
+    low_nibble_first::suspects,
+    one_strobe::suspects,
+    short_polls::suspects,
+    early_rw::suspects,
+    hidden_slip::suspects,
+];

@@ -1,0 +1,91 @@
+//! Two lines are joined, and so always have the same level.
+
+use crate::{
+    check::{Finding, Rule},
+    diagnosis::{
+        case::Case,
+        evidence::Excerpt,
+        latch::{LATCHED, Latch, bit},
+        suspect::{EVIDENT, Reach, Suspect, error},
+    },
+};
+use hd44780_proto::{Line, Time};
+use hd44780_rules::traffic::Bits;
+
+/// What it takes to name one of some fifty pairs, and which of the two wins.
+const RARITY: Bits = 7.5;
+/// Two channels of one signal may switch this far apart, or else one sample.
+const SKEW: Time = Time(20);
+/// One pulse.
+const FEWEST_EDGES: usize = 2;
+
+pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
+    let lines = if case.is_parallel() { case.lines(LATCHED) } else { Vec::new() };
+    let mut suspects = Vec::new();
+    for (index, &a) in lines.iter().enumerate() {
+        if follows_enable(case, a) {
+            suspects
+                .push(Suspect::seen(EVIDENT, finding(case, Line::E, a)).reaching(Reach::Strobes));
+        }
+        for &b in &lines[index + 1..] {
+            suspects.extend(joined(case, a, b));
+        }
+    }
+    suspects
+}
+
+fn finding(case: &Case<'_>, a: Line, b: Line) -> Finding {
+    let (a, b) = (case.name(a), case.name(b));
+    error(
+        Rule::ShortedLines,
+        case.start(),
+        format!(
+            "{a} and {b} are shorted: they always have the same level, and the traffic needs them to differ"
+        ),
+        "wrong characters, or a row of blocks",
+        format!(
+            "look for a solder bridge between {a} and {b}, one pin number used twice, or two probes on one line"
+        ),
+    )
+}
+
+fn follows_enable(case: &Case<'_>, line: Line) -> bool {
+    let (changes, both) = (&case.opening.changes, u64::from(bit(line) | bit(Line::E)));
+    let skew = case.setup.info.timing.resolution().unwrap_or_default().max(SKEW);
+    let differs = |levels: u64| (levels & both).count_ones() == 1;
+    let together =
+        changes.windows(2).filter(|pair| (pair[0].levels ^ pair[1].levels) & both == both).count();
+    let apart = changes.windows(2).filter(|pair| differs(pair[0].levels));
+    // An E that is only one sample long differs for no longer than that without any short.
+    together >= FEWEST_EDGES.max(apart.clone().count())
+        && apart.into_iter().all(|pair| pair[1].time - pair[0].time <= skew)
+}
+
+fn joined<'a>(case: &Case<'_>, a: Line, b: Line) -> Vec<Suspect<'a>> {
+    let (latches, both) = (&case.opening.latches, bit(a) | bit(b));
+    let count = |level| latches.iter().filter(|latch| latch.levels & both == level).count();
+    if count(0) + count(both) < latches.len() || count(0) == 0 || count(both) == 0 {
+        return Vec::new();
+    }
+    // Where the level that wins is seen, either line may have had the other.
+    let winning = [0, both].into_iter().filter_map(|wins| {
+        let undo = move |&latch: &Latch| match latch.levels & both == wins {
+            true => Latch { never: Some(both ^ wins), ..latch.doubting(both) },
+            false => latch,
+        };
+        case.trial.test(RARITY, finding(case, a, b), move |excerpt: &Excerpt| {
+            excerpt.latches.iter().map(undo).collect()
+        })
+    });
+    let overpowered = [a, b].into_iter().filter_map(|weak| {
+        let undo = move |latch: &Latch| latch.doubting(bit(weak));
+        case.trial.test(RARITY, finding(case, a, b), move |excerpt: &Excerpt| {
+            excerpt.latches.iter().map(undo).collect()
+        })
+    });
+    // Once it is likely, a short explains two lines where its rivals explain one.
+    winning
+        .chain(overpowered)
+        .map(|suspect| Suspect { weight: suspect.weight + RARITY, ..suspect })
+        .collect()
+}

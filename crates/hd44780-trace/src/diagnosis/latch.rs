@@ -1,0 +1,143 @@
+//! A strobe as the diagnosis sees it: levels, some of which a fault may have destroyed.
+
+use crate::stage::{Readback, Strobe};
+use hd44780_proto::{Access, ControllerId, Line, Register, Time, Transfer};
+use hd44780_rules::traffic::Repeats;
+use std::collections::HashSet;
+
+/// A line's bit in the levels of [`Event::Lines`](crate::stage::Event::Lines).
+pub(super) const fn bit(line: Line) -> u16 {
+    1 << line as u16
+}
+
+pub(super) const RS: u16 = bit(Line::Rs);
+pub(super) const RW: u16 = bit(Line::Rw);
+pub(super) const DATA_SHIFT: u16 = Line::D0 as u16;
+pub(super) const LOW_NIBBLE: u16 = 0x0F << DATA_SHIFT;
+pub(super) const HIGH_NIBBLE: u16 = 0xF0 << DATA_SHIFT;
+pub(super) const DATA: u16 = LOW_NIBBLE | HIGH_NIBBLE;
+/// The lines that a strobe latches.
+pub(super) const LATCHED: u16 = RS | RW | DATA;
+
+/// A line as the datasheet writes it.
+pub(super) fn name(line: Line) -> String {
+    line.name().to_uppercase()
+}
+
+pub(super) fn transfer(levels: u16) -> Transfer {
+    Transfer {
+        register: if levels & RS != 0 { Register::Data } else { Register::Instruction },
+        access: if levels & RW != 0 { Access::Read } else { Access::Write },
+        byte: (levels >> DATA_SHIFT) as u8,
+    }
+}
+
+/// The byte of two strobes.
+pub(super) fn joined(high: u16, low: u16) -> u16 {
+    high & !LOW_NIBBLE | (low & HIGH_NIBBLE) >> 4
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Latch {
+    pub time: Time,
+    pub controller: ControllerId,
+    /// The [latched](LATCHED) lines just before E fell, just after it rose, and as it fell.
+    pub levels: u16,
+    pub at_rise: u16,
+    pub at_fall: u16,
+    /// Lines that the firmware may have set either way, but not all to `never`.
+    pub open: u16,
+    pub never: Option<u16>,
+    /// Lines that the capture does not show.
+    pub hidden: u16,
+    /// What it counts for as a byte of its own, and as the first half of one.
+    pub weight: [f32; 2],
+    /// It is the first after power-on.
+    pub fresh: bool,
+}
+
+impl Latch {
+    pub fn new(time: Time, controller: ControllerId, levels: [u16; 3]) -> Self {
+        let [at_rise, levels, at_fall] = levels.map(|levels| levels & LATCHED);
+        Self {
+            time,
+            controller,
+            levels,
+            at_rise,
+            at_fall,
+            open: 0,
+            never: None,
+            hidden: 0,
+            weight: [1.0; 2],
+            fresh: false,
+        }
+    }
+
+    pub fn of(strobe: &Strobe, at_rise: u16, at_fall: u16) -> Self {
+        let Transfer { register, access, byte } = strobe.levels;
+        let levels = (RS * u16::from(register == Register::Data))
+            | (RW * u16::from(access == Access::Read))
+            | u16::from(byte) << DATA_SHIFT;
+        let hidden = if strobe.readback == Readback::Seen { 0 } else { DATA };
+        Self { hidden, ..Self::new(strobe.time, strobe.controller, [at_rise, levels, at_fall]) }
+    }
+
+    /// RS and RW.
+    pub fn kind(&self) -> u16 {
+        self.levels & (RS | RW)
+    }
+
+    pub fn is_poll(&self) -> bool {
+        self.kind() == RW
+    }
+
+    pub fn is_write(&self) -> bool {
+        self.levels & RW == 0
+    }
+
+    pub fn with_levels(self, levels: u16) -> Self {
+        Self { levels, ..self }
+    }
+
+    /// The same with these lines no longer to be trusted.
+    pub fn doubting(self, lines: u16) -> Self {
+        Self { open: self.open | lines, ..self }
+    }
+
+    /// The nibble that should have followed this one, and is not in the capture.
+    pub fn missing_partner(self) -> Self {
+        Self { open: HIGH_NIBBLE, hidden: RS | HIGH_NIBBLE, fresh: false, ..self }
+    }
+
+    /// The levels that the firmware may have meant, the latched ones first.
+    pub fn options(self) -> impl Iterator<Item = u16> + Clone {
+        let next = move |&flipped: &u16| {
+            Some(flipped.wrapping_sub(self.open) & self.open).filter(|&next| next != 0)
+        };
+        std::iter::successors(Some(0), next)
+            .map(move |flipped| self.levels ^ flipped)
+            .filter(move |levels| Some(levels & self.open) != self.never)
+    }
+}
+
+/// Makes repeats count little. That goes by what was latched, so that all repairs weigh them alike.
+pub(super) fn weigh(latches: &mut [Latch]) {
+    let (mut alone, mut paired) = (Repeats::default(), [Repeats::default(), Repeats::default()]);
+    let (mut bigrams, mut before) = (HashSet::new(), 0);
+    for index in 0..latches.len() {
+        let (levels, next) =
+            (latches[index].levels, latches.get(index + 1).map_or(0, |next| next.levels));
+        // A letter after another letter than before is news, as a counter's digits are not.
+        let pair = [std::mem::replace(&mut before, levels), levels];
+        let is_letter = |levels: &u16| {
+            levels & !DATA == RS
+                && levels & LOW_NIBBLE != 0
+                && (0x40..0x80).contains(&transfer(*levels).byte)
+        };
+        let is_news = pair.iter().all(is_letter) && bigrams.insert(pair);
+        latches[index].weight = [
+            alone.weight(transfer(levels)).max(is_news.into()),
+            paired[index % 2].weight(transfer(joined(levels, next))),
+        ];
+    }
+}

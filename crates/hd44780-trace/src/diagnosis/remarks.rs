@@ -1,0 +1,70 @@
+//! Findings that name no cause: what the reading leaves in doubt, and nonsense.
+
+use super::{
+    case::Case,
+    suspect::{CERTAIN, error},
+};
+use crate::{
+    BusKind,
+    check::{Finding, Rule, Severity},
+};
+use hd44780_proto::{Expander, Wiring};
+
+/// Text may be anything, but instructions that are less likely than noise are no firmware's.
+pub(super) fn garbled(case: &Case<'_>) -> Option<Finding> {
+    let sense = case.trial.as_is;
+    let unexplained = !case.has_error(Rule::Desync) && !case.has_error(Rule::Nack);
+    (unexplained && sense.instructions < -CERTAIN && sense.all < 0.0).then(|| {
+        error(
+            Rule::Garbled,
+            case.start(),
+            "the instructions make no sense as they are read, and no single fault explains them",
+            "garbage, or a row of blocks",
+            "compare each line with the firmware's pin numbers, the wires and the probes: more than one may be wrong",
+        )
+    })
+}
+
+pub(super) fn on_reading(case: &Case<'_>) -> impl Iterator<Item = Finding> {
+    let (detection, options) = (case.setup.detection, case.setup.options);
+    let (reading, time) = (detection.reading, case.evidence.first_event.unwrap_or_default());
+    let finding = |severity, message: String, effect, fix: &str| {
+        Finding::new(Rule::Wiring, severity, time, message, effect, fix)
+    };
+
+    let misnamed = detection.misnamed.then(|| {
+        finding(
+            Severity::Warning,
+            format!("the data lines read sensibly only against the order of their channels' names: {}", reading.pins(case.setup.info)),
+            "garbage, if the names are right and the wires are crossed; nothing, if they are only the analyzer's own",
+            "give --pins as the probes really are, to have the wires checked",
+        )
+    });
+    let is_pcf8574 = reading.bus == BusKind::I2c(Expander::Pcf8574);
+    let unusual = (is_pcf8574 && options.wiring.is_none() && reading.map != Wiring::COMMON.into())
+        .then(|| {
+            finding(
+                Severity::Note,
+                format!(
+                    "the driver assumes the wiring {}, which few boards have",
+                    reading.wiring().unwrap_or_default()
+                ),
+                "nothing, if the board is wired so",
+                "give the board's map with --wiring to have it checked",
+            )
+        });
+    // With their pads open, boards with a PCF8574 are at 0x27 and those with an MCP230xx at 0x20.
+    let at_0x27 = reading.device.is_some_and(|device| device.address == 0x27);
+    let other_chip = (at_0x27 && !is_pcf8574 && options.bus.is_none()).then(|| {
+        finding(
+            Severity::Note,
+            format!(
+                "the driver talks to an {}, but the chip at 0x27 is usually a PCF8574, which acknowledges the same bytes",
+                reading.bus.to_string().to_uppercase()
+            ),
+            "a row of blocks and a flickering backlight, if the chip is a PCF8574",
+            "read the name on the backpack's chip, and give the driver that one",
+        )
+    });
+    [misnamed, unusual, other_chip].into_iter().flatten()
+}

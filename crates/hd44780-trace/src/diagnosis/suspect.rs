@@ -1,0 +1,116 @@
+//! What a hypothesis gives: a finding, and how strongly the capture speaks for it.
+
+use crate::check::{Finding, Report, Rule, Severity};
+use hd44780_proto::{Time, model::Controller};
+use hd44780_rules::traffic::Bits;
+
+/// Odds of 128 to one after the fault's own rarity are worth a warning, and of 500 an error. What
+/// that makes of faulty and of working benches is in docs/figures.md.
+pub(super) const LIKELY: Bits = 7.0;
+pub(super) const CERTAIN: Bits = 9.0;
+/// For a fault that the lines show directly, so that no reading of the bytes can outweigh it.
+pub(super) const EVIDENT: Bits = Bits::INFINITY;
+
+/// The controllers as the firmware meant to leave them.
+pub(super) struct Intention {
+    pub meant: [Controller; 2],
+    /// The fault destroyed bits.
+    pub is_guess: bool,
+    /// See [`Report::shown`].
+    pub shown: Option<(Time, [Controller; 2])>,
+}
+
+/// How a suspect bears on the findings of the rules.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    /// Those about bytes follow from it.
+    Bytes,
+    /// Those about edges do.
+    Edges,
+    /// Both, as it makes strobes of its own.
+    Strobes,
+    /// Those about bytes may exist only in the capture, and are no errors.
+    Doubt,
+    /// None follows from it.
+    Nothing,
+}
+
+pub(super) struct Suspect<'a> {
+    pub weight: Bits,
+    pub finding: Finding,
+    pub reach: Reach,
+    /// Worked out only for the heaviest suspect.
+    pub intention: Option<Box<dyn FnOnce() -> Intention + 'a>>,
+}
+
+/// An error, for a hypothesis to name.
+pub(super) fn error(
+    rule: Rule,
+    since: Time,
+    message: impl Into<String>,
+    effect: &'static str,
+    fix: impl Into<String>,
+) -> Finding {
+    Finding::new(rule, Severity::Error, since, message, effect, fix)
+}
+
+/// The same as a warning.
+pub(super) fn softened(finding: Finding) -> Finding {
+    Finding::new(
+        finding.rule,
+        Severity::Warning,
+        finding.first,
+        finding.message,
+        finding.effect,
+        finding.fix,
+    )
+}
+
+impl Suspect<'_> {
+    /// One that rests on what the lines show, with nothing to repair.
+    pub fn seen(weight: Bits, finding: Finding) -> Self {
+        Self { weight, finding, reach: Reach::Bytes, intention: None }
+    }
+
+    pub fn reaching(self, reach: Reach) -> Self {
+        Self { reach, ..self }
+    }
+
+    /// Makes it the report's cause.
+    pub fn convict(self, report: &mut Report, timed: impl Fn(Finding) -> Finding) {
+        let Self { finding: cause, reach, intention, .. } = self;
+        let (rule, since) = (cause.rule, cause.first);
+        if reach == Reach::Nothing {
+            return report.add(timed(cause));
+        }
+        // What the rules say under the same name is this fault, less well put.
+        report
+            .findings
+            .retain(|finding| finding.rule != rule || finding.severity == Severity::Note);
+        let on_edges = [Rule::PulseWidth, Rule::CycleTime, Rule::Setup, Rule::Hold, Rule::Glitch];
+        let explains = |finding: &Finding| {
+            let is_kind = match reach {
+                Reach::Edges => on_edges.contains(&finding.rule),
+                Reach::Strobes => on_edges.contains(&finding.rule) || finding.rule.judges_bytes(),
+                _ => finding.rule.judges_bytes(),
+            };
+            // A slip is located by how the text reads, which the fault has spoilt.
+            is_kind && (finding.first.max(finding.worst.1) >= since || finding.rule == Rule::Desync)
+        };
+        for finding in
+            report.findings.iter_mut().filter(|finding| reach == Reach::Doubt && explains(finding))
+        {
+            finding.severity = finding.severity.min(Severity::Warning);
+            finding.affects =
+                cause.affects.clone().filter(|_| finding.severity == Severity::Warning);
+        }
+        report.explain(timed(cause), explains);
+        (report.intended, report.intended_is_guess, report.shown) =
+            match intention.map(|work_out| work_out()) {
+                Some(Intention { meant, is_guess, shown }) => (Some(meant), is_guess, shown),
+                // The rules have repaired the slips, which are all that such a fault does to the bytes.
+                None if rule == Rule::Nack || reach == Reach::Edges => return,
+                None => (None, false, None),
+            };
+    }
+}

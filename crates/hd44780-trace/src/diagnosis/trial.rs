@@ -1,0 +1,188 @@
+//! Weighs a fault by undoing it, and seeing how much more sense the traffic makes.
+
+use super::{
+    evidence::Excerpt,
+    latch::{Latch, RS, weigh},
+    sense::{Sense, meant},
+    suspect::{CERTAIN, Intention, LIKELY, Reach, Suspect, softened},
+};
+use crate::check::Finding;
+use hd44780_proto::{ControllerId, Time, Width, model::Controller};
+use hd44780_rules::traffic::Bits;
+use std::rc::Rc;
+
+/// Strobes that are weighed, after repeats have been folded: start-up, eight glyphs and some screens.
+const SAMPLE: usize = 1_024;
+/// Those of them that come before the moment of a fault, as its context.
+const LEAD_IN: usize = 256;
+/// Start-up and a row of text.
+const GLANCE: usize = 64;
+
+/// Start-up is the only traffic whose bytes are known. Without it, odd firmware is likelier.
+const MID_RUN: Bits = 4.0;
+
+/// The traffic with a fault undone.
+pub(super) struct Repaired {
+    pub latches: Vec<Latch>,
+    /// The data lines that it is on, if the repair changes that.
+    pub wiring: Option<Width>,
+}
+
+impl FromIterator<Latch> for Repaired {
+    fn from_iter<T: IntoIterator<Item = Latch>>(latches: T) -> Self {
+        Self { latches: latches.into_iter().collect(), wiring: None }
+    }
+}
+
+/// Drops pairs of strobes that repeat the three pairs before them, as polls do. That keeps the
+/// nibble phase; the times close up.
+fn folded(latches: &[Latch]) -> impl Iterator<Item = (Time, Latch)> {
+    let (mut kept, mut dropped) = (Vec::<(Time, Latch)>::new(), Time(0));
+    for &latch in latches {
+        kept.push((latch.time, Latch { time: latch.time - dropped, ..latch }));
+        let alike = |a: &Latch, b: &Latch| {
+            (a.levels, a.controller, a.levels & RS) == (b.levels, b.controller, 0)
+        };
+        if let Some(recent) = kept.last_chunk::<8>()
+            && (2..8).all(|index| alike(&recent[index].1, &recent[index - 2].1))
+        {
+            dropped = dropped + (recent[7].1.time - recent[5].1.time);
+            kept.truncate(kept.len() - 2);
+        }
+        if kept.len() > SAMPLE + 8 {
+            break;
+        }
+    }
+    kept.into_iter().take(SAMPLE + 1)
+}
+
+/// An excerpt, with the part of it that is weighed.
+pub(super) struct Trial {
+    whole: Rc<Excerpt>,
+    pub sample: Excerpt,
+    /// The sense of the sample as it is.
+    pub as_is: Sense,
+    glance: Option<Box<Self>>,
+    timed: bool,
+    /// What every fault needs beyond its own rarity.
+    caution: Bits,
+}
+
+impl Trial {
+    /// Weighs what follows the strobe with this index.
+    pub fn new(whole: Rc<Excerpt>, from: usize, timed: bool, has_start_up: bool) -> Self {
+        let caution = if has_start_up { 0.0 } else { MID_RUN };
+        let from = from.saturating_sub(LEAD_IN);
+        let glance = Some(Box::new(Self::of_length(whole.clone(), from, GLANCE, timed)));
+        Self { glance, caution, ..Self::of_length(whole, from, SAMPLE, timed) }
+    }
+
+    /// The trial of the first strobes alone, which rules out most repairs in little time.
+    pub fn glance(&self) -> &Self {
+        self.glance.as_deref().unwrap_or(self)
+    }
+
+    fn of_length(whole: Rc<Excerpt>, from: usize, length: usize, timed: bool) -> Self {
+        let rest = &whole.latches[from..];
+        let until = folded(rest).nth(length).map_or(Time(i64::MAX), |beyond| beyond.0);
+        let mut sample = Excerpt {
+            before: whole.before.clone(),
+            latches: rest.iter().copied().take_while(|latch| latch.time < until).collect(),
+            changes: whole
+                .changes
+                .iter()
+                .copied()
+                .take_while(|change| change.time < until)
+                .collect(),
+            after: None,
+        };
+        weigh(&mut sample.latches);
+        let (times, latches): (Vec<_>, Vec<_>) = folded(&sample.latches).unzip();
+        let mut as_is = Sense::of(&latches, whole.before.wiring(), timed, false);
+        as_is.slip = as_is
+            .slip
+            .and_then(|slip| Some(times[latches.iter().position(|latch| latch.time == slip)?]));
+        Self { as_is, whole, sample, glance: None, timed, caution: 0.0 }
+    }
+
+    fn sense(&self, repair: &impl Fn(&Excerpt) -> Repaired) -> Sense {
+        let Repaired { latches, wiring } = repair(&self.sample);
+        let latches: Vec<_> = folded(&latches).map(|entry| entry.1).collect();
+        Sense::of(&latches, wiring.unwrap_or(self.whole.before.wiring()), self.timed, true)
+    }
+
+    /// A line that merely never moves makes all readings together likelier without a single byte being
+    /// wrong, so the likeliest reading alone has half the say.
+    fn gain(&self, sense: Sense) -> Bits {
+        (sense.all - self.as_is.all + sense.likeliest - self.as_is.likeliest) / 2.0
+    }
+
+    /// How much likelier the sample is if `repair` undoes a fault in it, even if it is still nonsense.
+    pub fn raw_gain(&self, repair: &impl Fn(&Excerpt) -> Repaired) -> Bits {
+        self.gain(self.sense(repair))
+    }
+
+    /// The suspect, if the fault is likely enough. `rarity` is what it takes to pick the fault from
+    /// all those of its kind.
+    pub fn test<'a>(
+        &self,
+        rarity: Bits,
+        finding: Finding,
+        repair: impl Fn(&Excerpt) -> Repaired + 'a,
+    ) -> Option<Suspect<'a>> {
+        self.test_up_to(Bits::INFINITY, rarity, finding, repair)
+    }
+
+    /// [`Self::test`] for a fault that can be no more certain than `most`, however much it explains.
+    pub fn test_up_to<'a>(
+        &self,
+        most: Bits,
+        rarity: Bits,
+        finding: Finding,
+        repair: impl Fn(&Excerpt) -> Repaired + 'a,
+    ) -> Option<Suspect<'a>> {
+        if self.glance().raw_gain(&repair) < -CERTAIN {
+            return None;
+        }
+        let sense = Some(self.sense(&repair)).filter(|sense| sense.all > 0.0);
+        let weight = sense
+            .map(|sense| self.gain(sense) - rarity - self.caution)
+            .filter(|&weight| weight >= LIKELY)?;
+        let finding = match weight.min(most) >= CERTAIN {
+            true => finding,
+            false => {
+                let mut finding = softened(finding);
+                finding.message.insert_str(0, "probably ");
+                finding
+            }
+        };
+        let (whole, timed) = (self.whole.clone(), self.timed);
+        let intention = Box::new(move || intention(&whole, repair(&whole), timed));
+        Some(Suspect { weight, finding, reach: Reach::Bytes, intention: Some(intention) })
+    }
+}
+
+/// Runs repaired traffic on the controllers that an excerpt began with.
+pub(super) fn intention(
+    whole: &Excerpt,
+    Repaired { latches, wiring }: Repaired,
+    timed: bool,
+) -> Intention {
+    let wiring = wiring.unwrap_or(whole.before.wiring());
+    let run = |id: ControllerId| {
+        let mut controller = whole.before.controllers()[id.index()].clone();
+        for byte in meant(&latches, id, wiring, timed) {
+            if byte.fresh {
+                controller = Controller::power_on();
+            }
+            controller.execute(byte.transfer.decode());
+        }
+        controller
+    };
+    let end = whole.latches.last().map(|latch| latch.time);
+    Intention {
+        meant: ControllerId::ALL.map(run),
+        is_guess: latches.iter().any(|latch| latch.open != 0 && latch.is_write()),
+        shown: end.zip(whole.after.as_ref().map(|module| module.controllers().clone())),
+    }
+}

@@ -1,0 +1,225 @@
+//! Finds displays among the devices on an I2C bus.
+
+use super::{
+    Detection, Reading,
+    candidate::Candidate,
+    i2c::{Bus, DEVICE_SAMPLE},
+    infer::{Found, Search},
+};
+use crate::{
+    BusKind, Options, Start,
+    capture::Change,
+    stage::{Device, ExpanderDecoder, I2cEvent, I2cKind, Port},
+};
+use hd44780_proto::{Board, Expander, PinMap, Time, Width, Wiring};
+use hd44780_rules::traffic::Bits;
+use std::collections::BTreeMap;
+
+/// The highest register of an MCP23017.
+const LAST_REGISTER: u8 = 0x1A;
+/// A log may have no times, but no byte is shorter than this.
+const SHORTEST_BYTE: Time = Time(5_000);
+/// A PCF8574 would take register numbers as port values, and could latch the same bytes. Traffic that
+/// looks like register writes is far likelier to be meant for an MCP230xx.
+const REGISTERS: Bits = 10.0;
+/// An address that is called this often is wanted, and not probed for.
+const INSISTENT: usize = 3;
+
+/// Whether four in five writes are a register number and then values, as an MCP230xx takes them.
+fn uses_registers(events: &[I2cEvent]) -> bool {
+    let (mut writes, mut fitting) = (0, 0);
+    for window in events.windows(3) {
+        if let [I2cKind::Address { read: false, .. }, I2cKind::Write { byte, .. }, next] =
+            [0, 1, 2].map(|index| window[index].kind)
+        {
+            writes += 1;
+            fitting += usize::from(
+                byte <= LAST_REGISTER && !matches!(next, I2cKind::Address { read: false, .. }),
+            );
+        }
+    }
+    fitting * 5 > writes * 4
+}
+
+/// The port's levels over time. A read pulls down what the module drives low.
+fn port_changes(events: &[I2cEvent], chip: Expander) -> Vec<Change> {
+    let (mut expander, mut driven, mut time) = (ExpanderDecoder::new(chip, 0), 0, Time(i64::MIN));
+    let levels = |event: &I2cEvent| {
+        let levels = match expander.push(event.kind)? {
+            Port::Driven(levels) => {
+                driven = levels;
+                levels
+            }
+            Port::Read(levels) => levels & driven,
+        };
+        time = event.time.max(time + SHORTEST_BYTE);
+        Some(Change { time, levels: levels.into() })
+    };
+    events.iter().filter_map(levels).collect()
+}
+
+fn on_chip(
+    events: &[I2cEvent],
+    chip: Expander,
+    wiring: Option<PinMap>,
+    options: &Options,
+    at_end: bool,
+) -> Option<Found> {
+    let (changes, wide) = (port_changes(events, chip), chip == Expander::Mcp23017);
+    let search = Search {
+        changes: &changes,
+        channels: if wide { 16 } else { 8 },
+        lines: if wide { 0xFFFF } else { 0xFF },
+        at_end,
+        fixed: PinMap::new(),
+        may_read: true,
+        widths: if wide { &[Width::Four, Width::Eight] } else { &[Width::Four] },
+        starts: options.starts(),
+    };
+    let mut boards = Board::ALL.to_vec();
+    boards
+        .sort_by_key(|board| (board.expander == Expander::Pcf8574) != (chip == Expander::Pcf8574));
+    let listed = boards.iter().map(|board| board.wiring);
+    let hints: Vec<PinMap> = listed
+        .clone()
+        .chain(listed.filter(|_| wide).map(|wiring| wiring.on_port_b()))
+        .map(PinMap::from)
+        .collect();
+    let Some(map) = wiring else { return search.run(&hints).into_iter().next() };
+    let port_b = Wiring::new(map).ok().filter(|_| wide).map(|wiring| wiring.on_port_b().into());
+    [map]
+        .into_iter()
+        .chain(port_b)
+        .map(|map| search.evaluate(map))
+        .reduce(|best, next| if best.strobes == 0 && next.strobes > 0 { next } else { best })
+}
+
+/// The best reading of one device's traffic as a display.
+pub(super) fn examine(
+    lines: Option<(u8, u8)>,
+    device: Device,
+    events: &[I2cEvent],
+    options: &Options,
+    at_end: bool,
+) -> Option<Candidate> {
+    let chips = match options.bus {
+        Some(BusKind::I2c(chip)) => vec![chip],
+        _ if uses_registers(events) => {
+            vec![Expander::Mcp23008, Expander::Mcp23017, Expander::Pcf8574]
+        }
+        _ => vec![Expander::Pcf8574],
+    };
+    let best = |wiring| {
+        let rank = |(chip, found): &(Expander, Found)| {
+            (found.is_plausible(), found.rank() - REGISTERS * f32::from(*chip == Expander::Pcf8574))
+        };
+        let mut best: Option<(Expander, Found)> = None;
+        for &chip in &chips {
+            // A known board that clearly fits spares the search on the other chips.
+            if best.is_some_and(|best| best.1.hinted && best.1.is_strong()) {
+                break;
+            }
+            let next = on_chip(events, chip, wiring, options, at_end).map(|found| (chip, found));
+            if next.as_ref().map(rank) > best.as_ref().map(rank) {
+                best = next;
+            }
+        }
+        best
+    };
+    let reading = |(chip, found): (Expander, Found)| Reading {
+        bus: BusKind::I2c(chip),
+        device: Some(device),
+        i2c_lines: lines,
+        map: found.map,
+        start: found.score.start,
+    };
+    let (chip, found) = best(options.wiring)?;
+    let better = options
+        .wiring
+        .filter(|_| !found.is_strong())
+        .and_then(|_| best(None))
+        .filter(|free| free.1.is_strong());
+    let answers = calls(events, true) > 0;
+    let believed =
+        better.is_some() || (options.wiring.is_some() && options.address.is_some() && answers);
+    let mut candidate =
+        Candidate::new(reading((chip, found)), found, believed, options.wiring.is_none());
+    candidate.detection.better = better.map(reading);
+    Some(candidate)
+}
+
+/// Whether the options allow this device to be the display.
+pub(super) fn may_be_display(device: Device, options: &Options) -> bool {
+    let address_fits = options
+        .address
+        .map_or(Expander::Pcf8574.answers_at(device.address), |address| address == device.address);
+    address_fits && options.i2c_bus.is_none_or(|bus| bus == device.bus)
+}
+
+fn calls(events: &[I2cEvent], answered: bool) -> usize {
+    let is_call = |event: &&I2cEvent| matches!(event.kind, I2cKind::Address { acked, .. } if acked == answered);
+    events.iter().filter(is_call).count()
+}
+
+/// Whether a device that never answers may be a backpack under its address shifted by a bit. Many
+/// other chips live at such addresses, so beside other devices only the usual two count.
+fn may_be_shifted(device: Device, bus: &Bus, options: &Options) -> bool {
+    let alone = bus.devices.values().all(|events| calls(events, true) == 0);
+    Expander::Pcf8574.unshifted(device.address).is_some_and(|meant| {
+        (alone || [0x27, 0x3F].contains(&meant))
+            && may_be_display(Device::new(device.bus, meant), options)
+    })
+}
+
+/// The backpack that the host kept calling although it never answered. A scan of the bus calls
+/// each address about as often, and is not that; nor are calls among many broken bytes.
+pub(super) fn unanswered(bus: &Bus, options: &Options) -> Option<Detection> {
+    let silent: Vec<_> = bus
+        .devices
+        .iter()
+        .filter(|(_, events)| calls(events, true) == 0)
+        .map(|(&device, events)| (calls(events, false), device))
+        .collect();
+    let &(count, device) = silent
+        .iter()
+        .filter(|&&(count, device)| {
+            count > 0 && (may_be_display(device, options) || may_be_shifted(device, bus, options))
+        })
+        .max()?;
+    let broken =
+        bus.devices.values().flatten().filter(|event| event.kind == I2cKind::Broken).count();
+    let scan = silent.iter().filter(|entry| entry.0 * 2 > count).count() > 2;
+    let reading = Reading {
+        bus: options.bus.unwrap_or(BusKind::I2c(Expander::Pcf8574)),
+        device: Some(device),
+        i2c_lines: bus.lines,
+        map: options.wiring.unwrap_or(Wiring::COMMON.into()),
+        start: Start::EightBit,
+    };
+    (!scan && (bus.certain || count >= INSISTENT) && broken * 4 < count)
+        .then(|| Detection { unanswered: true, ..Detection::new(reading) })
+}
+
+/// The first traffic of the other backpacks on a display's bus.
+#[derive(Default)]
+pub(crate) struct Neighbours(BTreeMap<Device, Vec<I2cEvent>>);
+
+impl Neighbours {
+    /// The addresses of four buses, which bounds the memory on a log of many.
+    const MOST: usize = 64;
+
+    pub fn push(&mut self, event: I2cEvent) {
+        if Expander::Pcf8574.answers_at(event.device.address) && self.0.len() < Self::MOST {
+            let known = self.0.entry(event.device).or_default();
+            known.extend((known.len() < DEVICE_SAMPLE).then_some(event));
+        }
+    }
+
+    /// Those that clearly are displays.
+    pub fn displays(&self, lines: Option<(u8, u8)>) -> impl Iterator<Item = Reading> {
+        self.0.iter().filter_map(move |(&device, events)| {
+            let candidate = examine(lines, device, events, &Options::default(), false)?;
+            candidate.found.is_strong().then_some(candidate.detection.reading)
+        })
+    }
+}

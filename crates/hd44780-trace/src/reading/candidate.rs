@@ -1,0 +1,62 @@
+//! A possible display, and the choice among several.
+
+use super::{Detection, Reading, infer::Found};
+use crate::Options;
+use hd44780_proto::Line;
+
+pub(super) struct Candidate {
+    pub detection: Detection,
+    pub found: Found,
+    /// Options or labels say so, and need no evidence.
+    pub believed: bool,
+}
+
+impl Candidate {
+    pub fn new(reading: Reading, found: Found, believed: bool, inferred: bool) -> Self {
+        let rival = found.rival.map(|(map, start)| Reading { map, start, ..reading });
+        let mut detection = Detection { rival, inferred, ..Detection::new(reading) };
+        if !believed && !found.is_strong() {
+            detection
+                .notes
+                .push("there is little sensible traffic, so this reading is a guess".into());
+        } else if !found.hinted && !found.score.settings {
+            let note =
+                "there is no start-up, so the order of the data lines rests on how the text reads";
+            detection.notes.push(note.into());
+        }
+        Self { detection, found, believed }
+    }
+
+    pub fn is_acceptable(&self) -> bool {
+        self.believed || self.found.is_plausible()
+    }
+
+    /// The greatest is decoded. Lines that are labelled and idle give way to any display in use.
+    pub fn standing(&self) -> impl Ord + use<> {
+        let stated = self.believed && !self.detection.inferred && self.found.strobes > 0;
+        (stated, self.found.is_strong(), self.found.strobes)
+    }
+
+    /// Takes this one, and notes the others.
+    pub fn conclude(self, others: &[Self], options: &Options) -> Detection {
+        let mut detection = self.detection;
+        let strong = others.iter().filter(|other| other.found.is_strong());
+        detection.others = strong.map(|other| other.detection.reading).collect();
+        let reading = &mut detection.reading;
+        let one_controller =
+            options.geometry.is_some_and(|geometry| geometry.controllers().len() == 1);
+        if let Some(second) = reading.map.pin(Line::E2).filter(|_| one_controller) {
+            reading.map = reading.map.without(Line::E2);
+            if self.found.second_strobes > 0 {
+                detection
+                    .others
+                    .push(Reading { map: reading.map.with(Line::E, second), ..*reading });
+            }
+        } else if self.found.second_inferred {
+            let note =
+                "two E lines share the bus: taken as one 40x4 whose upper half was strobed first";
+            detection.notes.push(note.into());
+        }
+        detection
+    }
+}

@@ -1,0 +1,77 @@
+//! What options and labels say about the channels, before any traffic is looked at.
+
+use super::labels::Names;
+use crate::{Error, Options, capture::Info, names::Role};
+use hd44780_proto::{Line, PinMap};
+
+pub(super) struct Claims {
+    /// By `--pins`.
+    pub given: Vec<(Role, u8)>,
+    pub names: Names,
+    /// `rw=none`.
+    pub no_rw: bool,
+}
+
+fn lines_of(roles: &[(Role, u8)]) -> PinMap {
+    roles.iter().fold(PinMap::new(), |map, &(role, channel)| {
+        if let Role::Line(line) = role { map.with(line, channel) } else { map }
+    })
+}
+
+/// `map` with those of `more` that take neither a line nor a channel of it.
+pub(super) fn completed(map: PinMap, more: PinMap) -> PinMap {
+    let is_free = |&(line, channel): &(Line, u8)| {
+        map.connected().all(|own| own.0 != line && own.1 != channel)
+    };
+    more.connected().filter(is_free).fold(map, |map, (line, channel)| map.with(line, channel))
+}
+
+impl Claims {
+    pub fn new(info: &Info, options: &Options) -> Result<Self, Error> {
+        let given = options.pins.resolve(&info.channels).map_err(Error::Options)?;
+        let mut names = Names::of(info);
+        for roles in [&mut names.labels, &mut names.defaults] {
+            roles.retain(|name| given.iter().all(|pin| pin.0 != name.0 && pin.1 != name.1));
+        }
+        Ok(Self { given, names, no_rw: options.pins.no_rw })
+    }
+
+    pub fn given_lines(&self) -> PinMap {
+        lines_of(&self.given)
+    }
+
+    pub fn labelled_lines(&self) -> PinMap {
+        lines_of(&self.names.labels)
+    }
+
+    pub fn default_lines(&self) -> PinMap {
+        lines_of(&self.names.defaults)
+    }
+
+    /// Whether `--pins` names lines of the module. Then an RW that it leaves out may be meant so.
+    pub fn gives_lines(&self) -> bool {
+        self.given_lines() != PinMap::new()
+    }
+
+    /// The lines that options and labels settle.
+    pub fn known(&self) -> PinMap {
+        let labelled = self.labelled_lines();
+        let trusted =
+            if self.no_rw || self.gives_lines() { labelled.without(Line::Rw) } else { labelled };
+        completed(self.given_lines(), trusted)
+    }
+
+    /// The channels that options or labels give a role, as a mask.
+    pub fn taken(&self) -> u64 {
+        self.given.iter().chain(&self.names.labels).fold(0, |mask, pin| mask | 1 << pin.1)
+    }
+
+    /// The channel of the supply.
+    pub fn power(&self) -> Option<u8> {
+        self.given
+            .iter()
+            .chain(&self.names.labels)
+            .find(|pin| pin.0 == Role::Power)
+            .map(|pin| pin.1)
+    }
+}

@@ -1,0 +1,222 @@
+//! Grows the window until it shows a display, or the capture ends.
+
+use super::{
+    Detection, backpack,
+    candidate::Candidate,
+    claims::Claims,
+    i2c::{self, Bus, DEVICE_SAMPLE},
+    infer::ENOUGH_STROBES,
+    parallel,
+    refusal::Inventory,
+    resolution,
+};
+use crate::{
+    BusKind, Error, Options,
+    capture::{Batch, Info, Timing},
+    names::Role,
+    source::Source,
+};
+
+/// Start-up and a screen of text on a backpack.
+const FIRST_WINDOW: usize = 12_000;
+/// At 16 bytes a change, this keeps the window under 20 MB.
+const LARGEST_WINDOW: usize = 64 * FIRST_WINDOW;
+
+pub(crate) struct Detected {
+    pub detection: Detection,
+    /// What has been read so far.
+    pub window: Batch,
+    /// The channel of the supply.
+    pub power: Option<u8>,
+}
+
+struct Finder<'a> {
+    options: &'a Options,
+    claims: Claims,
+    /// Channels that may carry a display.
+    usable: u64,
+    window: Batch,
+}
+
+impl Finder<'_> {
+    fn wants_i2c(&self) -> Option<bool> {
+        let Options { address, wiring, i2c_bus, bus, .. } = self.options;
+        let signal = self.claims.given.iter().find(|pin| pin.0 != Role::Power);
+        let pins = signal.map(|pin| matches!(pin.0, Role::Scl | Role::Sda));
+        let stated = (address.is_some() || wiring.is_some() || i2c_bus.is_some()).then_some(true);
+        bus.map(|bus| matches!(bus, BusKind::I2c(_))).or(pins).or(stated)
+    }
+
+    /// Reads until the window has this size. `true` if the capture ended first.
+    fn fill(&mut self, source: &mut Source, size: usize) -> bool {
+        let mut batch = Batch::default();
+        while self.window.len() < size {
+            let more = source.read(&mut batch);
+            keep_channels(&mut batch, self.kept());
+            self.window.changes.append(&mut batch.changes);
+            self.window.i2c.append(&mut batch.i2c);
+            if !more {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn kept(&self) -> u64 {
+        self.usable | self.claims.taken()
+    }
+
+    fn buses(&self) -> Vec<Bus> {
+        match self.wants_i2c() {
+            Some(false) => Vec::new(),
+            _ if self.window.i2c.is_empty() => {
+                i2c::buses(&self.window.changes, self.usable, &self.claims)
+            }
+            _ => vec![Bus::new(None, self.window.i2c.iter().copied())],
+        }
+    }
+
+    /// The displays in the window, the best first.
+    fn candidates(&self, buses: &[Bus], at_end: bool) -> Vec<Candidate> {
+        let mut candidates = Vec::new();
+        let mut usable = self.usable;
+        for bus in buses {
+            for (&device, events) in &bus.devices {
+                if backpack::may_be_display(device, self.options) {
+                    let whole = at_end && events.len() < DEVICE_SAMPLE;
+                    candidates.extend(backpack::examine(
+                        bus.lines,
+                        device,
+                        events,
+                        self.options,
+                        whole,
+                    ));
+                }
+            }
+            if let Some((scl, sda)) = bus.lines.filter(|_| bus.is_busy()) {
+                usable &= !(1 << scl | 1 << sda);
+            }
+        }
+        if self.wants_i2c() != Some(true) && !self.window.changes.is_empty() {
+            let changes = &self.window.changes;
+            candidates.extend(parallel::examine(
+                changes,
+                usable,
+                &self.claims,
+                self.options,
+                at_end,
+            ));
+        }
+        candidates.retain(Candidate::is_acceptable);
+        candidates.sort_by_key(|candidate| std::cmp::Reverse(candidate.standing()));
+        candidates
+    }
+
+    /// Drops a channel that has no role and fills a third of the window, if there is one.
+    fn drop_flooding_channel(&mut self, buses: &[Bus]) -> bool {
+        let on_buses = buses.iter().filter_map(|bus| bus.lines);
+        let spare = on_buses.fold(self.usable & !self.claims.taken(), |spare, (scl, sda)| {
+            spare & !(1 << scl | 1 << sda)
+        });
+        let changes = &self.window.changes;
+        let edges = |channel: u8| {
+            changes
+                .windows(2)
+                .filter(|pair| (pair[0].levels ^ pair[1].levels) >> channel & 1 != 0)
+                .count()
+        };
+        let flooding = (0..64u8)
+            .find(|&channel| spare >> channel & 1 != 0 && edges(channel) > changes.len() / 3);
+        if let Some(channel) = flooding {
+            self.usable &= !(1 << channel);
+            let kept = self.kept();
+            keep_channels(&mut self.window, kept);
+        }
+        flooding.is_some()
+    }
+
+    fn drop_older_half(&mut self) {
+        let Batch { changes, i2c, .. } = &mut self.window;
+        changes.drain(..changes.len() / 2);
+        i2c.drain(..i2c.len() / 2);
+    }
+
+    fn detect(&mut self, source: &mut Source, info: &Info) -> Result<Detection, Error> {
+        let (mut size, mut inventory) = (FIRST_WINDOW, Inventory::default());
+        let (mut skipped, mut silent) = (false, None);
+        let mut detection = loop {
+            let (at_end, full) = (self.fill(source, size), size >= LARGEST_WINDOW);
+            let buses = self.buses();
+            let mut candidates = self.candidates(&buses, at_end).into_iter();
+            let best =
+                candidates.next().filter(|best| at_end || best.believed || best.found.is_strong());
+            let enough = best.as_ref().is_some_and(|best| best.found.strobes >= ENOUGH_STROBES);
+            if !at_end && !enough && full && self.drop_flooding_channel(&buses) {
+                continue;
+            }
+            if let Some(best) = best.filter(|_| at_end || enough || full) {
+                break best.conclude(candidates.as_slice(), self.options);
+            }
+            inventory.add(&self.window.changes, &buses, info);
+            silent = silent
+                .or_else(|| buses.iter().find_map(|bus| backpack::unanswered(bus, self.options)));
+            match (at_end, &source.error) {
+                (true, Some(error)) => return Err(Error::Read(error.clone())),
+                (true, None) => {
+                    break silent.ok_or_else(|| {
+                        Error::NoLcd(inventory.describe(info, &self.claims, self.options))
+                    })?;
+                }
+                _ if full => {
+                    self.drop_older_half();
+                    skipped = true;
+                }
+                _ => size *= 4,
+            }
+        };
+        let Batch { changes, i2c, .. } = &self.window;
+        let first =
+            changes.first().map(|change| change.time).or(i2c.first().map(|event| event.time));
+        detection.notes.extend(first.filter(|_| skipped).map(|time| {
+            format!("no display could be recognised before {time}, so decoding starts there")
+        }));
+        Ok(detection)
+    }
+}
+
+fn keep_channels(batch: &mut Batch, kept: u64) {
+    batch.changes.iter_mut().for_each(|change| change.levels &= kept);
+    batch.changes.dedup_by_key(|change| change.levels);
+}
+
+/// Reads as much of a capture as it takes to know how to read it.
+pub(crate) fn find(
+    source: &mut Source,
+    info: &mut Info,
+    options: &Options,
+) -> Result<Detected, Error> {
+    let claims = Claims::new(info, options)?;
+    let power = claims.power();
+    let named = (0..info.channels.len()).filter(|&channel| !info.channels[channel].is_empty());
+    let usable = named.fold(0, |mask, channel| mask | 1 << channel)
+        & !power.map_or(0, |channel| 1 << channel);
+    let mut finder = Finder { options, claims, usable, window: Batch::default() };
+    let mut detection = finder.detect(source, info)?;
+    let window = finder.window;
+
+    if info.timing == Timing::Unstated {
+        let period = resolution::infer(&window.changes);
+        info.timing = Timing::Sampled(period);
+        detection
+            .notes
+            .push(format!("the file states no sample rate; its edges lie on a grid of {period}"));
+    }
+    let powered =
+        |channel: &u8| window.changes.iter().any(|change| change.levels >> channel & 1 != 0);
+    if power.is_some_and(|channel| !powered(&channel)) {
+        detection
+            .notes
+            .push("the supply's channel is low throughout the traffic, so it is ignored".into());
+    }
+    Ok(Detected { power: power.filter(powered), detection, window })
+}

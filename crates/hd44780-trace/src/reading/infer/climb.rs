@@ -1,0 +1,163 @@
+//! Searches the maps for one E by swapping channels while that helps.
+
+use super::{channels, falls::Falls, found::TIE, mask, score::Mapped};
+use crate::Start;
+use hd44780_proto::{Line, PinMap, Width};
+use hd44780_rules::traffic::Bits;
+use std::collections::HashMap;
+
+/// The channels of a 16-channel analyzer and a few more; the search grows with the square.
+const MAX_LINES: usize = 18;
+/// Shuffles to climb from, unless this many of them reach the same top first.
+const RESTARTS: usize = 48;
+const CONFIRMATIONS: usize = 4;
+/// Few drivers read, and an idle or unrelated channel must not be named as RW.
+pub(super) const READS: Bits = 5.0;
+/// Runners-up that are looked at as rivals.
+const RIVALS: usize = 32;
+
+pub(super) struct Climb<'a> {
+    falls: &'a Falls,
+    starts: &'a [Start],
+    base: PinMap,
+    /// The lines to fill, and the channels for them in the same order, followed by the spare ones.
+    /// `None` stands for an RW that is not there.
+    open: Vec<Line>,
+    order: Vec<Option<u8>>,
+    totals: HashMap<PinMap, Bits>,
+}
+
+fn choices(from: usize, taken: usize) -> Bits {
+    (0..taken).map(|earlier| ((from - earlier) as f32).log2()).sum()
+}
+
+impl<'a> Climb<'a> {
+    /// `base` has E and the other lines that are settled. `None` if too few channels are `free`.
+    pub fn new(
+        falls: &'a Falls,
+        starts: &'a [Start],
+        base: PinMap,
+        width: Width,
+        free: u64,
+        may_read: bool,
+    ) -> Option<Self> {
+        let data = &Line::DATA[if width == Width::Four { 4 } else { 0 }..];
+        let control = [Line::Rs, Line::Rw].into_iter().filter(|&line| may_read || line != Line::Rw);
+        let open: Vec<_> =
+            control.chain(data.iter().copied()).filter(|&line| base.pin(line).is_none()).collect();
+        let free = free & !mask(&base) & !falls.restless;
+        // Steady lines of one level are all alike, and a display has few.
+        let steady = [falls.first_levels(), !falls.first_levels()]
+            .map(|level| channels(free & level & !falls.varying).take(2));
+        let pool =
+            channels(free & falls.varying).chain(steady.into_iter().flatten()).take(MAX_LINES);
+        let order: Vec<_> =
+            pool.map(Some).chain(open.contains(&Line::Rw).then_some(None)).collect();
+        let too_wide =
+            width == Width::Four && Line::DATA[..4].iter().any(|&line| base.pin(line).is_some());
+        (order.len() >= open.len() && !too_wide).then(|| Self {
+            falls,
+            starts,
+            base,
+            open,
+            order,
+            totals: HashMap::new(),
+        })
+    }
+
+    /// What it takes to say which of the possible maps is meant.
+    pub fn freedom(&self) -> Bits {
+        choices(self.order.len(), self.open.len())
+    }
+
+    fn map(&self) -> Option<PinMap> {
+        let connect = |map: PinMap, (&line, pin): (&Line, &Option<u8>)| match pin {
+            Some(pin) => (line != Line::Rw || self.falls.fidgety >> pin & 1 == 0)
+                .then(|| map.with(line, *pin)),
+            None => (line == Line::Rw).then_some(map),
+        };
+        self.open.iter().zip(&self.order).try_fold(self.base, connect)
+    }
+
+    fn total_of(&mut self, map: PinMap) -> Bits {
+        *self.totals.entry(map).or_insert_with(|| {
+            Mapped::new(self.falls, map).best_walk(self.starts).total
+                - READS * f32::from(map.pin(Line::Rw).is_some())
+        })
+    }
+
+    fn total(&mut self) -> Bits {
+        self.map().map_or(Bits::MIN, |map| self.total_of(map))
+    }
+
+    fn shuffle(&mut self, random: &mut fastrand::Rng, seed: Option<PinMap>) {
+        random.shuffle(&mut self.order);
+        for (index, &line) in self.open.iter().enumerate() {
+            let wanted = seed
+                .map(|seed| seed.pin(line))
+                .or((line == Line::Rw && random.bool()).then_some(None));
+            let place = |wanted| self.order.iter().position(|&pin| pin == wanted);
+            let from = wanted.and_then(|wanted| place(wanted).or(place(None)));
+            self.order.swap(index, from.unwrap_or(index));
+        }
+    }
+
+    fn ascend(&mut self) -> Bits {
+        let (mut total, mut improved) = (self.total(), true);
+        while std::mem::take(&mut improved) {
+            for a in 0..self.open.len() {
+                for b in a + 1..self.order.len() {
+                    self.order.swap(a, b);
+                    match self.total() {
+                        better if better > total => (total, improved) = (better, true),
+                        _ => self.order.swap(a, b),
+                    }
+                }
+            }
+        }
+        total
+    }
+
+    /// The same channels with the open data lines in their order, if that reads nearly as well.
+    /// People clip probes on in order about as often as in all other ways together.
+    fn in_channel_order(&mut self, best: PinMap) -> Option<PinMap> {
+        let lines: Vec<_> =
+            self.open.iter().copied().filter(|line| Line::DATA.contains(line)).collect();
+        let mut pins: Vec<_> = lines.iter().filter_map(|&line| best.pin(line)).collect();
+        pins.sort_unstable();
+        let ordered = lines.iter().zip(pins).fold(best, |map, (&line, pin)| map.with(line, pin));
+        (self.total_of(ordered) + choices(lines.len(), lines.len()) >= self.total_of(best))
+            .then_some(ordered)
+    }
+
+    /// The best map and its runners-up, climbed to from `seed` alone or else from many shuffles. A
+    /// top that saves more than `needed` ends the search early.
+    pub fn run(mut self, seed: Option<PinMap>, needed: Bits) -> Vec<PinMap> {
+        let mut random = fastrand::Rng::with_seed(44780);
+        let (mut best, mut confirmations) = (Bits::MIN, 0);
+        for _ in 0..if seed.is_some() { 1 } else { RESTARTS } {
+            self.shuffle(&mut random, seed);
+            let total = self.ascend();
+            confirmations =
+                if total > best { 1 } else { confirmations + usize::from(total == best) };
+            best = best.max(total);
+            if confirmations == CONFIRMATIONS && best > needed {
+                break;
+            }
+        }
+        let mut ranked: Vec<_> = self
+            .totals
+            .iter()
+            .map(|(&map, &total)| (map, total))
+            .filter(|entry| entry.1 > best - 4.0 * TIE)
+            .collect();
+        ranked
+            .sort_by(|a, b| b.1.total_cmp(&a.1).then_with(|| a.0.connected().cmp(b.0.connected())));
+        let mut maps: Vec<_> = ranked.into_iter().map(|entry| entry.0).take(RIVALS).collect();
+        if let Some(ordered) = maps.first().and_then(|&best| self.in_channel_order(best)) {
+            maps.retain(|&map| map != ordered);
+            maps.insert(0, ordered);
+        }
+        maps
+    }
+}

@@ -1,0 +1,22 @@
+//! The reading: which signal reaches which pin of the module. Options come first, then labels, and
+//! inference fills what they leave open. It never repairs anything; that is for the diagnosis.
+//!
+//! It looks at a window from the start of the capture, which grows until a display is found. The
+//! decoder then replays that window and carries on with the stream, so nothing is read twice.
+
+mod backpack;
+mod candidate;
+mod claims;
+mod finder;
+mod i2c;
+mod infer;
+mod labels;
+mod outcome;
+mod parallel;
+mod refusal;
+mod resolution;
+
+pub(crate) use backpack::Neighbours;
+pub(crate) use finder::{Detected, find};
+pub(crate) use outcome::quote;
+pub use outcome::{Detection, Reading};

@@ -1,0 +1,120 @@
+use crate::{BusKind, Start, capture::Info, stage::Device};
+use hd44780_proto::{PinMap, Wiring};
+
+/// An option's value, quoted for a shell where it needs that.
+pub(crate) fn quote(value: String) -> String {
+    let is_plain = value.chars().all(|c| c.is_ascii_alphanumeric() || "=,_-.:/".contains(c));
+    if is_plain { value } else { format!("'{value}'") }
+}
+
+/// One way to read a capture as a display's traffic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The kind of bus.
+    pub bus: BusKind,
+    /// The backpack.
+    pub device: Option<Device>,
+    /// The channels of SCL and SDA.
+    pub i2c_lines: Option<(u8, u8)>,
+    /// The channel, or the expander's pin, of each line.
+    pub map: PinMap,
+    /// The state of the interface at the beginning.
+    pub start: Start,
+}
+
+impl Reading {
+    /// The backpack's map, by its board's name if it has one.
+    pub fn wiring(&self) -> Option<String> {
+        self.device.map(|_| {
+            Wiring::new(self.map).map_or_else(|_| self.map.to_string(), |wiring| wiring.to_string())
+        })
+    }
+
+    /// The value of `--pins` for this reading; empty for a log.
+    pub fn pins(&self, info: &Info) -> String {
+        let name = |channel: u8| {
+            let unique =
+                |name: &&String| info.channels.iter().filter(|other| other == name).count() == 1;
+            let usable = info
+                .channels
+                .get(usize::from(channel))
+                .filter(unique)
+                .filter(|name| !name.is_empty() && !name.contains([',', '\'', '\\']));
+            usable.cloned().unwrap_or_else(|| format!("#{channel}"))
+        };
+        let pins: Vec<_> = match (self.device, self.i2c_lines) {
+            (Some(_), lines) => {
+                lines.into_iter().flat_map(|(scl, sda)| [("scl", scl), ("sda", sda)]).collect()
+            }
+            (None, _) => {
+                self.map.connected().map(|(line, channel)| (line.name(), channel)).collect()
+            }
+        };
+        pins.into_iter()
+            .map(|(signal, channel)| format!("{signal}={}", name(channel)))
+            .collect::<Vec<_>>()
+            .join(",")
+    }
+
+    /// The command-line options that select this reading, quoted for a shell.
+    pub fn options(&self, info: &Info) -> String {
+        let options = [
+            ("bus", Some(self.bus.to_string())),
+            (
+                "i2c-bus",
+                self.device.filter(|device| device.bus != 0).map(|device| device.bus.to_string()),
+            ),
+            ("address", self.device.map(|device| format!("0x{:02X}", device.address))),
+            ("wiring", self.wiring()),
+            ("pins", Some(self.pins(info)).filter(|pins| !pins.is_empty())),
+            ("start", (self.start != Start::EightBit).then(|| self.start.to_string())),
+        ];
+        options
+            .into_iter()
+            .filter_map(|(name, value)| Some(format!("--{name} {}", quote(value?))))
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+}
+
+/// What detection concluded.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Detection {
+    /// The reading that is decoded.
+    pub reading: Reading,
+    /// Another reading of the same display that is as good and gives other bytes.
+    pub rival: Option<Reading>,
+    /// The host called this backpack and it never answered, so there is nothing to decode.
+    pub unanswered: bool,
+    /// Which signal is which line was worked out from the traffic, wholly or in part, and not given
+    /// by options or labels. Crossed wires cannot then be seen.
+    pub inferred: bool,
+    /// What is doubtful or was left out.
+    pub notes: Vec<String>,
+    /// The reading that fits, where the stated wiring does not.
+    pub(crate) better: Option<Reading>,
+    /// The data lines are on the channels that an analyzer's own names suggest, in another order.
+    pub(crate) misnamed: bool,
+    /// No name and no option has a part in a parallel map.
+    pub(crate) blind: bool,
+    /// Other displays in the part that detection saw.
+    pub(crate) others: Vec<Reading>,
+}
+
+impl Detection {
+    pub(super) fn new(reading: Reading) -> Self {
+        Self {
+            reading,
+            rival: None,
+            unanswered: false,
+            inferred: false,
+            notes: Vec::new(),
+            better: None,
+            misnamed: false,
+            blind: false,
+            others: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! A working trace as the module's lines, which can be damaged and then drawn again.
+
+use crate::{
+    corpus::Trace,
+    waveform::{Host, vcd},
+};
+use hd44780_proto::{Access, Expander, Geometry, Instruction, Line, Time, Transfer};
+use hd44780_trace::{BusKind, Options, Reading, capture::Change, stage::Event};
+
+/// A line's bit in the levels.
+pub const fn bit(line: Line) -> u64 {
+    1 << line as u64
+}
+
+/// D4 to D7.
+pub const NIBBLE: u64 = 0xF * bit(Line::D4);
+
+/// A byte of the working trace.
+#[derive(Clone, Debug)]
+pub struct Byte {
+    /// What it was.
+    pub transfer: Transfer,
+    /// The rise and the fall of each of its strobes, as indices of changes.
+    pub strobes: Vec<(usize, usize)>,
+}
+
+/// The lines at a module, and how they were probed.
+#[derive(Clone, Debug)]
+pub struct Bench {
+    /// The bus and its map.
+    pub reading: Reading,
+    /// The lines that have probes, on a parallel bus.
+    pub lines: Vec<Line>,
+    /// The panel.
+    pub geometry: Option<Geometry>,
+    /// Their levels. During a read, the data lines have the module's answer.
+    pub changes: Vec<Change>,
+    /// The bytes before any damage.
+    pub bytes: Vec<Byte>,
+}
+
+impl Bench {
+    /// Decodes a trace.
+    pub fn of(trace: &Trace) -> anyhow::Result<Self> {
+        let mut decoder = trace.decoder()?;
+        let reading = decoder.detection().reading;
+        let (mut changes, mut strobes, mut bytes) = (Vec::<Change>::new(), Vec::new(), Vec::new());
+        for event in &mut decoder {
+            match event? {
+                Event::Lines { time, levels } => {
+                    changes.push(Change { time, levels: levels.into() })
+                }
+                Event::Strobe(strobe) => {
+                    let fall = changes.len() - 1;
+                    let rise = changes[..fall]
+                        .iter()
+                        .rposition(|change| change.levels & bit(Line::E) == 0)
+                        .map_or(0, |low| low + 1);
+                    if strobe.levels.access == Access::Read && reading.device.is_some() {
+                        let answer = u64::from(strobe.levels.byte) * bit(Line::D0);
+                        changes[rise..fall]
+                            .iter_mut()
+                            .for_each(|change| change.levels = change.levels & !NIBBLE | answer);
+                    }
+                    strobes.push((rise, fall));
+                }
+                Event::Executed(executed) => bytes.push(Byte {
+                    transfer: executed.transfer,
+                    strobes: std::mem::take(&mut strobes),
+                }),
+                _ => {}
+            }
+        }
+        let lines = reading.map.connected().map(|pin| pin.0).collect();
+        Ok(Self { reading, lines, geometry: trace.geometry, changes, bytes })
+    }
+
+    /// The bytes from the first character on.
+    pub fn after_start_up(&self) -> &[Byte] {
+        let is_text = |byte: &Byte| matches!(byte.transfer.decode(), Instruction::WriteData(_));
+        &self.bytes[self.bytes.iter().position(is_text).unwrap_or(0)..]
+    }
+
+    /// The levels at each fall of E.
+    pub fn latched(&self) -> Vec<u64> {
+        let falls = self
+            .changes
+            .windows(2)
+            .filter(|pair| pair[0].levels & !pair[1].levels & bit(Line::E) != 0);
+        falls.map(|pair| pair[0].levels).collect()
+    }
+
+    /// A capture and its options. With `labelled`, they say which line is which; otherwise the
+    /// channels are shuffled and have an analyzer's names.
+    pub fn capture(&self, labelled: bool, random: &mut fastrand::Rng) -> (Vec<u8>, Options) {
+        let mut options = Options::default();
+        options.geometry = self.geometry;
+        let (names, changes) = match (self.reading.bus, self.reading.device) {
+            (BusKind::I2c(chip), Some(device)) => {
+                if labelled {
+                    (options.address, options.wiring) =
+                        (Some(device.address), Some(self.reading.map));
+                }
+                (vec!["SCL".to_owned(), "SDA".to_owned()], self.over_i2c(chip, device.address))
+            }
+            _ => {
+                let probed = |levels| {
+                    self.lines
+                        .iter()
+                        .rev()
+                        .fold(0, |probed, &line| probed << 1 | u64::from(levels & bit(line) != 0))
+                };
+                let changes = self
+                    .changes
+                    .iter()
+                    .map(|&change| Change { levels: probed(change.levels), ..change });
+                (
+                    self.lines
+                        .iter()
+                        .map(|line| format!("LCD_{}", line.name().to_uppercase()))
+                        .collect(),
+                    changes.collect(),
+                )
+            }
+        };
+        let bytes = if labelled {
+            vcd(&names, changes)
+        } else {
+            crate::waveform::shuffled(random, names.len(), &changes)
+        };
+        (bytes, options)
+    }
+
+    /// Each port value in a write of its own, no sooner after the one before than it was.
+    fn over_i2c(&self, chip: Expander, address: u8) -> Vec<Change> {
+        let map = self.reading.map;
+        let port = |levels: u64| {
+            let pins = map.connected().filter(|&(line, _)| levels & bit(line) != 0);
+            pins.fold(0u8, |port, (_, pin)| port | 1 << (pin % 8))
+        };
+        let on_port_b = u8::from(map.pin(Line::Rs) >= Some(8));
+        let (direction, register) = match chip {
+            Expander::Mcp23008 => (vec![0x00, 0], vec![0x09]),
+            Expander::Mcp23017 => (vec![on_port_b, 0], vec![0x12 + on_port_b]),
+            _ => (Vec::new(), Vec::new()),
+        };
+        let mut host = Host::backpack();
+        host.answering = address;
+        host.i2c(address, &direction);
+        let (mut last, mut began) = (Time(0), 0);
+        for change in &self.changes {
+            host.now = host.now.max(began + (change.time - last).0);
+            (last, began) = (change.time, host.now);
+            let released = if change.levels & bit(Line::Rw) != 0 { NIBBLE } else { 0 };
+            host.i2c(address, &[&register[..], &[port(change.levels | released)]].concat());
+            if released != 0 && change.levels & bit(Line::E) != 0 {
+                host.i2c_read(address, port(change.levels));
+            }
+        }
+        host.changes
+    }
+}

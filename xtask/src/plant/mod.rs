@@ -1,0 +1,152 @@
+//! `cargo xtask plant`: plants every wire and framing fault in every driver's trace, and counts how
+//! often `check` names it first, and how often it blames a working bench.
+
+mod bench;
+mod damage;
+mod working;
+
+pub use working::false_alarms;
+
+use crate::corpus;
+use bench::Bench;
+use damage::Plant;
+use hd44780_trace::{Decoder, Error, capture::Capture, check::Severity};
+
+/// Plant faults in the drivers' traces, and count the verdicts
+#[derive(clap::Args)]
+pub struct Args {
+    /// For the moments, the shorts and the shuffles
+    #[arg(long, default_value_t = SEED)]
+    seed: u64,
+    /// List each fault that is not named first, and each false alarm
+    #[arg(long)]
+    misses: bool,
+}
+
+/// The seed of the test and of the figures.
+pub const SEED: u64 = 44780;
+const WORKING_PROGRAMS: usize = 2_000;
+
+/// What became of some planted faults.
+#[derive(Clone, Debug, Default)]
+pub struct Counts {
+    /// How many there are.
+    pub planted: usize,
+    /// The first finding names the fault.
+    pub named: usize,
+    /// No finding is an error.
+    pub passed: usize,
+    /// Those of them whose verdict does not say that it rests on inference.
+    pub passed_unqualified: usize,
+    /// The capture is refused.
+    pub refused: usize,
+    /// A line for each that is not named, or passes.
+    pub misses: Vec<String>,
+}
+
+/// A message without the channels that it names in brackets.
+fn without_channels(message: &str) -> String {
+    let mut parts = message.split(" (channel ");
+    let first = parts.next().into_iter();
+    first.chain(parts.map(|part| part.split_once(')').map_or(part, |split| split.1))).collect()
+}
+
+impl Counts {
+    fn judge(
+        &mut self,
+        trace: &str,
+        plant: &Plant,
+        labelled: bool,
+        random: &mut fastrand::Rng,
+    ) -> anyhow::Result<()> {
+        let (bytes, options) = plant.bench.capture(labelled, random);
+        let mut miss = |what: String| {
+            self.misses.push(format!("{trace}, {}, {:?}: {what}", plant.kind, plant.words))
+        };
+        self.planted += 1;
+        let mut decoder =
+            match Decoder::new(Capture::from_reader(std::io::Cursor::new(bytes))?, &options) {
+                Err(Error::NoLcd(_)) => {
+                    miss("refused".into());
+                    self.refused += 1;
+                    return Ok(());
+                }
+                other => other?,
+            };
+        let report = decoder.finish()?;
+        let first = report.findings.first();
+        let named = first.is_some_and(|first| {
+            first.rule == plant.rule
+                && plant.words.iter().all(|word| without_channels(&first.message).contains(word))
+        });
+        let passed = report.severity() < Some(Severity::Error);
+        if !named || passed {
+            miss(format!(
+                "{}{}",
+                if passed { "PASS, " } else { "" },
+                first.map_or(String::new(), ToString::to_string)
+            ));
+        }
+        self.named += usize::from(named);
+        self.passed += usize::from(passed);
+        self.passed_unqualified += usize::from(passed && !decoder.detection().inferred);
+        Ok(())
+    }
+
+    /// All of them together.
+    pub fn total(kinds: &[(&str, Self)]) -> Self {
+        kinds.iter().fold(Self::default(), |sum, (_, own)| Self {
+            planted: sum.planted + own.planted,
+            named: sum.named + own.named,
+            passed: sum.passed + own.passed,
+            passed_unqualified: sum.passed_unqualified + own.passed_unqualified,
+            refused: sum.refused + own.refused,
+            misses: [sum.misses, own.misses.clone()].concat(),
+        })
+    }
+}
+
+/// The counts for each kind of fault.
+pub fn count(seed: u64, labelled: bool) -> anyhow::Result<Vec<(&'static str, Counts)>> {
+    let (mut planting, mut shuffling) =
+        (fastrand::Rng::with_seed(seed), fastrand::Rng::with_seed(!seed));
+    let mut kinds: Vec<(&str, Counts)> = Vec::new();
+    for trace in corpus::traces(&corpus::bundled().join("drivers"))? {
+        for plant in damage::plants(&Bench::of(&trace)?, &mut planting) {
+            let index = kinds.iter().position(|kind| kind.0 == plant.kind).unwrap_or_else(|| {
+                kinds.push((plant.kind, Counts::default()));
+                kinds.len() - 1
+            });
+            kinds[index].1.judge(&trace.name, &plant, labelled, &mut shuffling)?;
+        }
+    }
+    Ok(kinds)
+}
+
+/// Prints a table for captures with labels, and one for those without.
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    for labelled in [true, false] {
+        let kinds = count(args.seed, labelled)?;
+        let total = Counts::total(&kinds);
+        println!(
+            "| {} labels | Planted | Named first | Pass | Refused |\n|---|---|---|---|---|",
+            if labelled { "With" } else { "Without" }
+        );
+        for (kind, counts) in kinds.iter().chain([&("All", total.clone())]) {
+            println!(
+                "| {kind} | {} | {} | {} | {} |",
+                counts.planted, counts.named, counts.passed, counts.refused
+            );
+        }
+        total.misses.iter().filter(|_| args.misses).for_each(|miss| println!("{miss}"));
+        println!();
+    }
+    let alarms = false_alarms(args.seed, WORKING_PROGRAMS)?;
+    let errors = alarms.iter().filter(|alarm| alarm.severity == Severity::Error).count();
+    println!(
+        "Of {WORKING_PROGRAMS} working programs, {errors} get an error and {} a warning.",
+        alarms.len() - errors
+    );
+    alarms.iter().filter(|_| args.misses).for_each(|alarm| println!("{alarm}"));
+    Ok(())
+}
