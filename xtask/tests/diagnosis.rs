@@ -83,7 +83,10 @@ fn an_expander_that_is_left_as_after_reset_is_named() {
         let meant = Glass::new(powered.intended.as_ref().unwrap(), Geometry::G16X2, options.rom);
         assert!(meant.to_string().starts_with("Registers"));
         // It may have been set up before a capture that does not show power-on.
-        assert!(verdicts(&report(&host, |_| ())).contains(&(Rule::Expander, Warning)));
+        for power_on in [None, Some(Time(-50 * MS))] {
+            let found = verdicts(&report(&host, |options| options.power_on = power_on));
+            assert!(found.contains(&(Rule::Expander, Warning)), "{found:?}");
+        }
     }
     for host in [mcp23008(&[outputs], 1), mcp23008(&[no_increment, outputs], 3)] {
         let found = verdicts(&report(&host, |options| options.power_on = Some(Time(0))));

@@ -216,3 +216,9 @@ fn the_dark_half_of_a_40x4_shows_nothing() {
     assert!(run(&host, r#"...;screen "Upper""#).is_match());
     assert!(!run(&host, r#"...;screen "Upper" "" "Lower""#).is_match());
 }
+
+#[test]
+fn two_captures_of_nothing_are_not_the_same_glass() {
+    let idle = || decoder(Host::direct().vcd());
+    assert!(matches!(verify::same_glass(&mut idle(), &mut idle()), Err(Error::Options(_))));
+}

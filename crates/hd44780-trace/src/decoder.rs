@@ -55,6 +55,7 @@ impl Decoder {
             options.geometry.map_or(Lines::Two, Geometry::lines),
             reading.start,
         );
+        let begin = window.changes.first().map_or(Time(0), |first| first.time);
         let chip = if let BusKind::I2c(chip) = reading.bus { Some(chip) } else { None };
         let bench = Bench {
             profile: options.controller,
@@ -66,7 +67,13 @@ impl Decoder {
             unanswered: detection.unanswered,
         };
         Ok(Self {
-            router: Router::new(reading, power, options.power_on, info.timing != Timing::Untimed),
+            router: Router::new(
+                reading,
+                power,
+                options.power_on,
+                begin,
+                info.timing != Timing::Untimed,
+            ),
             checker: Checker::for_capture(&module, bench),
             evidence: Evidence::new(&module, chip.is_none()),
             usage: Usage::default(),
@@ -138,7 +145,8 @@ impl Decoder {
     /// takes milliseconds, so it is not for calling after every event.
     pub fn report(&self) -> Report {
         let Self { info, options, detection, module, .. } = self;
-        let setup = Setup { info, options, detection, module };
+        let setup =
+            Setup { info, options, detection, module, expander_reset: self.router.expander_reset };
         diagnosis::diagnose(setup, &self.evidence, self.checker.report(module))
     }
 

@@ -21,6 +21,10 @@ pub(crate) struct Router {
     powered: Option<bool>,
     /// A stated power-on that has yet to come.
     power_on: Option<Time>,
+    /// When the capture begins; a log does not say, and is taken to at zero.
+    begin: Time,
+    /// The capture shows the backpack getting power.
+    pub expander_reset: bool,
     timed: bool,
     last_byte: Time,
     pub neighbours: Neighbours,
@@ -35,7 +39,13 @@ fn expander(reading: &Reading) -> Option<ExpanderDecoder> {
 }
 
 impl Router {
-    pub fn new(reading: Reading, power: Option<u8>, power_on: Option<Time>, timed: bool) -> Self {
+    pub fn new(
+        reading: Reading,
+        power: Option<u8>,
+        power_on: Option<Time>,
+        begin: Time,
+        timed: bool,
+    ) -> Self {
         Self {
             reading,
             i2c: reading.i2c_lines.map(|(scl, sda)| I2cDecoder::new(scl, sda)),
@@ -44,6 +54,8 @@ impl Router {
             power: power.map_or(0, |channel| 1 << channel),
             powered: None,
             power_on,
+            begin,
+            expander_reset: false,
             timed,
             last_byte: Time(i64::MIN),
             neighbours: Neighbours::default(),
@@ -84,9 +96,12 @@ impl Router {
         }
     }
 
-    /// A backpack has the module's supply.
+    /// A backpack has the module's supply. If that came before the capture, so may its set-up have.
     fn power_up(&mut self, time: Time, events: &mut Vec<Event>) {
-        self.expander = self.expander.as_ref().map(ExpanderDecoder::reset);
+        if time >= self.begin {
+            self.expander = self.expander.as_ref().map(ExpanderDecoder::reset);
+            self.expander_reset = true;
+        }
         events.push(Event::PowerOn(time));
     }
 

@@ -3,7 +3,7 @@
 use super::{
     Evidence,
     evidence::Excerpt,
-    latch::{Latch, bit, name},
+    latch::{DATA, Latch, bit, name},
     trial::Trial,
 };
 use crate::{
@@ -24,6 +24,8 @@ pub(crate) struct Setup<'a> {
     pub options: &'a Options,
     pub detection: &'a Detection,
     pub module: &'a Module,
+    /// The capture shows the backpack getting power.
+    pub expander_reset: bool,
 }
 
 impl Setup<'_> {
@@ -80,6 +82,11 @@ impl<'a> Case<'a> {
     /// The connected lines in `mask`.
     pub fn lines(&self, mask: u16) -> Vec<Line> {
         self.map().connected().map(|pin| pin.0).filter(|&line| bit(line) & mask != 0).collect()
+    }
+
+    /// The connected data lines, as a mask.
+    pub fn data_lines(&self) -> u16 {
+        self.lines(DATA).into_iter().fold(0, |mask, line| mask | bit(line))
     }
 
     /// A line's name. If that was inferred, the channel is surer than the line, and is named too.

@@ -69,7 +69,7 @@ pub(super) struct Dropouts {
     pub bytes: u64,
 }
 
-/// See the module.
+/// What a capture has shown so far.
 pub(crate) struct Evidence {
     /// Wires can break in mid-run. What a backpack is sent cannot, so only its opening is kept.
     follows_wires: bool,
@@ -88,7 +88,6 @@ pub(crate) struct Evidence {
     pub(super) i2c: Vec<I2cEvent>,
     pub(super) dropouts: Dropouts,
     pub(super) first_event: Option<Time>,
-    pub(super) power_on: Option<Time>,
 }
 
 impl Evidence {
@@ -108,7 +107,6 @@ impl Evidence {
             i2c: Vec::new(),
             dropouts: Dropouts::default(),
             first_event: None,
-            power_on: None,
         }
     }
 
@@ -140,10 +138,7 @@ impl Evidence {
                     );
                 }
             }
-            Event::PowerOn(time) => {
-                self.fresh = [true; 2];
-                self.power_on.get_or_insert(time);
-            }
+            Event::PowerOn(_) => self.fresh = [true; 2],
             Event::I2c(event) => {
                 self.i2c.extend((self.i2c.len() < OPENING_EVENTS).then_some(event));
                 self.dropouts.observe(&event);

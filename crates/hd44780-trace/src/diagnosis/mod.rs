@@ -18,25 +18,28 @@ pub(crate) use evidence::Evidence;
 
 use crate::check::{Finding, Report};
 use case::Case;
-use suspect::Reach;
+use suspect::{Reach, Suspect};
 
 /// Completes the report of the rules.
 pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report) -> Report {
     let findings = report.findings.clone();
     let case = Case::new(setup, evidence, &findings);
-    let suspects = hypotheses::ALL.iter().flat_map(|hypothesis| hypothesis(&case));
-    let heaviest =
-        suspects.reduce(|best, next| if next.weight > best.weight { next } else { best });
     let timed = |finding: Finding| case.timed(finding);
-    match heaviest {
-        Some(mut suspect) => {
-            if setup.detection.blind && suspect.reach == Reach::Bytes {
-                suspect.finding.fix += "; the lines were inferred from this same traffic, so first confirm them with --pins";
-            }
-            suspect.convict(&mut report, timed)
+    let suspects = hypotheses::ALL.iter().flat_map(|hypothesis| hypothesis(&case));
+    let (asides, rivals): (Vec<_>, Vec<_>) =
+        suspects.partition(|suspect| suspect.reach == Reach::Nothing);
+    let cause = rivals
+        .into_iter()
+        .reduce(|best, next| if next.standing() > best.standing() { next } else { best });
+    let is_explained = cause.as_ref().is_some_and(Suspect::is_decisive);
+    if let Some(mut cause) = cause {
+        if setup.detection.blind && cause.reach == Reach::Bytes {
+            cause.finding.fix += "; the lines were inferred from this same traffic, so first confirm them with --pins";
         }
-        None => remarks::garbled(&case).into_iter().for_each(|finding| report.add(timed(finding))),
+        cause.convict(&mut report, timed);
     }
-    remarks::on_reading(&case).for_each(|finding| report.add(timed(finding)));
+    let garbled = remarks::garbled(&case).filter(|_| !is_explained);
+    let asides = asides.into_iter().map(|aside| aside.finding).chain(garbled);
+    asides.chain(remarks::on_reading(&case)).for_each(|finding| report.add(timed(finding)));
     report
 }

@@ -31,7 +31,7 @@ pub(super) enum Reach {
     Strobes,
     /// Those about bytes may exist only in the capture, and are no errors.
     Doubt,
-    /// None follows from it.
+    /// None follows from it, so it is reported beside the cause.
     Nothing,
 }
 
@@ -66,6 +66,12 @@ pub(super) fn softened(finding: Finding) -> Finding {
     )
 }
 
+/// The same as a warning that admits its doubt.
+pub(super) fn tentative(mut finding: Finding) -> Finding {
+    finding.message.insert_str(0, "probably ");
+    softened(finding)
+}
+
 impl Suspect<'_> {
     /// One that rests on what the lines show, with nothing to repair.
     pub fn seen(weight: Bits, finding: Finding) -> Self {
@@ -76,13 +82,20 @@ impl Suspect<'_> {
         Self { reach, ..self }
     }
 
+    /// Whether it settles the verdict, as an error or as a fault of the capture.
+    pub fn is_decisive(&self) -> bool {
+        self.finding.severity == Severity::Error || self.reach == Reach::Doubt
+    }
+
+    /// The greatest is the cause. A mere suspicion must not hide an error.
+    pub fn standing(&self) -> (bool, Bits) {
+        (self.is_decisive(), self.weight)
+    }
+
     /// Makes it the report's cause.
     pub fn convict(self, report: &mut Report, timed: impl Fn(Finding) -> Finding) {
         let Self { finding: cause, reach, intention, .. } = self;
         let (rule, since) = (cause.rule, cause.first);
-        if reach == Reach::Nothing {
-            return report.add(timed(cause));
-        }
         // What the rules say under the same name is this fault, less well put.
         report
             .findings

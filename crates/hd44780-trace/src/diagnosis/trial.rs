@@ -4,7 +4,7 @@ use super::{
     evidence::Excerpt,
     latch::{Latch, RS, weigh},
     sense::{Sense, meant},
-    suspect::{CERTAIN, Intention, LIKELY, Reach, Suspect, softened},
+    suspect::{CERTAIN, Intention, LIKELY, Reach, Suspect, tentative},
 };
 use crate::check::Finding;
 use hd44780_proto::{ControllerId, Time, Width, model::Controller};
@@ -148,14 +148,7 @@ impl Trial {
         let weight = sense
             .map(|sense| self.gain(sense) - rarity - self.caution)
             .filter(|&weight| weight >= LIKELY)?;
-        let finding = match weight.min(most) >= CERTAIN {
-            true => finding,
-            false => {
-                let mut finding = softened(finding);
-                finding.message.insert_str(0, "probably ");
-                finding
-            }
-        };
+        let finding = if weight.min(most) >= CERTAIN { finding } else { tentative(finding) };
         let (whole, timed) = (self.whole.clone(), self.timed);
         let intention = Box::new(move || intention(&whole, repair(&whole), timed));
         Some(Suspect { weight, finding, reach: Reach::Bytes, intention: Some(intention) })

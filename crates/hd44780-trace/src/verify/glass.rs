@@ -10,7 +10,7 @@ use crate::{
     capture::ReadError,
     stage::{Event, Module},
 };
-use hd44780_proto::{Geometry, Time, Work};
+use hd44780_proto::{DdramAddress, Geometry, Time, Work};
 use hd44780_text::{Blink, Glass};
 use std::{
     collections::VecDeque,
@@ -61,6 +61,8 @@ struct Film {
     frames: Vec<(u64, Time)>,
     /// The frames that settled and were not blank, and the last one.
     settled: Vec<(usize, Module)>,
+    /// Whether any cell was ever known.
+    shows_anything: bool,
 }
 
 /// Two guesses could differ, so without a stated geometry all of DDRAM is compared.
@@ -83,11 +85,19 @@ fn digest(decoder: &Decoder) -> (u64, bool) {
     (hasher.finish(), blank)
 }
 
+fn has_known_cell(module: &Module) -> bool {
+    let cells = || (0..0x80).filter_map(DdramAddress::new);
+    module
+        .controllers()
+        .iter()
+        .any(|controller| cells().any(|cell| controller.ddram(cell).is_some()))
+}
+
 fn film(decoder: &mut Decoder) -> Result<Film, ReadError> {
     let mut last = (decoder.module().clone(), true);
     let (mut steps, mut film) = (
         Steps::new(decoder, false, false),
-        Film { frames: vec![(0, Time(i64::MIN))], settled: Vec::new() },
+        Film { frames: vec![(0, Time(i64::MIN))], settled: Vec::new(), shows_anything: false },
     );
     let (mut pace, mut paused) = (Pace::default(), false);
     while let Some(seen) = steps.next()? {
@@ -100,6 +110,7 @@ fn film(decoder: &mut Decoder) -> Result<Film, ReadError> {
             let settled = std::mem::take(&mut paused) || time - film.frames[index].1 >= STANDS;
             film.settled.extend((settled && !was_blank).then_some((index, module)));
             film.frames.push((digest, time));
+            film.shows_anything = film.shows_anything || has_known_cell(&last.0);
         }
     }
     film.settled.push((film.frames.len() - 1, last.0));
@@ -129,6 +140,11 @@ impl Film {
 /// and at least 1 ms, other than after Clear or Home. One that stands for 100 ms has settled too.
 pub fn same_glass(found: &mut Decoder, expected: &mut Decoder) -> Result<Verdict, Error> {
     let (ours, theirs) = (film(found)?, film(expected).map_err(Error::Expected)?);
+    if !ours.shows_anything && !theirs.shows_anything {
+        return Err(Error::Options(
+            "cannot tell: neither capture shows what is in any cell".into(),
+        ));
+    }
     let Some(nth) =
         theirs.first_missing(&ours).into_iter().chain(ours.first_missing(&theirs)).min()
     else {

@@ -53,11 +53,12 @@ fn open(input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     let whole = members.iter().all(|member| member.size % unit as u64 == 0);
     let long = members.iter().map(|member| member.size).sum::<u64>() > 4 << 20;
     let count = if whole && long { members.len().min(2) } else { 1 };
-    let mut offset = 0;
-    let placed: Vec<_> = members
-        .into_iter()
-        .map(|member| (offset += member.size, (offset - member.size, member)).1)
-        .collect();
+    let (mut placed, mut offset) = (Vec::new(), 0);
+    for member in members {
+        let size = member.size;
+        placed.push((offset, member));
+        offset += size;
+    }
     let lane = |index| -> Result<Box<dyn Reader>, ReadError> {
         let lane = Box::new(Lane {
             archive: archive.clone(),

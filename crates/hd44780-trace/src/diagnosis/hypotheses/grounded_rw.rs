@@ -6,8 +6,8 @@ use crate::{
     diagnosis::{
         case::Case,
         evidence::Excerpt,
-        latch::{DATA, Latch, RS, bit},
-        suspect::{CERTAIN, LIKELY, Suspect, error, softened},
+        latch::{Latch, RS},
+        suspect::{CERTAIN, LIKELY, Suspect, error, tentative},
         trial::intention,
     },
 };
@@ -19,7 +19,7 @@ const FEWEST_POLLS: usize = 3;
 const PULL_UPS: Bits = 2.0 * CERTAIN;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
-    let data = case.lines(DATA).into_iter().fold(0, |mask, line| mask | bit(line));
+    let data = case.data_lines();
     let is_pulled_up = move |latch: &Latch| latch.levels & (RS | data) == data && latch.hidden == 0;
     let strobes = if case.is_four_bit() { 2 } else { 1 };
     // What comes before the first real instruction is stray.
@@ -57,9 +57,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     };
     // Where RW shows, a read that gives all ones has no other cause. Reads of RAM give blocks.
     if polls + blocks / 2 < FEWEST_POLLS && first[0].is_write() {
-        let mut finding = softened(finding);
-        finding.message.insert_str(0, "probably ");
-        return vec![Suspect::seen(LIKELY, finding)];
+        return vec![Suspect::seen(LIKELY, tentative(finding))];
     }
     let weight = case.trial.raw_gain(&without_polls).max(0.0) + PULL_UPS;
     let intention =

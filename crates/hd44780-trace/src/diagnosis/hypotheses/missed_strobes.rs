@@ -5,7 +5,7 @@ use crate::{
     check::Rule,
     diagnosis::{
         case::Case,
-        latch::{DATA, LATCHED, RW, bit},
+        latch::{LATCHED, RW, bit},
         suspect::{CERTAIN, EVIDENT, Reach, Suspect, error, softened},
     },
 };
@@ -40,7 +40,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
 /// In how many gaps between strobes a line goes to a level and back. Drivers that put all data lines
 /// to rest after each strobe, or release them to read, do so for a reason.
 fn unstrobed_values(case: &Case<'_>) -> usize {
-    let data = u64::from(case.lines(DATA).into_iter().fold(0, |mask, line| mask | bit(line)));
+    let data = u64::from(case.data_lines());
     let is_low = |change: &Change| change.levels & u64::from(bit(Line::E)) == 0;
     let runs: Vec<_> = case.trial.sample.changes.chunk_by(|a, b| is_low(a) == is_low(b)).collect();
     let (mut gaps, mut resting, mut unstrobed) = (0, 0, 0);

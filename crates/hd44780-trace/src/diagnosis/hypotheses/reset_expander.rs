@@ -14,6 +14,7 @@ use crate::{
     stage::{Event, ExpanderDecoder, I2cEvent, I2cKind, StrobeDecoder},
 };
 use hd44780_proto::{Expander, PinMap};
+use std::ops::Range;
 
 /// The MCP23008's register numbers. An MCP23017 has each twice, side by side or else 0x10 apart.
 const IODIR: u8 = 0x00;
@@ -26,7 +27,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     else {
         return Vec::new();
     };
-    let (events, powered) = (&case.evidence.i2c, case.evidence.power_on.is_some());
+    let (events, powered) = (&case.evidence.i2c, case.setup.expander_reset);
     // In mid-run it has been set up before the capture.
     if !powered && !case.setup.has_start_up() {
         return Vec::new();
@@ -39,16 +40,10 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         Expander::Mcp23008 => vec![number],
         _ => vec![2 * number, 2 * number + 1, number, number + 0x10],
     };
-    let sets = |number| {
-        let is_before_ports = |write: &&(u8, usize)| {
-            !registers(GPIO)[..registers(GPIO).len().min(2)].contains(&write.0)
-        };
-        writes.iter().filter(is_before_ports).any(|&(first, count)| {
-            registers(number)
-                .iter()
-                .any(|&own| (usize::from(first)..usize::from(first) + count).contains(&own.into()))
-        })
-    };
+    let (values, set_up): (Vec<_>, Vec<_>) =
+        writes.into_iter().partition(|write| registers(GPIO).contains(&write.start));
+    let sets =
+        |number| set_up.iter().any(|write| registers(number).iter().any(|own| write.contains(own)));
     // The port's register is followed by its latch, and only then by others.
     let harmless = if chip == Expander::Mcp23008 { 2 } else { 4 };
     let (message, fix) = if !sets(IODIR) {
@@ -56,8 +51,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             "IODIR is never written, so the expander's pins are still inputs, as after reset",
             "write 0x00 to IODIR before start-up, to make them outputs",
         )
-    } else if !sets(IOCON) && writes.iter().any(|&(first, count)| first >= GPIO && count > harmless)
-    {
+    } else if !sets(IOCON) && values.iter().any(|write| write.len() > harmless) {
         (
             "several port values go in one write, but IOCON.SEQOP is never set, so they run on into other registers",
             "write 0x20 to IOCON first, or send each value in a write of its own",
@@ -91,12 +85,13 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     }]
 }
 
-/// The first register of a transaction that writes, and how many values follow.
-fn write(transaction: &[I2cEvent]) -> Option<(u8, usize)> {
+/// The registers that a transaction writes, if the pointer moves on.
+fn write(transaction: &[I2cEvent]) -> Option<Range<u8>> {
     let mut bytes = transaction.iter().filter_map(|event| {
         if let I2cKind::Write { byte, acked: true } = event.kind { Some(byte) } else { None }
     });
-    Some((bytes.next()?, bytes.count()))
+    let first = bytes.next()?;
+    Some(first..bytes.fold(first, |next, _| next.saturating_add(1)))
 }
 
 fn as_if_set_up(events: &[I2cEvent], chip: Expander, map: PinMap) -> Vec<Latch> {
