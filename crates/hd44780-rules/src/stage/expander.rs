@@ -37,6 +37,8 @@ pub struct ExpanderDecoder {
     known: bool,
     /// No pin has been an output since a reset.
     dormant: bool,
+    /// IODIR has no effect.
+    all_outputs: bool,
 }
 
 impl ExpanderDecoder {
@@ -53,6 +55,7 @@ impl ExpanderDecoder {
             inputs: 0,
             known: false,
             dormant: false,
+            all_outputs: false,
         }
     }
 
@@ -62,6 +65,13 @@ impl ExpanderDecoder {
     pub fn reset(&self) -> Self {
         let fresh = Self::new(self.chip, !self.pulled_up);
         Self { config: Some(0), inputs: u16::MAX, dormant: true, ..fresh }
+    }
+
+    /// The same chip if its pins were outputs whatever IODIR says.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_all_outputs(self) -> Self {
+        Self { all_outputs: true, ..self }
     }
 
     /// Takes a byte. Only those that are acknowledged count.
@@ -124,7 +134,7 @@ impl ExpanderDecoder {
         let (register, shift) = self.next_register();
         let merged = |old: u16| old & !(0xFF << shift) | u16::from(byte) << shift;
         match register {
-            IODIR => self.inputs = merged(self.inputs),
+            IODIR if !self.all_outputs => self.inputs = merged(self.inputs),
             GPIO | OLAT => (self.latch, self.known) = (merged(self.latch), true),
             IOCON => self.config = Some(byte),
             _ => {}

@@ -17,6 +17,9 @@ use crate::{
 use hd44780_proto::{ControllerId, Line, PinMap, Time, Width};
 use std::rc::Rc;
 
+/// Twice the microsecond for which most drivers hold E.
+const COARSE: Time = Time(2_000);
+
 /// How a capture was read, and where that has left the module.
 #[derive(Clone, Copy)]
 pub(crate) struct Setup<'a> {
@@ -60,6 +63,11 @@ impl<'a> Case<'a> {
         self.setup.info.timing.resolution().is_some()
     }
 
+    /// Whether a sample is longer than most drivers' pulses of E.
+    pub fn is_coarse(&self) -> bool {
+        self.setup.info.timing.resolution().is_some_and(|period| period >= COARSE)
+    }
+
     /// Gives a finding its time, if the capture has times.
     pub fn timed(&self, mut finding: Finding) -> Finding {
         finding.time = self.is_timed().then_some(finding.first);
@@ -77,6 +85,12 @@ impl<'a> Case<'a> {
 
     pub fn is_four_bit(&self) -> bool {
         self.map().width() == Width::Four
+    }
+
+    /// Whether the module has two controllers, as a 40x4 does.
+    pub fn is_dual(&self) -> bool {
+        let stated = self.setup.options.geometry.map(|geometry| geometry.controllers().len() > 1);
+        stated.unwrap_or(self.map().pin(Line::E2).is_some())
     }
 
     /// The connected lines in `mask`.

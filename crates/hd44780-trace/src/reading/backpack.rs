@@ -4,14 +4,14 @@ use super::{
     Detection, Reading,
     candidate::Candidate,
     i2c::{Bus, DEVICE_SAMPLE},
-    infer::{Found, Search},
+    infer::{Found, Search, data_channels},
 };
 use crate::{
     BusKind, Options, Start,
     capture::Change,
     stage::{Device, ExpanderDecoder, I2cEvent, I2cKind, Port},
 };
-use hd44780_proto::{Board, Expander, PinMap, Time, Width, Wiring};
+use hd44780_proto::{Board, Expander, Line, PinMap, Time, Width, Wiring};
 use hd44780_rules::traffic::Bits;
 use std::collections::BTreeMap;
 
@@ -26,24 +26,25 @@ const REGISTERS: Bits = 10.0;
 const INSISTENT: usize = 3;
 
 /// Whether four in five writes are a register number and then values, as an MCP230xx takes them.
+/// A PCF8574's port values can be as low, but the first comes again after the pulse of E.
 fn uses_registers(events: &[I2cEvent]) -> bool {
     let (mut writes, mut fitting) = (0, 0);
-    for window in events.windows(3) {
-        if let [I2cKind::Address { read: false, .. }, I2cKind::Write { byte, .. }, next] =
+    for (index, window) in events.windows(3).enumerate() {
+        if let [I2cKind::Address { read: false, .. }, first @ I2cKind::Write { byte, .. }, next] =
             [0, 1, 2].map(|index| window[index].kind)
         {
+            let has_more = !matches!(next, I2cKind::Address { read: false, .. });
+            let recurs = events.get(index + 3).is_some_and(|third| third.kind == first);
             writes += 1;
-            fitting += usize::from(
-                byte <= LAST_REGISTER && !matches!(next, I2cKind::Address { read: false, .. }),
-            );
+            fitting += usize::from(byte <= LAST_REGISTER && has_more && !recurs);
         }
     }
     fitting * 5 > writes * 4
 }
 
 /// The port's levels over time. A read pulls down what the module drives low.
-fn port_changes(events: &[I2cEvent], chip: Expander) -> Vec<Change> {
-    let (mut expander, mut driven, mut time) = (ExpanderDecoder::new(chip, 0), 0, Time(i64::MIN));
+fn port_changes(events: &[I2cEvent], mut expander: ExpanderDecoder) -> Vec<Change> {
+    let (mut driven, mut time) = (0, Time(i64::MIN));
     let levels = |event: &I2cEvent| {
         let levels = match expander.push(event.kind)? {
             Port::Driven(levels) => {
@@ -65,9 +66,28 @@ fn on_chip(
     options: &Options,
     at_end: bool,
 ) -> Option<Found> {
-    let (changes, wide) = (port_changes(events, chip), chip == Expander::Mcp23017);
+    let expander = ExpanderDecoder::new(chip, 0);
+    let changes = port_changes(events, expander.clone());
+    let found = on_port(&changes, chip, wiring, options, at_end);
+    if chip == Expander::Pcf8574 || found.is_some_and(|found| found.is_plausible()) {
+        return found;
+    }
+    // A driver that makes the pins inputs still shows, in the values that it writes, what it is for.
+    let written = Some(port_changes(events, expander.with_all_outputs())).filter(|own| *own != changes);
+    let meant = written.and_then(|written| on_port(&written, chip, wiring, options, at_end));
+    meant.filter(Found::is_strong).or(found)
+}
+
+fn on_port(
+    changes: &[Change],
+    chip: Expander,
+    wiring: Option<PinMap>,
+    options: &Options,
+    at_end: bool,
+) -> Option<Found> {
+    let wide = chip == Expander::Mcp23017;
     let search = Search {
-        changes: &changes,
+        changes,
         channels: if wide { 16 } else { 8 },
         lines: if wide { 0xFFFF } else { 0xFF },
         at_end,
@@ -85,13 +105,38 @@ fn on_chip(
         .chain(listed.filter(|_| wide).map(|wiring| wiring.on_port_b()))
         .map(PinMap::from)
         .collect();
-    let Some(map) = wiring else { return search.run(&hints).into_iter().next() };
+    let Some(map) = wiring else {
+        return search.run(&hints).into_iter().next().map(|found| as_listed(&search, found, &hints));
+    };
     let port_b = Wiring::new(map).ok().filter(|_| wide).map(|wiring| wiring.on_port_b().into());
     [map]
         .into_iter()
         .chain(port_b)
         .map(|map| search.evaluate(map))
         .reduce(|best, next| if best.strobes == 0 && next.strobes > 0 { next } else { best })
+}
+
+/// The listed board that differs from an inferred map only in lines that never move. Moving such a
+/// line to another idle pin, or dropping it, would repair a driver that has forgotten it.
+fn as_listed(search: &Search<'_>, found: Found, boards: &[PinMap]) -> Found {
+    let varying = search.varying(found.map);
+    let is_steady = |pin: Option<u8>| pin.is_none_or(|pin| varying >> pin & 1 == 0);
+    // With a data line missing, the order of the others is a poor guess.
+    let lacks_data = Line::DATA[4..].iter().any(|&line| is_steady(found.map.pin(line)));
+    let agrees = |board: &&PinMap| {
+        Line::ALL.iter().all(|&line| match (line, board.pin(line), found.map.pin(line)) {
+            (Line::E | Line::E2, listed, inferred) => listed == inferred,
+            (Line::Backlight, ..) => true,
+            (Line::D4 | Line::D5 | Line::D6 | Line::D7, ..) if lacks_data => {
+                data_channels(**board) & varying == data_channels(found.map) & varying
+            }
+            (_, listed, inferred) => listed == inferred || (is_steady(listed) && is_steady(inferred)),
+        })
+    };
+    match boards.iter().find(agrees).filter(|_| !found.hinted && found.is_strong()) {
+        Some(&map) => Found { map, hinted: true, rival: None, ..found },
+        None => found,
+    }
 }
 
 /// The best reading of one device's traffic as a display.
@@ -144,7 +189,7 @@ pub(super) fn examine(
         better.is_some() || (options.wiring.is_some() && options.address.is_some() && answers);
     let mut candidate =
         Candidate::new(reading((chip, found)), found, believed, options.wiring.is_none());
-    candidate.detection.better = better.map(reading);
+    candidate.detection.better = better.filter(|free| free.1.map != found.map).map(reading);
     Some(candidate)
 }
 

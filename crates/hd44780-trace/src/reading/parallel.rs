@@ -4,7 +4,7 @@ use super::{
     Reading,
     candidate::Candidate,
     claims::{Claims, completed},
-    infer::{Found, Search, mask},
+    infer::{Found, Search, data_channels, mask},
 };
 use crate::{BusKind, Options, capture::Change};
 use hd44780_proto::{Line, PinMap, Width};
@@ -19,10 +19,6 @@ fn renumbered(map: PinMap) -> Option<PinMap> {
     low.iter().zip(high).try_fold(without_low_lines(map), |moved, (&from, &to)| {
         Some(moved.with(to, map.pin(from)?))
     })
-}
-
-fn data_channels(map: PinMap) -> u64 {
-    Line::DATA.iter().filter_map(|&line| map.pin(line)).fold(0, |mask, pin| mask | 1 << pin)
 }
 
 struct Parallel<'a> {

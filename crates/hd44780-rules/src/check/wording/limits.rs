@@ -161,10 +161,10 @@ pub(super) fn hits(Measure { limit, measured, required }: Measure, context: &Con
     };
     match (hit.len(), spared.len()) {
         (0, _) => format!("modules with the {}", context.slowest.name),
-        (_, 0) => "any module that does not beat its datasheet".into(),
+        (_, 0) => "any module, if its chip is no faster than its datasheet".into(),
         (hit, few) if few < hit => {
             format!(
-                "any module that does not beat its datasheet, except with the {}",
+                "modules with any chip but the {}",
                 names(&spared)
             )
         }

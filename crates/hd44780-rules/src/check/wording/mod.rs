@@ -57,7 +57,7 @@ fn hits(fault: Fault, context: &Context) -> Option<String> {
         Fault::TooShort(measure) => return Some(limits::hits(measure, context)),
         Fault::NoWake(_) | Fault::EarlyPoll => limits::UNRESET,
         Fault::IgnoredBusy(_) => "modules that are slower than typical",
-        Fault::TooFast(_) => "backpacks whose expander does not beat its rating",
+        Fault::TooFast(_) => "backpacks whose expander is no faster than its rating",
         Fault::Runt(_) | Fault::I2cGlitch(_) | Fault::Broken => {
             "every module, unless only the analyzer saw it"
         }

@@ -110,12 +110,23 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
 }
 
 /// Whether the line that a crossing takes for E is more like it than the one at E: it falls more
-/// often, and in most pulses the other lines hold still.
+/// often, and in most pulses the other lines hold still, or else they do between pulses.
 fn is_strobe(case: &Case<'_>, crossing: &Crossing) -> bool {
     let latches = crossing.repair(&case.trial.sample).latches;
     let steady =
         latches.iter().filter(|latch| latch.at_rise == latch.levels || !latch.is_write()).count();
-    latches.len() > case.latches().len().max(FEWEST_STROBES) && steady * 4 >= latches.len() * 3
+    let kept = latches.windows(2).filter(|pair| (pair[0].levels ^ pair[1].at_rise) & DATA == 0).count();
+    latches.len() > case.latches().len().max(FEWEST_STROBES)
+        && steady.max(kept) * 4 >= latches.len() * 3
+        && has_own_edges(case, crossing.signal(Line::E))
+}
+
+/// Whether a line moves alone in one edge of three. Of the two edges of a strobe at least one is a
+/// port write of its own, where a data line mostly moves with others.
+fn has_own_edges(case: &Case<'_>, line: Line) -> bool {
+    let moves = case.trial.sample.changes.windows(2).map(|pair| (pair[0].levels ^ pair[1].levels) as u16);
+    let edges = moves.filter(|moved| moved & bit(line) != 0);
+    edges.clone().filter(|&moved| moved & (LATCHED | bit(Line::E)) == bit(line)).count() * 3 >= edges.count()
 }
 
 /// Swaps wires for as long as that helps.
@@ -131,6 +142,8 @@ fn improved(case: &Case<'_>, mut crossing: Crossing, lines: &[Line]) -> Crossing
             .iter()
             .enumerate()
             .flat_map(|(index, &a)| lines[index + 1..].iter().map(move |&b| (a, b)));
+        // Which line is the strobe has been settled by its pulses.
+        let pairs = pairs.filter(|&(a, b)| [a, b].iter().all(|&pin| crossing.signal(pin) != Line::E));
         let floor = weight(glance, &crossing) - CERTAIN;
         let hopeful =
             pairs.map(|(a, b)| crossing.and(a, b)).filter(|next| weight(glance, next) > floor);
@@ -168,9 +181,10 @@ fn test<'a>(case: &Case<'_>, crossing: Crossing, rarity: Bits) -> Option<Suspect
         "change the wires or the firmware's pin numbers; if only the probes are crossed, give --pins {}",
         quote(Reading { map, ..reading }.pins(case.setup.info))
     );
+    let meant_start = crossing.repair(&case.trial.glance().sample).latches.first().map(|latch| latch.time);
     let finding = error(
         Rule::CrossedLines,
-        case.start(),
+        meant_start.map_or(case.start(), |meant| meant.min(case.start())),
         message,
         "wrong characters, or a row of blocks",
         fix,

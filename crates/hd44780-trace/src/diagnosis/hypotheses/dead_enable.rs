@@ -21,6 +21,8 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let level = if is_high { "high" } else { "low" };
     let (since, message) = match evidence.last_latch() {
         _ if case.setup.detection.unanswered => return Vec::new(),
+        // What goes on may be meant for the half of a 40x4 whose E is not seen to strobe.
+        Some(_) if case.is_dual() && evidence.strobes.contains(&0) => return Vec::new(),
         Some(last) if case.is_parallel() && goes_on(case) => {
             (last.time, format!("E is stuck {level} from here on, while the other lines go on"))
         }
@@ -33,6 +35,9 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let fix = match evidence.tail.len() {
         ..=1 => {
             "check that the firmware runs while the capture does, the analyzer's ground, and the probes"
+        }
+        _ if case.is_parallel() && case.is_coarse() => {
+            "check the wire of E, its pin number, and its probe; and sample at 10 MHz or faster, as pulses may have fallen between these samples"
         }
         _ if case.is_parallel() => "check the wire of E, its pin number, and its probe",
         _ => "check the driver's port bit for E, and --wiring",

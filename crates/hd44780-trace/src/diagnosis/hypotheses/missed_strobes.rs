@@ -21,6 +21,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     }
     let weight = match unstrobed_values(case) {
         FEWEST_UNSTROBED.. => EVIDENT,
+        _ if case.is_coarse() && case.has_error(Rule::Init) => CERTAIN,
         _ if case.has_error(Rule::Desync) => CERTAIN,
         _ => return Vec::new(),
     };

@@ -6,7 +6,7 @@ mod early_rw;
 mod floating_address;
 mod grounded_rw;
 mod hidden_slip;
-mod idle_second_enable;
+mod idle_enable;
 mod inverted_enable;
 mod low_lines;
 mod low_nibble_first;
@@ -43,7 +43,7 @@ pub(super) const ALL: &[Hypothesis] = &[
     crossed::suspects,
     low_lines::suspects,
     inverted_enable::suspects,
-    idle_second_enable::suspects,
+    idle_enable::suspects,
     low_nibble_first::suspects,
     one_strobe::suspects,
     short_polls::suspects,

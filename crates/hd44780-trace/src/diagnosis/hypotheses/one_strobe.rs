@@ -68,11 +68,11 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
 }
 
 /// Whether the lines carry something other than what is latched at an edge, and not just the level
-/// that they rest at.
+/// that they rest at, or that the strobe before has left.
 fn has_other_nibbles(case: &Case<'_>, edge: fn(&Latch) -> u16) -> bool {
-    let writes = case.latches().iter().filter(|latch| latch.is_write());
-    let others = writes.filter(|latch| (edge(latch) ^ latch.levels) & HIGH_NIBBLE != 0);
-    others.map(|latch| edge(latch) & HIGH_NIBBLE).collect::<BTreeSet<_>>().len() > 2
+    let writes = case.latches().windows(2).filter(|pair| pair[1].is_write());
+    let others = writes.filter(|pair| pair.iter().all(|latch| (edge(&pair[1]) ^ latch.levels) & HIGH_NIBBLE != 0));
+    others.map(|pair| edge(&pair[1]) & HIGH_NIBBLE).collect::<BTreeSet<_>>().len() > 2
 }
 
 /// ASCII has D7 low in its high nibbles, and high in two of five low ones.

@@ -13,7 +13,7 @@ use crate::{
     },
     stage::{Event, ExpanderDecoder, I2cEvent, I2cKind, StrobeDecoder},
 };
-use hd44780_proto::{Expander, PinMap};
+use hd44780_proto::{Expander, Line, PinMap};
 use std::ops::Range;
 
 /// The MCP23008's register numbers. An MCP23017 has each twice, side by side or else 0x10 apart.
@@ -28,9 +28,28 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         return Vec::new();
     };
     let (events, powered) = (&case.evidence.i2c, case.setup.expander_reset);
+    let finding = |message, fix| {
+        let since = events.first().map_or(case.start(), |event| event.time);
+        error(Rule::Expander, since, message, "a row of blocks, or garbage", fix)
+    };
+    let certain = |finding| {
+        let intention = Box::new(move || {
+            let whole = Excerpt { after: None, ..(*case.opening).clone() };
+            intention(&whole, as_if_set_up(events, chip, case.map()).into_iter().collect(), case.is_timed())
+        });
+        Suspect { intention: Some(intention), ..Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes) }
+    };
+    // Without power-on, only the driver can have made E an input.
+    let is_mute = case.evidence.strobes == [0; 2] && !as_if_set_up(events, chip, case.map()).is_empty();
+    let inputs = || {
+        certain(finding(
+            "IODIR makes the pin of E an input, so no strobe leaves the expander",
+            "write 0 to the bits of IODIR that go to the module: 1 means input",
+        ))
+    };
     // In mid-run it has been set up before the capture.
     if !powered && !case.setup.has_start_up() {
-        return Vec::new();
+        return Vec::from_iter(is_mute.then(inputs));
     }
     let writes: Vec<_> = events
         .chunk_by(|_, next| !matches!(next.kind, I2cKind::Address { .. }))
@@ -42,47 +61,30 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     };
     let (values, set_up): (Vec<_>, Vec<_>) =
         writes.into_iter().partition(|write| registers(GPIO).contains(&write.start));
-    let sets =
-        |number| set_up.iter().any(|write| registers(number).iter().any(|own| write.contains(own)));
+    let sets = |registers: &[u8]| set_up.iter().any(|write| registers.iter().any(|own| write.contains(own)));
+    // Each port of an MCP23017 has its own.
+    let sets_direction = |(_, pin): (Line, u8)| sets(&[IODIR + pin / 8, IODIR + pin / 8 * 0x10]);
     // The port's register is followed by its latch, and only then by others.
     let harmless = if chip == Expander::Mcp23008 { 2 } else { 4 };
-    let (message, fix) = if !sets(IODIR) {
+    let (message, fix) = if !case.map().without(Line::Backlight).connected().all(sets_direction) {
         (
-            "IODIR is never written, so the expander's pins are still inputs, as after reset",
+            "IODIR is never written for the module's pins, so they are still inputs, as after reset",
             "write 0x00 to IODIR before start-up, to make them outputs",
         )
-    } else if !sets(IOCON) && values.iter().any(|write| write.len() > harmless) {
+    } else if !sets(&registers(IOCON)) && values.iter().any(|write| write.len() > harmless) {
         (
             "several port values go in one write, but IOCON.SEQOP is never set, so they run on into other registers",
             "write 0x20 to IOCON first, or send each value in a write of its own",
         )
     } else {
-        return Vec::new();
+        return Vec::from_iter(is_mute.then(inputs));
     };
-    let finding = error(
-        Rule::Expander,
-        events.first().map_or(case.start(), |event| event.time),
-        message,
-        "a row of blocks, or garbage",
-        fix,
-    );
-    if !powered {
-        let mut finding = softened(finding);
-        finding.affects = Some("every module, unless the expander was set up before the capture began; --power-on settles that".into());
-        return vec![Suspect::seen(EVIDENT, finding).reaching(Reach::Nothing)];
+    if powered {
+        return vec![certain(finding(message, fix))];
     }
-    let intention = Box::new(move || {
-        let whole = Excerpt { after: None, ..(*case.opening).clone() };
-        intention(
-            &whole,
-            as_if_set_up(events, chip, case.map()).into_iter().collect(),
-            case.is_timed(),
-        )
-    });
-    vec![Suspect {
-        intention: Some(intention),
-        ..Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes)
-    }]
+    let mut finding = softened(finding(message, fix));
+    finding.affects = Some("every module, unless the expander was set up before the capture began; --power-on settles that".into());
+    vec![Suspect::seen(EVIDENT, finding).reaching(Reach::Nothing)]
 }
 
 /// The registers that a transaction writes, if the pointer moves on.
@@ -96,7 +98,7 @@ fn write(transaction: &[I2cEvent]) -> Option<Range<u8>> {
 
 fn as_if_set_up(events: &[I2cEvent], chip: Expander, map: PinMap) -> Vec<Latch> {
     let (mut expander, mut strobes, mut latches) =
-        (ExpanderDecoder::new(chip, 0), StrobeDecoder::new(map), Vec::new());
+        (ExpanderDecoder::new(chip, 0).with_all_outputs(), StrobeDecoder::new(map), Vec::new());
     for (time, port) in
         events.iter().filter_map(|event| Some((event.time, expander.push(event.kind)?)))
     {

@@ -9,13 +9,16 @@ use crate::{
         suspect::{EVIDENT, Reach, Suspect, error},
     },
 };
-use hd44780_proto::{Line, Time};
+use hd44780_proto::{Geometry, Line, Time};
+use hd44780_text::Glass;
 use hd44780_rules::traffic::Bits;
 
 /// What it takes to name one of some fifty pairs, and which of the two wins.
 const RARITY: Bits = 7.5;
 /// Two channels of one signal may switch this far apart, or else one sample.
 const SKEW: Time = Time(20);
+/// A sample seldom falls within that time.
+const EDGES_TO_A_SKEW: usize = 4;
 /// One pulse.
 const FEWEST_EDGES: usize = 2;
 
@@ -31,7 +34,18 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             suspects.extend(joined(case, a, b));
         }
     }
+    if case.is_parallel() && follows_enable(case, Line::E2) && has_text(case) {
+        let mut finding = finding(case, Line::E, Line::E2);
+        finding.effect = "the same text in both halves";
+        suspects.push(Suspect::seen(EVIDENT, finding));
+    }
     suspects
+}
+
+/// Both halves of a 40x4 may get their start-up, glyphs and blanks at once, but hardly their text.
+fn has_text(case: &Case<'_>) -> bool {
+    let glass = Glass::new(case.setup.module.controllers(), Geometry::G40X4, case.setup.options.rom);
+    glass.to_string().contains(|shown: char| shown.is_ascii_alphanumeric())
 }
 
 fn finding(case: &Case<'_>, a: Line, b: Line) -> Finding {
@@ -57,7 +71,7 @@ fn follows_enable(case: &Case<'_>, line: Line) -> bool {
         changes.windows(2).filter(|pair| (pair[0].levels ^ pair[1].levels) & both == both).count();
     let apart = changes.windows(2).filter(|pair| differs(pair[0].levels));
     // An E that is only one sample long differs for no longer than that without any short.
-    together >= FEWEST_EDGES.max(apart.clone().count())
+    together >= FEWEST_EDGES.max(EDGES_TO_A_SKEW * apart.clone().count())
         && apart.into_iter().all(|pair| pair[1].time - pair[0].time <= skew)
 }
 

@@ -35,7 +35,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let finding = error(
         Rule::Unprobed,
         case.start(),
-        "the firmware sends whole bytes in 8-bit mode, and D0 to D3 have no probe or do not move",
+        "the firmware sends whole bytes in 8-bit mode, and one or more of D0 to D3 have no probe or do not move",
         "nothing, if those four are wired; else wrong characters",
         "put probes on D0 to D3; if they are not wired, use a 4-bit driver",
     );

@@ -1,4 +1,4 @@
-//! A 40x4 is two controllers, and only the first is ever strobed.
+//! A 40x4 is two controllers, and only one is ever strobed.
 
 use crate::{
     check::Rule,
@@ -7,14 +7,26 @@ use crate::{
         suspect::{LIKELY, Suspect, error, softened},
     },
 };
-use hd44780_proto::Line;
+use hd44780_proto::{ControllerId, Line};
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let has_line = case.map().pin(Line::E2).is_some();
-    let is_dual =
-        case.setup.options.geometry.map_or(has_line, |geometry| geometry.controllers().len() > 1);
-    // In mid-run the lower half may simply have nothing new to show.
-    if !is_dual || case.evidence.strobes[1] > 0 || !case.setup.has_start_up() {
+    // In mid-run one half may simply have nothing new to show.
+    let runs_alone = |id: ControllerId| {
+        let strobes = case.evidence.strobes;
+        case.is_dual() && strobes[id.index()] > 0 && strobes.contains(&0) && case.setup.module.has_started_up(id)
+    };
+    if runs_alone(ControllerId::Second) {
+        let finding = error(
+            Rule::Enable,
+            case.start(),
+            "the first E of this 40x4 never strobes, not even in start-up",
+            "rows 1 and 2 blank or blocks",
+            "check the wire of E, its pin number, and its probe",
+        );
+        return vec![Suspect::seen(LIKELY, finding)];
+    }
+    if !runs_alone(ControllerId::First) {
         return Vec::new();
     }
     let finding = error(
