@@ -2,7 +2,7 @@
 
 mod support;
 
-use hd44780_proto::{Geometry, Profile, Time};
+use hd44780_proto::{Geometry, Profile, Time, Wiring};
 use hd44780_text::Glass;
 use hd44780_trace::{
     Decoder, Options,
@@ -182,4 +182,110 @@ fn one_line_has_eighty_cells() {
     let mut decoder = try_decoder(host.vcd(), &options).unwrap();
     assert_eq!(decoder.finish().unwrap().findings, []);
     assert_eq!(decoder.glass().to_string(), format!("{:70}The very e", ""));
+}
+
+fn cause(host: &Host, set: impl FnOnce(&mut Options)) -> (Severity, String) {
+    let first = report(host, set).findings.remove(0);
+    (first.severity, first.message)
+}
+
+#[test]
+fn an_expander_whose_pins_are_made_inputs_is_named() {
+    let host = mcp23008(&[&[0x00, 0xFF]], 1);
+    assert_eq!(verdicts(&report(&host, |_| ()))[0], (Rule::Expander, Error));
+    assert!(!verify::shows(&mut decoder(host.vcd()), "Registers").unwrap().is_match());
+}
+
+/// A common backpack's traffic, with each port value passed through `driver`.
+fn pcf8574(program: impl FnOnce(&mut Host) -> &mut Host, driver: impl Fn(u8) -> u8) -> Host {
+    let (mut direct, mut host) = (Host::direct(), Host::backpack());
+    let mut last = 0;
+    program(direct.start());
+    for strobe in direct.changes.iter().filter(|change| change.levels & 4 != 0) {
+        let port = strobe.levels as u8 | 8;
+        host.wait(strobe.time.0 - std::mem::replace(&mut last, strobe.time.0));
+        host.i2c(0x27, &[port & !4, port, port & !4].map(&driver));
+    }
+    host
+}
+
+#[test]
+fn a_port_bit_that_a_driver_never_moves_is_not_repaired_by_the_reading() {
+    fn rows(host: &mut Host) -> &mut Host {
+        (0..6).fold(host, |host, nth| {
+            host.send(&[0x80]).write(format!("Temp: 2{nth}.5 C"));
+            host.send(&[0xC0]).write(format!("Humidity 4{nth}%"))
+        })
+    }
+    for wiring in [None, Some(Wiring::COMMON.into())] {
+        for (bit, name) in [(0x02, "RW"), (0x40, "D6"), (0x80, "D7")] {
+            let (severity, message) = cause(&pcf8574(rows, |port| port | bit), |options| {
+                (options.wiring, options.address) = (wiring, wiring.map(|_| 0x27))
+            });
+            assert!(severity == Error && message.contains(name), "{message}");
+            assert!(message.contains("high"), "{message}");
+        }
+    }
+}
+
+#[test]
+fn glyph_codes_on_a_pcf8574_are_not_taken_for_register_numbers() {
+    let bars: Vec<u8> = (0..400u32).map(|nth| (nth * nth / 3 % 8) as u8).collect();
+    fn meter<'a>(host: &'a mut Host, bars: &[u8]) -> &'a mut Host {
+        host.send(&[0x40]).write([0x11; 64]).send(&[0x80]).write("Spectrum");
+        bars.chunks(16).fold(host, |host, row| host.send(&[0xC0]).write(row))
+    }
+    let host = pcf8574(|host| meter(host, &bars), |port| port);
+    assert!(verify::shows(&mut decoder(host.vcd()), "Spectrum").unwrap().is_match());
+}
+
+#[test]
+fn either_e_of_a_40x4_is_named_if_it_is_dead_or_joined_to_the_other() {
+    // The second E is on the channel that otherwise has the supply.
+    let drawn = |wires: fn(u64, bool) -> u64| {
+        let mut host = Host::direct();
+        host.channels = &["RS", "RW", "E", "E2", "DB4", "DB5", "DB6", "DB7"];
+        for (text, is_lower) in [("The upper half", false), ("and the lower one", true)] {
+            let from = host.changes.len();
+            host.wait(50 * MS).wake(Host::WAKE).configure().write(text);
+            host.rewire(from, |levels| levels & !12 | wires(levels & 4, is_lower));
+        }
+        report(&host, |options| options.geometry = Some(Geometry::G40X4)).findings
+    };
+    assert_eq!(drawn(|e, is_lower| e << u8::from(is_lower)), []);
+    let first = |wires| drawn(wires).remove(0).message;
+    assert!(first(|e, is_lower| e * u64::from(!is_lower)).starts_with("the second E"));
+    assert!(first(|e, is_lower| 2 * e * u64::from(is_lower)).starts_with("the first E"));
+    assert!(first(|e, _| e | e << 1).starts_with("E and E2 are shorted"));
+}
+
+#[test]
+fn a_data_line_is_not_taken_for_a_dead_e() {
+    for (mut host, level) in [(Host::wide(), 0), (Host::wide(), 4), (Host::direct(), 0)] {
+        host.start().write("Greenhouse 2").send(&[0xC0]).write("Soil moist: 47%");
+        let (_, message) = cause(host.rewire(0, |levels| levels & !4 | level), |_| ());
+        assert!(message.starts_with("E is stuck"), "{message}");
+    }
+}
+
+#[test]
+fn a_driver_may_raise_e_before_it_sets_the_data() {
+    let mut host = Host::direct();
+    host.start();
+    for byte in *b"xK9#qZ2$vW7!Zk3J_q8Xw0Pz" {
+        for nibble in [byte & 0xF0, byte << 4] {
+            host.set(1, 1, US).set(4, 4, US).set(0xF0, nibble.into(), US).set(4, 0, US);
+        }
+        host.wait(70 * US);
+    }
+    assert_eq!(report(&host, |_| ()).findings, []);
+}
+
+#[test]
+fn a_start_up_with_0x02_switches_the_display_on_through_the_pull_ups() {
+    // Its first nibble is the byte 0x0F: display, cursor and blink on.
+    let mut host = Host::direct();
+    host.power(50 * MS).nibble(0, 0).wait(100 * US).nibble(0, 2).wait(100 * US);
+    host.send(&[0x28, 0x01, 0x06]).write("Ready");
+    assert!(verify::shows(&mut decoder(host.vcd()), "Ready").unwrap().is_match());
 }

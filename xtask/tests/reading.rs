@@ -172,3 +172,31 @@ fn a_refusal_names_the_captures_own_fault() {
     let rings = vcd(&["a", "b"], (1..20).flat_map(pulse));
     assert!(refusal(rings, &Options::default()).contains("--glitch 30ns"));
 }
+
+#[test]
+fn the_rw_of_a_polling_driver_is_not_taken_for_d7() {
+    let mut host = Host::direct();
+    host.start().pause = 10 * US;
+    for (address, byte) in (1..).zip(*b"1234") {
+        host.write([byte]);
+        for busy in [0x80, 0x80, 0x80, 0] {
+            host.byte(2, busy | address);
+        }
+    }
+    let mut decoder = decoder(named(&host, "a b c d f g h i"));
+    assert_eq!(text(&mut decoder), "1234");
+}
+
+#[test]
+fn a_refusal_finds_no_i2c_bus_on_labelled_lines() {
+    let mut host = Host::direct();
+    (0..6).fold(host.start(), |host, _| host.send(&[0x80]).write("Temp: 21.5 C, humidity 40%"));
+    host.rewire(0, |levels| levels & !0x20);
+    let changes = host
+        .changes
+        .iter()
+        .map(|&change| Change { levels: change.levels & 0x1F | change.levels >> 6 << 5, ..change });
+    let capture = vcd(&["RS", "RW", "E", "VCC", "DB4", "DB6", "DB7"], changes);
+    let why = refusal(capture, &Options::default());
+    assert!(why.contains("no channel is found for D5") && !why.contains("SCL="), "{why}");
+}

@@ -197,12 +197,12 @@ impl Traffic {
             [false, true] => 1.5,
             [false, false] => 0.0,
         };
-        let habit =
-            self.habits.next_register().map(|costs| costs[usize::from(register == Register::Data)]);
+        if let (Some((_, Access::Write)), Access::Write, Some(habit)) =
+            (self.last, access, self.habits.next_register())
+        {
+            return polling + habit[usize::from(register == Register::Data)];
+        }
         let levels = match (self.last, register, access) {
-            (Some((_, Access::Write)), _, Access::Write) if habit.is_some() => {
-                habit.unwrap_or_default()
-            }
             (Some((_, Access::Read)), _, Access::Read) => 0.6,
             // A read needs an address first, and so does a write after it.
             (Some((Register::Data, _)), _, Access::Read) => 12.0,

@@ -59,23 +59,52 @@ fn port_changes(events: &[I2cEvent], mut expander: ExpanderDecoder) -> Vec<Chang
     events.iter().filter_map(levels).collect()
 }
 
-fn on_chip(
+/// A chip that traffic may be meant for.
+#[derive(Clone, Copy)]
+enum Target {
+    Chip(Expander),
+    /// A driver that makes the pins inputs still shows, in the values that it writes, what it is for.
+    AllOutputs(Expander),
+}
+
+/// The likeliest first.
+fn targets(events: &[I2cEvent], options: &Options) -> Vec<Target> {
+    use {Expander::*, Target::*};
+    match options.bus {
+        Some(BusKind::I2c(Pcf8574)) => vec![Chip(Pcf8574)],
+        Some(BusKind::I2c(chip)) => vec![Chip(chip), AllOutputs(chip)],
+        _ if uses_registers(events) => {
+            vec![
+                Chip(Mcp23008),
+                Chip(Mcp23017),
+                AllOutputs(Mcp23008),
+                AllOutputs(Mcp23017),
+                Chip(Pcf8574),
+            ]
+        }
+        _ => vec![Chip(Pcf8574)],
+    }
+}
+
+fn on_target(
     events: &[I2cEvent],
-    chip: Expander,
+    target: Target,
     wiring: Option<PinMap>,
     options: &Options,
     at_end: bool,
-) -> Option<Found> {
+) -> Option<(Expander, Found)> {
+    let (Target::Chip(chip) | Target::AllOutputs(chip)) = target;
     let expander = ExpanderDecoder::new(chip, 0);
     let changes = port_changes(events, expander.clone());
-    let found = on_port(&changes, chip, wiring, options, at_end);
-    if chip == Expander::Pcf8574 || found.is_some_and(|found| found.is_plausible()) {
-        return found;
-    }
-    // A driver that makes the pins inputs still shows, in the values that it writes, what it is for.
-    let written = Some(port_changes(events, expander.with_all_outputs())).filter(|own| *own != changes);
-    let meant = written.and_then(|written| on_port(&written, chip, wiring, options, at_end));
-    meant.filter(Found::is_strong).or(found)
+    let read = |changes: &[Change]| on_port(changes, chip, wiring, options, at_end);
+    let found = match target {
+        Target::Chip(_) => read(&changes),
+        Target::AllOutputs(_) => Some(port_changes(events, expander.with_all_outputs()))
+            .filter(|written| *written != changes)
+            .and_then(|written| read(&written))
+            .filter(|found| found.is_strong() && found.score.settings),
+    };
+    Some((chip, found?))
 }
 
 fn on_port(
@@ -106,7 +135,11 @@ fn on_port(
         .map(PinMap::from)
         .collect();
     let Some(map) = wiring else {
-        return search.run(&hints).into_iter().next().map(|found| as_listed(&search, found, &hints));
+        return search
+            .run(&hints)
+            .into_iter()
+            .next()
+            .map(|found| as_listed(&search, found, &hints));
     };
     let port_b = Wiring::new(map).ok().filter(|_| wide).map(|wiring| wiring.on_port_b().into());
     [map]
@@ -130,7 +163,9 @@ fn as_listed(search: &Search<'_>, found: Found, boards: &[PinMap]) -> Found {
             (Line::D4 | Line::D5 | Line::D6 | Line::D7, ..) if lacks_data => {
                 data_channels(**board) & varying == data_channels(found.map) & varying
             }
-            (_, listed, inferred) => listed == inferred || (is_steady(listed) && is_steady(inferred)),
+            (_, listed, inferred) => {
+                listed == inferred || (is_steady(listed) && is_steady(inferred))
+            }
         })
     };
     match boards.iter().find(agrees).filter(|_| !found.hinted && found.is_strong()) {
@@ -147,24 +182,18 @@ pub(super) fn examine(
     options: &Options,
     at_end: bool,
 ) -> Option<Candidate> {
-    let chips = match options.bus {
-        Some(BusKind::I2c(chip)) => vec![chip],
-        _ if uses_registers(events) => {
-            vec![Expander::Mcp23008, Expander::Mcp23017, Expander::Pcf8574]
-        }
-        _ => vec![Expander::Pcf8574],
-    };
+    let targets = targets(events, options);
     let best = |wiring| {
         let rank = |(chip, found): &(Expander, Found)| {
             (found.is_plausible(), found.rank() - REGISTERS * f32::from(*chip == Expander::Pcf8574))
         };
         let mut best: Option<(Expander, Found)> = None;
-        for &chip in &chips {
+        for &target in &targets {
             // A known board that clearly fits spares the search on the other chips.
             if best.is_some_and(|best| best.1.hinted && best.1.is_strong()) {
                 break;
             }
-            let next = on_chip(events, chip, wiring, options, at_end).map(|found| (chip, found));
+            let next = on_target(events, target, wiring, options, at_end);
             if next.as_ref().map(rank) > best.as_ref().map(rank) {
                 best = next;
             }

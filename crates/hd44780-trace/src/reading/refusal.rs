@@ -69,7 +69,8 @@ impl Inventory {
         let buses: BTreeSet<_> = self.devices.iter().map(|device| (device.0, device.1)).collect();
         // Two lines of a parallel bus can look like I2C.
         let is_named = |channel| claims.known().connected().any(|pin| pin.1 == channel);
-        let is_bus = |bus: &(Lines, u8)| !bus.0.is_some_and(|(scl, sda)| is_named(scl) || is_named(sda));
+        let is_bus =
+            |bus: &(Lines, u8)| !bus.0.is_some_and(|(scl, sda)| is_named(scl) || is_named(sda));
         for (lines, bus) in buses.into_iter().filter(is_bus) {
             let name = |channel: u8| &info.channels[usize::from(channel)];
             let place = lines.map_or_else(

@@ -163,10 +163,7 @@ pub(super) fn hits(Measure { limit, measured, required }: Measure, context: &Con
         (0, _) => format!("modules with the {}", context.slowest.name),
         (_, 0) => "any module, if its chip is no faster than its datasheet".into(),
         (hit, few) if few < hit => {
-            format!(
-                "modules with any chip but the {}",
-                names(&spared)
-            )
+            format!("modules with any chip but the {}", names(&spared))
         }
         _ => format!("modules with the {}", names(&hit)),
     }

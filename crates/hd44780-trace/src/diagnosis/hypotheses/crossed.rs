@@ -115,7 +115,10 @@ fn is_strobe(case: &Case<'_>, crossing: &Crossing) -> bool {
     let latches = crossing.repair(&case.trial.sample).latches;
     let steady =
         latches.iter().filter(|latch| latch.at_rise == latch.levels || !latch.is_write()).count();
-    let kept = latches.windows(2).filter(|pair| (pair[0].levels ^ pair[1].at_rise) & DATA == 0).count();
+    let kept =
+        latches.windows(2).filter(|pair| (pair[0].levels ^ pair[1].at_rise) & DATA == 0).count();
+    // Slow lines are kept between the falls of any other, which counts only if E carries some signal.
+    let kept = if case.latches().is_empty() { 0 } else { kept };
     latches.len() > case.latches().len().max(FEWEST_STROBES)
         && steady.max(kept) * 4 >= latches.len() * 3
         && has_own_edges(case, crossing.signal(Line::E))
@@ -124,9 +127,11 @@ fn is_strobe(case: &Case<'_>, crossing: &Crossing) -> bool {
 /// Whether a line moves alone in one edge of three. Of the two edges of a strobe at least one is a
 /// port write of its own, where a data line mostly moves with others.
 fn has_own_edges(case: &Case<'_>, line: Line) -> bool {
-    let moves = case.trial.sample.changes.windows(2).map(|pair| (pair[0].levels ^ pair[1].levels) as u16);
+    let moves =
+        case.trial.sample.changes.windows(2).map(|pair| (pair[0].levels ^ pair[1].levels) as u16);
     let edges = moves.filter(|moved| moved & bit(line) != 0);
-    edges.clone().filter(|&moved| moved & (LATCHED | bit(Line::E)) == bit(line)).count() * 3 >= edges.count()
+    edges.clone().filter(|&moved| moved & (LATCHED | bit(Line::E)) == bit(line)).count() * 3
+        >= edges.count()
 }
 
 /// Swaps wires for as long as that helps.
@@ -143,7 +148,8 @@ fn improved(case: &Case<'_>, mut crossing: Crossing, lines: &[Line]) -> Crossing
             .enumerate()
             .flat_map(|(index, &a)| lines[index + 1..].iter().map(move |&b| (a, b)));
         // Which line is the strobe has been settled by its pulses.
-        let pairs = pairs.filter(|&(a, b)| [a, b].iter().all(|&pin| crossing.signal(pin) != Line::E));
+        let pairs =
+            pairs.filter(|&(a, b)| [a, b].iter().all(|&pin| crossing.signal(pin) != Line::E));
         let floor = weight(glance, &crossing) - CERTAIN;
         let hopeful =
             pairs.map(|(a, b)| crossing.and(a, b)).filter(|next| weight(glance, next) > floor);
@@ -181,7 +187,8 @@ fn test<'a>(case: &Case<'_>, crossing: Crossing, rarity: Bits) -> Option<Suspect
         "change the wires or the firmware's pin numbers; if only the probes are crossed, give --pins {}",
         quote(Reading { map, ..reading }.pins(case.setup.info))
     );
-    let meant_start = crossing.repair(&case.trial.glance().sample).latches.first().map(|latch| latch.time);
+    let meant_start =
+        crossing.repair(&case.trial.glance().sample).latches.first().map(|latch| latch.time);
     let finding = error(
         Rule::CrossedLines,
         meant_start.map_or(case.start(), |meant| meant.min(case.start())),

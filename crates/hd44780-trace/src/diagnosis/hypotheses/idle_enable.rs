@@ -14,7 +14,10 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     // In mid-run one half may simply have nothing new to show.
     let runs_alone = |id: ControllerId| {
         let strobes = case.evidence.strobes;
-        case.is_dual() && strobes[id.index()] > 0 && strobes.contains(&0) && case.setup.module.has_started_up(id)
+        case.is_dual()
+            && strobes[id.index()] > 0
+            && strobes.contains(&0)
+            && case.setup.module.has_started_up(id)
     };
     if runs_alone(ControllerId::Second) {
         let finding = error(

@@ -71,7 +71,8 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
 /// that they rest at, or that the strobe before has left.
 fn has_other_nibbles(case: &Case<'_>, edge: fn(&Latch) -> u16) -> bool {
     let writes = case.latches().windows(2).filter(|pair| pair[1].is_write());
-    let others = writes.filter(|pair| pair.iter().all(|latch| (edge(&pair[1]) ^ latch.levels) & HIGH_NIBBLE != 0));
+    let others = writes
+        .filter(|pair| pair.iter().all(|latch| (edge(&pair[1]) ^ latch.levels) & HIGH_NIBBLE != 0));
     others.map(|pair| edge(&pair[1]) & HIGH_NIBBLE).collect::<BTreeSet<_>>().len() > 2
 }
 

@@ -35,12 +35,20 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let certain = |finding| {
         let intention = Box::new(move || {
             let whole = Excerpt { after: None, ..(*case.opening).clone() };
-            intention(&whole, as_if_set_up(events, chip, case.map()).into_iter().collect(), case.is_timed())
+            intention(
+                &whole,
+                as_if_set_up(events, chip, case.map()).into_iter().collect(),
+                case.is_timed(),
+            )
         });
-        Suspect { intention: Some(intention), ..Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes) }
+        Suspect {
+            intention: Some(intention),
+            ..Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes)
+        }
     };
     // Without power-on, only the driver can have made E an input.
-    let is_mute = case.evidence.strobes == [0; 2] && !as_if_set_up(events, chip, case.map()).is_empty();
+    let is_mute =
+        case.evidence.strobes == [0; 2] && !as_if_set_up(events, chip, case.map()).is_empty();
     let inputs = || {
         certain(finding(
             "IODIR makes the pin of E an input, so no strobe leaves the expander",
@@ -61,7 +69,9 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     };
     let (values, set_up): (Vec<_>, Vec<_>) =
         writes.into_iter().partition(|write| registers(GPIO).contains(&write.start));
-    let sets = |registers: &[u8]| set_up.iter().any(|write| registers.iter().any(|own| write.contains(own)));
+    let sets = |registers: &[u8]| {
+        set_up.iter().any(|write| registers.iter().any(|own| write.contains(own)))
+    };
     // Each port of an MCP23017 has its own.
     let sets_direction = |(_, pin): (Line, u8)| sets(&[IODIR + pin / 8, IODIR + pin / 8 * 0x10]);
     // The port's register is followed by its latch, and only then by others.

@@ -10,8 +10,8 @@ use crate::{
     },
 };
 use hd44780_proto::{Geometry, Line, Time};
-use hd44780_text::Glass;
 use hd44780_rules::traffic::Bits;
+use hd44780_text::Glass;
 
 /// What it takes to name one of some fifty pairs, and which of the two wins.
 const RARITY: Bits = 7.5;
@@ -44,7 +44,8 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
 
 /// Both halves of a 40x4 may get their start-up, glyphs and blanks at once, but hardly their text.
 fn has_text(case: &Case<'_>) -> bool {
-    let glass = Glass::new(case.setup.module.controllers(), Geometry::G40X4, case.setup.options.rom);
+    let glass =
+        Glass::new(case.setup.module.controllers(), Geometry::G40X4, case.setup.options.rom);
     glass.to_string().contains(|shown: char| shown.is_ascii_alphanumeric())
 }
 

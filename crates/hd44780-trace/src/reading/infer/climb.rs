@@ -114,8 +114,28 @@ impl<'a> Climb<'a> {
                     }
                 }
             }
+            if !improved && let Some(better) = self.with_rw_freed(total) {
+                (total, improved) = (better, true);
+            }
         }
         total
+    }
+
+    /// Polls read as addresses if RW is taken for D7, and no one swap leads away from that. Takes
+    /// D7's channel for RW and a spare one for D7, if that beats `total`.
+    fn with_rw_freed(&mut self, total: Bits) -> Option<Bits> {
+        let place = |line| self.open.iter().position(|&open| open == line);
+        let (rw, d7) = (place(Line::Rw).filter(|&rw| self.order[rw].is_none())?, place(Line::D7)?);
+        let before = self.order.clone();
+        for spare in self.open.len()..before.len() {
+            self.order.swap(rw, d7);
+            self.order.swap(d7, spare);
+            match self.total() {
+                better if better > total => return Some(better),
+                _ => self.order.clone_from(&before),
+            }
+        }
+        None
     }
 
     /// The same channels with the open data lines in their order, if that reads nearly as well.

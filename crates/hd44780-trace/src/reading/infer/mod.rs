@@ -27,5 +27,8 @@ fn channels(mask: u64) -> impl Iterator<Item = u8> {
 
 /// The channels of a map's data lines.
 pub(super) fn data_channels(map: PinMap) -> u64 {
-    hd44780_proto::Line::DATA.iter().filter_map(|&line| map.pin(line)).fold(0, |mask, pin| mask | 1 << pin)
+    hd44780_proto::Line::DATA
+        .iter()
+        .filter_map(|&line| map.pin(line))
+        .fold(0, |mask, pin| mask | 1 << pin)
 }
