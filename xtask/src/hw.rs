@@ -1,6 +1,6 @@
 //! `cargo xtask hw`: every trace on a module, through an FT232H.
 
-use crate::{corpus, mpsse::Rig, replay};
+use crate::{corpus, mpsse::Rig};
 use anyhow::{Context, anyhow, bail, ensure};
 use hd44780_bus::{Address, Lcd, TransportInfo};
 use hd44780_host::{
@@ -8,12 +8,15 @@ use hd44780_host::{
     ft232h::{self, Ft232h},
     selftest::{self, Wires},
 };
-use hd44780_proto::{ControllerId, Expander, Geometry, Hertz, Line, Profile, Sink, Width, Wiring};
-use hd44780_sim::{Fault, Sim};
-use hd44780_trace::{
-    BusKind,
-    script::{Action, Script},
+use hd44780_proto::{
+    ControllerId, Expander, Geometry, Hertz, Instruction, Line, Profile, Sink, Transfer, Width,
+    Wiring,
 };
+use hd44780_sim::{Fault, Sim};
+use hd44780_trace::{BusKind, stage::Event};
+
+/// What a controller's own reset does: Clear, one line, display off, and increment.
+const RESET: [u8; 4] = [0x01, 0x30, 0x08, 0x06];
 
 /// Options of the task.
 #[derive(clap::Args, Default)]
@@ -67,14 +70,20 @@ fn play(lcd: &mut Lcd<Connection>, trace: &corpus::Trace) -> anyhow::Result<()> 
     if decoder.detection().unanswered {
         return Ok(());
     }
-    let script = Script::parse(&replay::script_of(&mut decoder)?, None)?;
     lcd.init().map_err(Error::from)?;
-    for action in script.actions()? {
-        match action {
-            Action::Send(controller, instruction) => {
-                lcd.send(controller, instruction).map_err(Error::from)?
+    // A lone nibble goes out as the whole byte that the pull-ups on D0 to D3 made of it.
+    for event in &mut decoder {
+        match event? {
+            Event::Executed(byte) if byte.instruction() != Instruction::ReadStatus => {
+                lcd.send(byte.controller, byte.instruction()).map_err(Error::from)?
             }
-            Action::Backlight(on) => lcd.set_backlight(on).map_err(Error::from)?,
+            Event::PowerOn(_) => RESET
+                .into_iter()
+                .try_for_each(|byte| {
+                    lcd.send(ControllerId::First, Transfer::instruction(byte).decode())
+                })
+                .map_err(Error::from)?,
+            Event::Backlight { on, .. } => lcd.set_backlight(on).map_err(Error::from)?,
             _ => {}
         }
     }

@@ -118,7 +118,7 @@ pub struct Executed {
 impl Executed {
     /// What the controller took it for. D0 to D3 have pull-ups, so where they are not wired a lone
     /// nibble ends in ones (HD44780U datasheet, page 51).
-    pub(crate) fn instruction(&self) -> Instruction {
+    pub fn instruction(&self) -> Instruction {
         let unwired = if self.lone_nibble { 0x0F } else { 0 };
         Transfer { byte: self.transfer.byte | unwired, ..self.transfer }.decode()
     }
