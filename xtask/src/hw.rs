@@ -74,6 +74,8 @@ fn play(lcd: &mut Lcd<Connection>, trace: &corpus::Trace) -> anyhow::Result<()> 
     // A lone nibble goes out as the whole byte that the pull-ups on D0 to D3 made of it.
     for event in &mut decoder {
         match event? {
+            // The module on the bench has one controller.
+            Event::Executed(byte) if byte.controller == ControllerId::Second => {}
             Event::Executed(byte) if byte.instruction() != Instruction::ReadStatus => {
                 lcd.send(byte.controller, byte.instruction()).map_err(Error::from)?
             }
