@@ -46,19 +46,32 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             ..Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes)
         }
     };
-    // Without power-on, only the driver can have made E an input.
+    // In mid-run it has been set up before the capture.
+    let omitted =
+        omission(events, chip, case.map()).filter(|_| powered || case.setup.has_start_up());
     let is_mute =
-        case.evidence.strobes == [0; 2] && !as_if_set_up(events, chip, case.map()).is_empty();
-    let inputs = || {
-        certain(finding(
+        || case.evidence.strobes == [0; 2] && !as_if_set_up(events, chip, case.map()).is_empty();
+    vec![match omitted {
+        Some((message, fix)) if powered => certain(finding(message, fix)),
+        Some((message, fix)) => {
+            let mut finding = softened(finding(message, fix));
+            finding.affects = Some("every module, unless the expander was set up before the capture began; --power-on settles that".into());
+            Suspect::seen(EVIDENT, finding).reaching(Reach::Nothing)
+        }
+        None if is_mute() => certain(finding(
             "IODIR makes the pin of E an input, so no strobe leaves the expander",
             "write 0 to the bits of IODIR that go to the module: 1 means input",
-        ))
-    };
-    // In mid-run it has been set up before the capture.
-    if !powered && !case.setup.has_start_up() {
-        return Vec::from_iter(is_mute.then(inputs));
-    }
+        )),
+        None => return Vec::new(),
+    }]
+}
+
+/// The step of the expander's set-up that the driver leaves out, and the fix.
+fn omission(
+    events: &[I2cEvent],
+    chip: Expander,
+    map: PinMap,
+) -> Option<(&'static str, &'static str)> {
     let writes: Vec<_> = events
         .chunk_by(|_, next| !matches!(next.kind, I2cKind::Address { .. }))
         .filter_map(write)
@@ -76,25 +89,16 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let sets_direction = |(_, pin): (Line, u8)| sets(&[IODIR + pin / 8, IODIR + pin / 8 * 0x10]);
     // The port's register is followed by its latch, and only then by others.
     let harmless = if chip == Expander::Mcp23008 { 2 } else { 4 };
-    let (message, fix) = if !case.map().without(Line::Backlight).connected().all(sets_direction) {
-        (
+    if !map.without(Line::Backlight).connected().all(sets_direction) {
+        return Some((
             "IODIR is never written for the module's pins, so they are still inputs, as after reset",
             "write 0x00 to IODIR before start-up, to make them outputs",
-        )
-    } else if !sets(&registers(IOCON)) && values.iter().any(|write| write.len() > harmless) {
-        (
-            "several port values go in one write, but IOCON.SEQOP is never set, so they run on into other registers",
-            "write 0x20 to IOCON first, or send each value in a write of its own",
-        )
-    } else {
-        return Vec::from_iter(is_mute.then(inputs));
-    };
-    if powered {
-        return vec![certain(finding(message, fix))];
+        ));
     }
-    let mut finding = softened(finding(message, fix));
-    finding.affects = Some("every module, unless the expander was set up before the capture began; --power-on settles that".into());
-    vec![Suspect::seen(EVIDENT, finding).reaching(Reach::Nothing)]
+    (!sets(&registers(IOCON)) && values.iter().any(|write| write.len() > harmless)).then_some((
+        "several port values go in one write, but IOCON.SEQOP is never set, so they run on into other registers",
+        "write 0x20 to IOCON first, or send each value in a write of its own",
+    ))
 }
 
 /// The registers that a transaction writes, if the pointer moves on.
