@@ -227,7 +227,7 @@ pub fn bench_fault(report: &Report) -> Option<String> {
 }
 
 /// Puts on standard error what a format without room for it must not hide.
-pub fn remark_on(decoder: &Decoder) {
+pub fn remark_on(decoder: &Decoder, report: &Report) {
     let guess = decoder.options().geometry.is_none().then(|| {
         format!("the geometry {} is a guess; give it with --geometry", decoder.geometry())
     });
@@ -235,7 +235,7 @@ pub fn remark_on(decoder: &Decoder) {
         .into_iter()
         .chain(late_notes(decoder))
         .chain(guess)
-        .chain(bench_fault(&decoder.report()))
+        .chain(bench_fault(report))
         .for_each(|note| remark("note", note));
 }
 

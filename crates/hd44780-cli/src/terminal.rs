@@ -79,17 +79,6 @@ pub fn rows(glass: &Glass<'_>) -> Vec<String> {
     (0..glass.geometry().rows()).map(|row| glass.row(row).collect()).collect()
 }
 
-/// Which part of the glass is switched off, if any.
-pub fn darkness(glass: &Glass<'_>) -> Option<&'static str> {
-    let is_off = |row| glass.is_row_on(row) == Some(false);
-    match (is_off(0), is_off(glass.geometry().rows() - 1)) {
-        (true, true) => Some("display off"),
-        (true, false) => Some("upper half off"),
-        (false, true) => Some("lower half off"),
-        (false, false) => None,
-    }
-}
-
 pub fn frame(rows: &[String]) -> Vec<String> {
     let width = rows.iter().map(|row| row.chars().count()).max().unwrap_or(0);
     let rule = "─".repeat(width);

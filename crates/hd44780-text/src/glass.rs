@@ -51,6 +51,18 @@ impl<'a> Glass<'a> {
         Some(self.at(0, row)?.0.display_control()?.display)
     }
 
+    /// Which part of the glass is switched off, if any, in words.
+    #[doc(hidden)]
+    pub fn darkness(&self) -> Option<&'static str> {
+        let is_off = |row| self.is_row_on(row) == Some(false);
+        match (is_off(0), is_off(self.geometry.rows() - 1)) {
+            (true, true) => Some("display off"),
+            (true, false) => Some("upper half off"),
+            (false, true) => Some("lower half off"),
+            (false, false) => None,
+        }
+    }
+
     /// The size of the cells.
     pub fn font(&self) -> Font {
         self.controllers.first().map_or(Font::Dots5x8, Controller::font)

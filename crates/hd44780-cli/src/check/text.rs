@@ -6,6 +6,7 @@ use crate::{
     screens::Comparison,
     terminal::{self, BOLD, CYAN, DIM, GREEN, Output, RED, YELLOW},
 };
+use hd44780_text::Glass;
 use hd44780_trace::{
     Decoder,
     check::{Finding, Report, Rule, Severity},
@@ -48,8 +49,8 @@ fn write_group(out: &mut Output, group: &[Finding]) -> io::Result<()> {
 }
 
 fn write_comparison(out: &mut Output, comparison: &Comparison<'_>) -> io::Result<()> {
-    let rows = |glass| {
-        let dark = terminal::darkness(glass).map(|state| format!("({state})"));
+    let rows = |glass: &Glass<'_>| {
+        let dark = glass.darkness().map(|state| format!("({state})"));
         terminal::rows(glass).into_iter().chain(dark).collect::<Vec<_>>()
     };
     writeln!(out)?;

@@ -84,7 +84,7 @@ pub fn state(glass: &Glass<'_>, module: &Module) -> String {
     let unknown = (0..geometry.rows())
         .any(|row| (0..geometry.columns()).any(|column| glass.code(column, row).is_none()));
     let parts = [
-        terminal::darkness(glass),
+        glass.darkness(),
         (module.backlight() == Some(false)).then_some("backlight off"),
         unknown.then_some("? marks unknown cells"),
     ];

@@ -138,7 +138,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     drop(bar);
     if !matches!(args.format, Format::Text | Format::Json) {
         out.flush()?;
-        capture::remark_on(&decoder);
+        capture::remark_on(&decoder, &decoder.report());
     }
     damage.map_or(Ok(Outcome::Passed), Err).with_context(|| args.capture.name())
 }

@@ -91,7 +91,8 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         Ok(())
     })?;
     damage.map_or(Ok(()), Err).with_context(|| args.capture.name())?;
-    capture::remark_on(&decoder);
+    let report = decoder.report();
+    capture::remark_on(&decoder, &report);
 
     let look = Look { theme: args.theme, scale: args.scale.into() };
     // A page is made to be passed on, so it does not name the folders around the capture.
@@ -103,7 +104,9 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
             .draw(&glass(&still, &decoder), still.backlight(), Blink::Character, None)
             .write_png(out),
         "gif" => film.write(&decoder, look, out).map(|note| left_out = note),
-        _ => recording.write(&decoder, &title, args.theme, out).map(|note| left_out = note),
+        _ => {
+            recording.write(&decoder, &report, &title, args.theme, out).map(|note| left_out = note)
+        }
     })?;
     left_out.inspect(|note| remark("note", note));
     Ok(Outcome::Passed)

@@ -1,8 +1,9 @@
 //! How surprising each byte is on the bus of a working character LCD.
 //!
-//! A cost is the negative binary logarithm of a probability. The probabilities are rough, and rest on
-//! what drivers do and how text looks, not on any capture. They only have to make true traffic
-//! cheaper than the same with lines swapped or nibbles shifted.
+//! A cost is the negative binary logarithm of a probability. The probabilities are rough: they follow
+//! what drivers do and how text looks, and were adjusted on the traces and programs that
+//! docs/figures.md counts. They only have to make true traffic cheaper than the same with lines
+//! swapped or nibbles shifted.
 
 mod habits;
 mod instructions;

@@ -4,7 +4,8 @@ use super::{
     Evidence,
     evidence::Excerpt,
     latch::{DATA, Latch, bit, name},
-    trial::Trial,
+    suspect::Suspect,
+    trial::{Repaired, Trial, intention},
 };
 use crate::{
     Options,
@@ -113,6 +114,16 @@ impl<'a> Case<'a> {
             }
             _ => name(line),
         }
+    }
+
+    /// A suspect whose weight is settled, and that `repair` undoes from the start of the capture.
+    pub fn undone_by(
+        &'a self,
+        suspect: Suspect<'a>,
+        repair: impl FnOnce(&Excerpt) -> Repaired + 'a,
+    ) -> Suspect<'a> {
+        let meant = move || intention(&self.opening, repair(&self.opening), self.is_timed());
+        Suspect { intention: Some(Box::new(meant)), ..suspect }
     }
 
     /// The strobes that are weighed.

@@ -6,7 +6,7 @@ use crate::{
     capture::Change,
     stage::{Event, I2cEvent, I2cKind, Module},
 };
-use hd44780_proto::{ControllerId, Line, Time, Transfer};
+use hd44780_proto::{ControllerId, Line, Time, Transfer, Width, model::Interface};
 
 /// Strobes in a chunk: a few screens, or one with its busy polls.
 const CHUNK: usize = 2_048;
@@ -31,6 +31,12 @@ pub(super) struct Excerpt {
 }
 
 impl Excerpt {
+    /// The interface that takes the first strobe, as it is between two bytes.
+    pub fn first_interface(&self) -> Interface {
+        let first = self.latches.first().map(|latch| self.before.interface(latch.controller));
+        Interface::new(first.map_or(Width::Eight, |interface| interface.width()))
+    }
+
     /// The strobes that other changes of the lines would make.
     pub fn latches_of(changes: impl IntoIterator<Item = Change>) -> Vec<Latch> {
         let (mut latches, mut last, mut at_rise) = (Vec::new(), None, 0);

@@ -60,13 +60,7 @@ pub(super) fn enlarged(guess: Geometry, rows: &[Vec<Cell>]) -> Geometry {
 
 /// The rows as text. A line says so of a display that is off, or of half of a 40x4.
 pub(super) fn rows_of(glass: &Glass<'_>) -> Vec<String> {
-    let off = match [0, glass.geometry().rows() - 1].map(|row| glass.is_row_on(row) == Some(false))
-    {
-        [true, true] => Some("(display off)".to_owned()),
-        [true, false] => Some("(upper half off)".to_owned()),
-        [false, true] => Some("(lower half off)".to_owned()),
-        [false, false] => None,
-    };
+    let off = glass.darkness().map(|part| format!("({part})"));
     (0..glass.geometry().rows()).map(|row| glass.row(row).collect()).chain(off).collect()
 }
 

@@ -6,6 +6,7 @@ use hd44780_proto::{CgramAddress, DdramAddress, Instruction, Line, Location, Tim
 use hd44780_text::{Blink, Glass};
 use hd44780_trace::{
     Decoder,
+    check::Report,
     script::describe,
     stage::{Event, Module},
 };
@@ -177,6 +178,7 @@ impl Recording {
     pub fn write(
         &self,
         decoder: &Decoder,
+        report: &Report,
         name: &str,
         theme: Theme,
         out: &mut dyn Write,
@@ -209,8 +211,7 @@ impl Recording {
         let cut = dropped.first().map(|step| step.time).or(self.cut.map(|cut| cut.0));
         let left_out = cut.map(|time| format!("the page ends at {time}: {} later steps were left out, though their findings are listed", dropped.len() + self.cut.map_or(0, |cut| cut.1)));
 
-        let (report, geometry, reading) =
-            (decoder.report(), decoder.geometry(), decoder.detection().reading);
+        let (geometry, reading) = (decoder.geometry(), decoder.detection().reading);
         let findings = report.findings.iter().map(|finding| {
             json!({
                 "severity": finding.severity.to_string(), "rule": finding.rule.name(), "count": finding.count, "message": finding.message,
@@ -218,7 +219,7 @@ impl Recording {
                 "start": finding.worst.0.0, "end": finding.worst.1.0, "required": finding.required.map(|time| time.0),
             })
         });
-        let screens = Comparison::of(decoder, &report).map_or(Vec::new(), |comparison| {
+        let screens = Comparison::of(decoder, report).map_or(Vec::new(), |comparison| {
             let screen = |(title, glass): (String, Glass<'_>)| {
                 let size = glass.geometry();
                 json!({ "title": title, "columns": size.columns(), "rows": size.rows(), "cellRows": glass.font().rows(), "cells": tables.cells(&glass) })

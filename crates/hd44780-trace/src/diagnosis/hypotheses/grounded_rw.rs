@@ -8,7 +8,6 @@ use crate::{
         evidence::Excerpt,
         latch::{Latch, RS},
         suspect::{CERTAIN, LIKELY, Suspect, error, tentative},
-        trial::intention,
     },
 };
 use hd44780_rules::traffic::Bits;
@@ -60,7 +59,5 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         return vec![Suspect::seen(LIKELY, tentative(finding))];
     }
     let weight = case.trial.raw_gain(&without_polls).max(0.0) + PULL_UPS;
-    let intention =
-        Box::new(move || intention(&case.opening, without_polls(&case.opening), case.is_timed()));
-    vec![Suspect { intention: Some(intention), ..Suspect::seen(weight, finding) }]
+    vec![case.undone_by(Suspect::seen(weight, finding), without_polls)]
 }

@@ -5,8 +5,8 @@ use crate::{
     check::Rule,
     diagnosis::{
         case::Case,
+        evidence::Excerpt,
         suspect::{CERTAIN, Suspect, error},
-        trial::intention,
     },
 };
 
@@ -38,8 +38,6 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         "garbage for a while",
         "check the wire of E and the length of its pulses, and keep it away from relays",
     );
-    let intention = Box::new(move || {
-        intention(&case.opening, case.opening.latches.iter().copied().collect(), case.is_timed())
-    });
-    vec![Suspect { intention: Some(intention), ..Suspect::seen(CERTAIN, finding) }]
+    let as_it_is = |excerpt: &Excerpt| excerpt.latches.iter().copied().collect();
+    vec![case.undone_by(Suspect::seen(CERTAIN, finding), as_it_is)]
 }

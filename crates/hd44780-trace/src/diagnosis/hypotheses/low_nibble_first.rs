@@ -49,8 +49,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
 
 fn repair(excerpt: &Excerpt, scope: Scope) -> Repaired {
     let mut latches = excerpt.latches.clone();
-    let first = latches.first().map(|latch| excerpt.before.interface(latch.controller).width());
-    let (mut interface, mut index) = (Interface::new(first.unwrap_or(Width::Eight)), 0);
+    let (mut interface, mut index) = (excerpt.first_interface(), 0);
     while let Some(&[a, b]) = latches.get(index..index + 2) {
         let is_byte = a.kind() == b.kind()
             && (scope == Scope::Everything || interface.width() == Width::Four);

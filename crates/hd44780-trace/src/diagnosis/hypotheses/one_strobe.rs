@@ -10,7 +10,7 @@ use crate::{
         trial::Repaired,
     },
 };
-use hd44780_proto::{Line, Width, model::Interface};
+use hd44780_proto::{Line, Width};
 use hd44780_rules::traffic::Bits;
 use std::collections::BTreeSet;
 
@@ -88,9 +88,7 @@ fn with_nibble(latch: Latch, levels: u16) -> Latch {
 
 /// Makes two strobes of each write in 4-bit mode that has the lines in `only` high.
 fn repair(excerpt: &Excerpt, only: u16, split: fn(Latch) -> [Latch; 2]) -> Repaired {
-    let first =
-        excerpt.latches.first().map(|latch| excerpt.before.interface(latch.controller).width());
-    let (mut interface, mut latches) = (Interface::new(first.unwrap_or(Width::Eight)), Vec::new());
+    let (mut interface, mut latches) = (excerpt.first_interface(), Vec::new());
     for &latch in &excerpt.latches {
         let (known, is_byte) =
             (latches.len(), interface.width() == Width::Four && latch.is_write());

@@ -6,7 +6,6 @@ use crate::{
         case::Case,
         evidence::Excerpt,
         suspect::{CERTAIN, EVIDENT, Reach, Suspect, error},
-        trial::intention,
     },
     pulses::filtered,
 };
@@ -31,10 +30,6 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     };
     // Doubled bytes can read as well as single ones, so the echoes decide, unless removing them harms.
     let harmless = case.trial.raw_gain(&repair) > -CERTAIN;
-    let intention =
-        Box::new(move || intention(&case.opening, repair(&case.opening), case.is_timed()));
-    Vec::from_iter(harmless.then(|| Suspect {
-        intention: Some(intention),
-        ..Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes)
-    }))
+    let suspect = Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes);
+    Vec::from_iter(harmless.then(|| case.undone_by(suspect, repair)))
 }
