@@ -9,7 +9,7 @@ use hd44780_proto::{Expander, Geometry, Hertz, PinMap, Profile, Time};
 use hd44780_text::Rom;
 use hd44780_trace::{
     BusKind, Decoder, Options, Pins, Start,
-    capture::{Capture, Progress, ReadError, ReadOptions, Timing},
+    capture::{Capture, Progress, ReadError, ReadOptions, TimeUnit, Timing},
     check::{Report, Rule, Severity},
     printable,
 };
@@ -47,7 +47,7 @@ pub struct CaptureArgs {
     /// The backpack's board, such as common or mjkdz, or a map such as rs=0,e=2,d4=4,…,bl=3
     #[arg(long, value_name = "NAME|MAP", help_heading = DETECTED)]
     wiring: Option<PinMap>,
-    /// Channels, such as rs=D0,e=D1,d4=D2,rw=none or scl=D0,sda=D1
+    /// Channels, such as rs=D0,e=D1,d4=D2,rw=none or e=dut.en,data=lcd_db or scl=D0,sda=D1
     #[arg(long, help_heading = DETECTED)]
     pins: Option<Pins>,
     /// The interface where the capture begins: 8-bit, 4-bit or mid-byte
@@ -59,6 +59,9 @@ pub struct CaptureArgs {
     /// The sample rate, for a file that lacks it
     #[arg(long, value_name = "RATE", value_parser = values::rate, help_heading = DETECTED)]
     sample_rate: Option<Hertz>,
+    /// The unit of a CSV's times or a VCD's ticks, for a file that lacks it: s, ms, us, ns or ps
+    #[arg(long, value_name = "UNIT", help_heading = DETECTED)]
+    time_unit: Option<TimeUnit>,
     /// Ignore pulses up to this long, such as 100ns
     #[arg(long, value_name = "TIME", value_parser = values::time)]
     glitch: Option<Time>,
@@ -149,8 +152,8 @@ impl CaptureArgs {
         (options.pins, options.start, options.glitch, options.power_on) =
             (self.pins.clone().unwrap_or_default(), self.start, self.glitch, self.power_on);
         let mut read = ReadOptions::default();
-        (read.sample_rate, read.wanted) =
-            (self.sample_rate, options.pins.channels().map(str::to_owned).collect());
+        (read.sample_rate, read.time_unit, read.pins) =
+            (self.sample_rate, self.time_unit, options.pins.clone());
         let capture = open(&self.capture, &read).with_context(|| self.name())?;
         let bar = ProgressBar::start(capture.progress());
         Ok((Decoder::new(capture, &options).with_context(|| self.name())?, bar))
@@ -217,6 +220,7 @@ pub fn bench_fault(report: &Report) -> Option<String> {
                 | CrossedLines
                 | Garbled
                 | Wiring
+                | Undefined
         )
     };
     let finding = report

@@ -47,7 +47,7 @@ impl Decoder {
     /// Reads as much of the capture as it takes to find the display.
     pub fn new(capture: Capture, options: &Options) -> Result<Self, Error> {
         let mut info = capture.info().clone();
-        let mut source = Source::new(capture, options.glitch);
+        let mut source = Source::new(capture, options);
         let Detected { detection, window, power } = reading::find(&mut source, &mut info, options)?;
         let reading = detection.reading;
         let module = Module::new(
@@ -184,11 +184,13 @@ impl Decoder {
         }
         let part = self.routed..(self.routed + STRIDE).min(self.batch.len());
         self.routed = part.end;
-        match self.batch.i2c.is_empty() {
-            true => self.router.changes(&self.batch.changes[part], &mut self.events),
-            false => self.batch.i2c[part]
-                .iter()
-                .for_each(|&event| self.router.byte(event, &mut self.events)),
+        let Self { batch, router, events, .. } = self;
+        if !batch.i2c.is_empty() {
+            batch.i2c[part].iter().for_each(|&event| router.byte(event, events));
+        } else if batch.has_undefined_from(part.start) || router.has_undefined() {
+            part.for_each(|at| router.partly(batch.changes[at], batch.undefined(at), events));
+        } else {
+            router.changes(&batch.changes[part], events);
         }
         true
     }

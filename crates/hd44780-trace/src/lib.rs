@@ -7,6 +7,7 @@ mod error;
 mod geometry;
 mod names;
 mod options;
+mod pins;
 mod printable;
 mod pulses;
 mod reading;
@@ -19,7 +20,8 @@ pub use capture::number::{parse_rate, parse_time};
 pub use decoder::Decoder;
 pub use error::Error;
 pub use hd44780_rules::{Start, stage};
-pub use options::{BusKind, Options, Pins};
+pub use options::{BusKind, Options};
+pub use pins::Pins;
 pub use printable::printable;
 pub use reading::{Detection, Reading};
 

@@ -11,24 +11,47 @@ pub(crate) enum Role {
     Power,
 }
 
+impl Role {
+    /// The data lines of a bus of this many, if that is 4 or 8, from the least significant.
+    pub fn data_lines(count: usize) -> Option<impl Iterator<Item = Self>> {
+        [4, 8].contains(&count).then(|| Line::DATA.into_iter().skip(8 - count).map(Self::Line))
+    }
+}
+
+/// Whether `end` is a path or its last parts, in any case.
+pub(crate) fn ends_path(path: &str, end: &str) -> bool {
+    let parts = path.len().checked_sub(end.len()).and_then(|at| path.split_at_checked(at));
+    parts.is_some_and(|(scopes, rest)| {
+        rest.eq_ignore_ascii_case(end) && (scopes.is_empty() || scopes.ends_with('.'))
+    })
+}
+
+/// The vector and the index of `data[7]`.
+pub(crate) fn indexed(name: &str) -> Option<(&str, i64)> {
+    let (vector, index) = name.strip_suffix(']')?.rsplit_once('[')?;
+    Some((vector, index.parse().ok()?))
+}
+
 pub(crate) fn mentions_lcd(name: &str) -> bool {
     let name = name.to_lowercase();
     ["lcd", "44780", "disp"].iter().any(|word| name.contains(word))
 }
 
-fn word_role(word: &str) -> Option<Role> {
+pub(crate) fn word_role(word: &str) -> Option<Role> {
     let prefixes = ["hd44780", "display", "disp", "lcd", "i2c", "twi", "pin"];
     let bare = prefixes.iter().fold(word, |word, prefix| word.strip_prefix(prefix).unwrap_or(word));
+    let bare =
+        ["pin", "out"].iter().fold(bare, |word, suffix| word.strip_suffix(suffix).unwrap_or(word));
     let stem = bare.trim_end_matches(|character: char| character.is_ascii_digit());
     Some(match (stem, &bare[stem.len()..]) {
-        ("rs", "") => Role::Line(Line::Rs),
-        ("rw" | "rnw", "") => Role::Line(Line::Rw),
+        ("rs" | "regsel" | "regselect" | "registerselect", "") => Role::Line(Line::Rs),
+        ("rw" | "rnw" | "readwrite", "") => Role::Line(Line::Rw),
         ("e" | "en" | "ena" | "enable", "" | "1") => Role::Line(Line::E),
         ("e" | "en" | "ena" | "enable", "2") => Role::Line(Line::E2),
         ("d" | "db" | "dat" | "data", number) => {
             Role::Line(*Line::DATA.get(number.parse::<usize>().ok()?)?)
         }
-        ("bl" | "backlight", "") => Role::Line(Line::Backlight),
+        ("bl" | "blon" | "backlight", "") => Role::Line(Line::Backlight),
         ("scl", _) => Role::Scl,
         ("sda", _) => Role::Sda,
         ("vcc" | "vdd", "") => Role::Power,

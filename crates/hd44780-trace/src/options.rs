@@ -1,7 +1,7 @@
 //! What the user may state instead of leaving it to detection.
 
-use crate::{Start, names::Role, printable::quoted};
-use hd44780_proto::{Expander, Geometry, Line, PinMap, Profile, Time, Width};
+use crate::{Pins, Start};
+use hd44780_proto::{Expander, Geometry, PinMap, Profile, Time, Width};
 use hd44780_text::Rom;
 use std::{fmt, str::FromStr};
 
@@ -36,85 +36,6 @@ impl FromStr for BusKind {
             .chain([Width::Four, Width::Eight].map(Self::Parallel));
         all.find(|kind| kind.to_string().eq_ignore_ascii_case(text))
             .ok_or_else(|| "expected pcf8574, mcp23008, mcp23017, parallel4 or parallel8".into())
-    }
-}
-
-/// Which channels carry which signals: `rs=D0,e=D1,d4=D2` or `scl=D0,sda=D1`.
-///
-/// The signals are `rs`, `rw`, `e`, `e2`, `d0` to `d7`, `bl`, `scl`, `sda` and the supply `vcc`. A
-/// channel is its name, or `#` and its number from 0. Signals that are left out are taken from
-/// the channels' names, or else inferred; `rw=none` says that no channel is RW.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Pins {
-    given: Vec<(Role, String)>,
-    pub(crate) no_rw: bool,
-}
-
-impl Pins {
-    /// The names of the channels.
-    pub fn channels(&self) -> impl Iterator<Item = &str> {
-        self.given.iter().map(|pin| pin.1.as_str())
-    }
-
-    pub(crate) fn resolve(&self, channels: &[String]) -> Result<Vec<(Role, u8)>, String> {
-        let mut resolved: Vec<(Role, u8)> = Vec::new();
-        for (role, name) in &self.given {
-            let exact = channels.iter().position(|channel| channel == name);
-            let loose = || channels.iter().position(|channel| channel.eq_ignore_ascii_case(name));
-            let number = || {
-                name.trim_start_matches('#').parse().ok().filter(|&number| number < channels.len())
-            };
-            let known = || {
-                channels
-                    .iter()
-                    .filter(|name| !name.is_empty())
-                    .cloned()
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            };
-            let channel = exact.or_else(loose).or_else(number).ok_or_else(|| {
-                format!(
-                    "--pins: there is no channel {}; the capture has: {}",
-                    quoted(name),
-                    known()
-                )
-            })?;
-            if resolved.iter().any(|taken| usize::from(taken.1) == channel) {
-                return Err(format!("--pins: channel {} is given twice", quoted(name)));
-            }
-            resolved.push((*role, channel as u8));
-        }
-        Ok(resolved)
-    }
-}
-
-impl FromStr for Pins {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let mut pins = Self::default();
-        for item in text.split(',') {
-            let (signal, channel) = item
-                .split_once('=')
-                .ok_or_else(|| format!("{} is not SIGNAL=CHANNEL", quoted(item)))?;
-            let role = match signal.trim().to_lowercase().as_str() {
-                "scl" => Role::Scl,
-                "sda" => Role::Sda,
-                "vcc" => Role::Power,
-                other => Role::Line(Line::named(other).ok_or_else(|| {
-                    format!("{} is not rs, rw, e, e2, d0-d7, bl, scl, sda or vcc", quoted(other))
-                })?),
-            };
-            let is_rw = role == Role::Line(Line::Rw);
-            if pins.given.iter().any(|pin| pin.0 == role) || (is_rw && pins.no_rw) {
-                return Err(format!("{} is given twice", quoted(signal)));
-            }
-            match channel.trim() {
-                none if is_rw && none.eq_ignore_ascii_case("none") => pins.no_rw = true,
-                channel => pins.given.push((role, channel.to_owned())),
-            }
-        }
-        Ok(pins)
     }
 }
 

@@ -26,3 +26,14 @@ pub(crate) fn quoted(bytes: impl AsRef<[u8]>) -> String {
     let more = if shown.len() < bytes.len() { "…" } else { "" };
     format!("`{}{more}`", printable(&String::from_utf8_lossy(shown)))
 }
+
+/// The first few items with commas between them, and how many more there are.
+pub(crate) fn listed(items: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    const SHOWN: usize = 12;
+    let mut items = items.into_iter();
+    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| printable(item.as_ref())).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}

@@ -27,6 +27,7 @@ pub(crate) struct Router {
     pub expander_reset: bool,
     timed: bool,
     last_byte: Time,
+    undefined: u64,
     pub neighbours: Neighbours,
 }
 
@@ -58,6 +59,7 @@ impl Router {
             expander_reset: false,
             timed,
             last_byte: Time(i64::MIN),
+            undefined: 0,
             neighbours: Neighbours::default(),
         }
     }
@@ -77,17 +79,47 @@ impl Router {
         if self.power == 0 && self.power_on.is_none() {
             return self.steady(changes, events);
         }
-        for change in changes {
-            self.stated_power_on(change.time, events);
-            let powered = change.levels & self.power == self.power;
-            if self.powered.replace(powered) == Some(false) && powered {
-                self.strobes = StrobeDecoder::new(self.reading.map);
-                self.power_up(change.time, events);
-            }
-            if powered {
-                self.steady(std::slice::from_ref(change), events);
+        for &change in changes {
+            if self.follow_power(change, events) {
+                self.steady(&[change], events);
             }
         }
+    }
+
+    /// Takes a change from a simulator, which has left the channels in `undefined` without a level.
+    pub fn partly(&mut self, change: Change, undefined: u64, events: &mut Vec<Event>) {
+        let before = std::mem::replace(&mut self.undefined, undefined);
+        if !self.follow_power(change, events) {
+            return;
+        }
+        let Some((scl, sda)) = self.reading.i2c_lines else {
+            return self.strobes.push_partly(change, undefined, |event| events.push(event));
+        };
+        self.steady(&[change], events);
+        // SDA matters only while SCL is high, and neither does before the backpack is first called.
+        let has = |mask: u64, channel: u8| mask >> channel & 1 != 0;
+        let signal = match has(undefined, scl) {
+            true => (!has(before, scl)).then_some("SCL"),
+            false => (has(undefined, sda) && has(change.levels, scl)).then_some("SDA"),
+        };
+        let in_use = self.last_byte != Time(i64::MIN);
+        events.extend(signal.filter(|_| in_use).map(|name| Event::undefined(change.time, name)));
+    }
+
+    /// Whether the last change had undefined channels.
+    pub fn has_undefined(&self) -> bool {
+        self.undefined != 0
+    }
+
+    /// Returns whether the module has power.
+    fn follow_power(&mut self, change: Change, events: &mut Vec<Event>) -> bool {
+        self.stated_power_on(change.time, events);
+        let powered = change.levels & self.power == self.power;
+        if self.powered.replace(powered) == Some(false) && powered {
+            self.strobes = StrobeDecoder::new(self.reading.map);
+            self.power_up(change.time, events);
+        }
+        powered
     }
 
     fn stated_power_on(&mut self, now: Time, events: &mut Vec<Event>) {

@@ -21,6 +21,14 @@ pub const BURST: Time = Time(20_000_000);
 
 fn remarks(group: &Group) -> Vec<String> {
     let about = match &group.item {
+        Item::Single(executed) if executed.undefined().is_some() => {
+            let bit = |bit: u8| match executed.known >> bit & 1 {
+                0 => 'x',
+                _ => char::from(b'0' + (executed.transfer.byte >> bit & 1)),
+            };
+            let bits: String = (0..8).rev().map(bit).collect();
+            executed.undefined().map(|lines| format!("0b{bits}, {lines} undefined"))
+        }
         Item::Single(executed) if executed.lone_nibble => {
             Some(format!("nibble {:X}", executed.transfer.byte >> 4))
         }

@@ -90,6 +90,17 @@ impl Controller {
         }
     }
 
+    /// Executes a write of data whose value is not known.
+    pub fn write_unknown(&mut self) {
+        let location = self.location;
+        self.execute(Instruction::WriteData(0));
+        match location {
+            Some(Location::Ddram(address)) => self.ddram.forget(address.index(self.lines)),
+            Some(Location::Cgram(address)) => self.cgram.forget(address.get()),
+            None => {}
+        }
+    }
+
     /// Fills in unknowns from the value that a read returned. Call it before executing the read.
     pub fn learn(&mut self, read: Transfer) {
         match (read.access, read.register, Status::from(read.byte)) {

@@ -23,4 +23,11 @@ impl<const N: usize> Ram<N> {
             self.known |= 1 << index;
         }
     }
+
+    pub fn forget(&mut self, index: u8) {
+        if let Some(cell) = self.bytes.get_mut(usize::from(index)) {
+            *cell = 0;
+            self.known &= !(1 << index);
+        }
+    }
 }

@@ -49,12 +49,20 @@ fn lead(findings: &mut Vec<Finding>, cause: Finding, explains: impl Fn(&Finding)
     *findings = [vec![cause], effects, others].concat();
 }
 
-/// The gravest first and then by time, but for what throws the bus out of step.
+/// The gravest first and then by time, but for undefined lines and what throws the bus out of step.
 pub(super) fn ordered(mut findings: Vec<Finding>) -> Vec<Finding> {
     sort(&mut findings);
     let first_error = |findings: &[Finding], rule| {
         findings.iter().position(|own| (own.rule, own.severity) == (rule, Severity::Error))
     };
+    if let Some(index) = first_error(&findings, Rule::Undefined) {
+        let cause = findings.remove(index);
+        let since = cause.first;
+        lead(&mut findings, cause, |own| {
+            own.rule.judges_bytes() && own.rule != Rule::Busy && own.worst.1 >= since
+        });
+        return findings;
+    }
     let slip = first_error(&findings, Rule::Desync);
     let before_slip = slip.and_then(|slip| {
         findings.iter().position(|own| {

@@ -120,6 +120,9 @@ impl Checker {
             }
             Event::I2c(event) => self.link.event(event, context, ledger),
             Event::Lines { time, levels } => self.backlight.lines(*time, *levels, module),
+            Event::Undefined { time, signal } => {
+                ledger.add(Fault::UndefinedClock(signal), Severity::Error, *time)
+            }
             Event::Backlight { .. } => {}
         }
     }
@@ -129,8 +132,14 @@ impl Checker {
         let Self { context, ledger, .. } = self;
         let index = executed.controller.index();
         self.timing.executed(executed);
-        self.startups[index].executed(executed, ledger);
         let instruction = executed.instruction();
+        if executed.undefined != 0 {
+            let is_data =
+                matches!(instruction, Instruction::WriteData(_)) && !executed.is_of_unknown_kind();
+            let fault = Fault::UndefinedWrite { lines: executed.undefined, is_data };
+            return ledger.add(fault, Severity::Error, executed.time);
+        }
+        self.startups[index].executed(executed, ledger);
         if executed.torn || instruction == Instruction::ReadStatus {
             return;
         }

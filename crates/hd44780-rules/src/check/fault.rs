@@ -76,6 +76,12 @@ pub(super) enum Fault {
     I2cGlitch(u16),
     Broken,
     Contention,
+    /// A byte with these lines undefined, and whether it is known to be a character or a glyph's row.
+    UndefinedWrite {
+        lines: u16,
+        is_data: bool,
+    },
+    UndefinedClock(&'static str),
 }
 
 /// A fault in what was sent, on a bus whose timing may be perfect.
@@ -134,6 +140,9 @@ impl Fault {
         let limit = |fault: &Self| fault.measure().map(|measure| measure.limit);
         match (self, other) {
             (Self::Content(own), Self::Content(other)) => discriminant(own) == discriminant(other),
+            (Self::UndefinedWrite { is_data, .. }, Self::UndefinedWrite { is_data: other, .. }) => {
+                is_data == other
+            }
             _ => discriminant(self) == discriminant(other) && limit(self) == limit(other),
         }
     }

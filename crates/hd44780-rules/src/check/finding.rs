@@ -83,6 +83,8 @@ rules! {
     Flicker "flicker" "Clear in a loop."
     Backlight "backlight" "writes that undo a switch of the backlight."
     Rom "rom" "text that reads right in another character set."
+    Undefined "undefined" "a simulator's `x` or `U` on a line that the module takes."
+    TimeUnit "time-unit" "times whose unit is a guess."
 }
 
 impl fmt::Display for Rule {

@@ -1,4 +1,7 @@
-use super::I2cEvent;
+use super::{
+    I2cEvent,
+    strobe::{ADDRESS, line_names},
+};
 use hd44780_proto::{ControllerId, Instruction, Location, Time, Transfer};
 
 /// Something that happened at the module.
@@ -29,13 +32,27 @@ pub enum Event {
     PowerOn(Time),
     /// The backpack's share of the I2C bus.
     I2c(I2cEvent),
+    /// A simulator's E, SCL or SDA became undefined, so the module may have been sent anything.
+    #[non_exhaustive]
+    Undefined {
+        /// When.
+        time: Time,
+        /// The signal's name.
+        signal: &'static str,
+    },
 }
 
 impl Event {
+    #[doc(hidden)]
+    pub fn undefined(time: Time, signal: &'static str) -> Self {
+        Self::Undefined { time, signal }
+    }
+
     /// When it happened. In a capture without times, this only gives the order.
     pub fn time(&self) -> Time {
         match *self {
             Self::Lines { time, .. } | Self::Backlight { time, .. } | Self::PowerOn(time) => time,
+            Self::Undefined { time, .. } => time,
             Self::Strobe(strobe) => strobe.time,
             Self::Hold(hold) => hold.time,
             Self::Executed(executed) => executed.time,
@@ -76,6 +93,8 @@ pub struct Strobe {
     pub address_setup: Option<Time>,
     /// From the last change of the data lines to the fall.
     pub data_setup: Option<Time>,
+    /// The lines that a simulator left undefined, as in [`Event::Lines`]. They count as low.
+    pub(crate) undefined: u16,
 }
 
 /// How long lines stayed after a fall of E.
@@ -113,9 +132,22 @@ pub struct Executed {
     /// What RAM held there.
     pub(crate) held: Option<u8>,
     pub(crate) prefetched: bool,
+    /// The lines that were undefined, if that leaves open what it did.
+    pub(crate) undefined: u16,
 }
 
 impl Executed {
+    /// If a simulator's `x` or `U` leaves open what it did: those lines, such as `RS` or `D2, D3`.
+    pub fn undefined(&self) -> Option<String> {
+        (self.undefined != 0).then(|| line_names(self.undefined))
+    }
+
+    /// Whether it is not even known to be an instruction or data, or a write or a read.
+    #[doc(hidden)]
+    pub fn is_of_unknown_kind(&self) -> bool {
+        self.undefined & ADDRESS != 0
+    }
+
     /// What the controller took it for. D0 to D3 have pull-ups, so where they are not wired a lone
     /// nibble ends in ones (HD44780U datasheet, page 51).
     pub fn instruction(&self) -> Instruction {

@@ -10,7 +10,7 @@ mod expander;
 mod glitch;
 mod i2c;
 mod module;
-mod strobe;
+pub(crate) mod strobe;
 
 pub use event::{Event, Executed, Hold, Readback, Strobe};
 pub use expander::{ExpanderDecoder, Port};

@@ -1,7 +1,7 @@
-use super::{Event, Executed, Readback, Strobe};
+use super::{Event, Executed, Readback, Strobe, strobe::DATA_SHIFT};
 use crate::Start;
 use hd44780_proto::{
-    Access, ControllerId, DisplayControl, Instruction, Lines, Time, Width,
+    Access, ControllerId, DisplayControl, Instruction, Lines, Location, Register, Time, Width,
     model::{Controller, Interface},
 };
 
@@ -13,16 +13,40 @@ enum Progress {
     FunctionSet,
 }
 
+/// What is kept of a strobe that may be the first of a byte.
+#[derive(Clone, Copy, Debug)]
+struct Latched {
+    time: Time,
+    /// The data lines that it shows.
+    seen: u8,
+    undefined: u16,
+}
+
+/// Whether undefined lines leave open what a byte does. Its spare bits do not, nor those of a read.
+fn is_in_doubt(executed: &Executed) -> bool {
+    let transfer = executed.transfer;
+    let spare = match (transfer.access, transfer.register, executed.location) {
+        (Access::Read, ..) => 0xFF,
+        (_, Register::Data, Some(Location::Cgram(_))) => 0xE0,
+        _ if executed.lone_nibble => 0x0F,
+        _ => transfer.dont_care_mask(),
+    };
+    executed.is_of_unknown_kind() || executed.known | spare != 0xFF
+}
+
+/// After an instruction that may have been any.
+fn forget(controller: &mut Controller) {
+    *controller = Controller::unknown(controller.lines());
+}
+
 /// A module's controllers and backlight, as events leave them.
 #[derive(Clone, Debug)]
 pub struct Module {
     wiring: Width,
     interfaces: [Interface; 2],
     controllers: [Controller; 2],
-    /// Whether the first nibble of the byte under way was seen.
-    first_seen: [bool; 2],
     /// The last strobe.
-    strobed: [Option<Time>; 2],
+    strobed: [Option<Latched>; 2],
     progress: [Progress; 2],
     started_up: [bool; 2],
     backlight: Option<bool>,
@@ -36,7 +60,6 @@ impl Module {
             wiring,
             interfaces: [start.interface(), start.between_bytes().interface()],
             controllers: [controller.clone(), controller],
-            first_seen: [false; 2],
             strobed: [None; 2],
             progress: [Progress::Nothing; 2],
             started_up: [false; 2],
@@ -55,6 +78,7 @@ impl Module {
                 self.controllers.fill(Controller::power_on());
                 self.started_up = [true; 2];
             }
+            Event::Undefined { .. } => self.controllers.iter_mut().for_each(forget),
             _ => {}
         }
         None
@@ -63,9 +87,10 @@ impl Module {
     fn strobe(&mut self, strobe: Strobe) -> Option<Executed> {
         let index = strobe.controller.index();
         let (interface, controller) = (&mut self.interfaces[index], &mut self.controllers[index]);
-        let (width, seen) = (interface.width(), strobe.readback == Readback::Seen);
-        let first_seen = std::mem::replace(&mut self.first_seen[index], seen);
-        let before = self.strobed[index].replace(strobe.time);
+        let (width, Strobe { time, undefined, .. }) = (interface.width(), strobe);
+        let shown = 0xFF * u8::from(strobe.readback == Readback::Seen);
+        let seen = shown & !(undefined >> DATA_SHIFT) as u8;
+        let before = self.strobed[index].replace(Latched { time, seen, undefined });
         if before.is_none() && interface.is_mid_byte() {
             // This ends a byte that began before the capture, and so says nothing.
             *interface = Interface::new(Width::Four);
@@ -73,22 +98,33 @@ impl Module {
         }
         let framed = interface.strobe(strobe.levels)?;
         let lone_nibble = (width, self.wiring) == (Width::Eight, Width::Four);
-        let (high, low) = match width {
-            Width::Four => (first_seen, seen),
-            Width::Eight => (seen, seen && !lone_nibble),
-        };
-        let executed = Executed {
-            time: strobe.time,
-            began: before.filter(|_| width == Width::Four).unwrap_or(strobe.time),
+        let first = before.filter(|_| width == Width::Four);
+        let mut executed = Executed {
+            time,
+            began: first.map_or(time, |first| first.time),
             controller: strobe.controller,
             transfer: framed.transfer,
-            known: (0xF0 * u8::from(high)) | (0x0F * u8::from(low)),
+            known: match first {
+                Some(first) => first.seen & 0xF0 | seen >> 4,
+                None if lone_nibble => seen & 0xF0,
+                None => seen,
+            },
             lone_nibble,
             torn: framed.torn,
             location: controller.location(),
             held: controller.pointed(),
             prefetched: controller.is_prefetched(),
+            undefined: first
+                .map_or(undefined, |first| (first.undefined | undefined) & !(0x0F << DATA_SHIFT)),
         };
+        if executed.undefined != 0 && is_in_doubt(&executed) {
+            match executed.transfer.register {
+                Register::Data if !executed.is_of_unknown_kind() => controller.write_unknown(),
+                _ => forget(controller),
+            }
+            return Some(executed);
+        }
+        executed.undefined = 0;
         if framed.transfer.access == Access::Read && executed.known == 0xFF && !framed.torn {
             controller.learn(framed.transfer);
         }

@@ -6,10 +6,18 @@ const fn bit(line: Line) -> u16 {
     1 << line as u16
 }
 
-const ADDRESS: u16 = bit(Line::Rs) | bit(Line::Rw);
-const DATA_SHIFT: u16 = Line::D0 as u16;
+pub(super) const ADDRESS: u16 = bit(Line::Rs) | bit(Line::Rw);
+pub(super) const DATA_SHIFT: u16 = Line::D0 as u16;
 const DATA: u16 = 0xFF << DATA_SHIFT;
 const ENABLES: [u16; 2] = [bit(Line::E), bit(Line::E2)];
+
+/// The lines in a mask, as the datasheet writes them, with a whole bus as a range.
+pub(crate) fn line_names(mask: u16) -> String {
+    let lines = Line::ALL.iter().filter(|&&line| mask & bit(line) != 0);
+    let names: Vec<_> = lines.map(|line| line.name().to_uppercase()).collect();
+    let names = names.join(", ").replace("D0, D1, D2, D3, D4, D5, D6, D7", "D0 to D7");
+    names.replace("D4, D5, D6, D7", "D4 to D7")
+}
 
 /// Strobes and their timing, from the levels of a module's lines.
 #[derive(Clone, Debug)]
@@ -27,6 +35,7 @@ pub struct StrobeDecoder {
     held_since: [Option<Time>; 2],
     /// What the host read from the expander while E was high.
     sampled: Option<u16>,
+    undefined: u16,
 }
 
 impl StrobeDecoder {
@@ -53,6 +62,7 @@ impl StrobeDecoder {
             data_changed: None,
             held_since: [None; 2],
             sampled: None,
+            undefined: 0,
         }
     }
 
@@ -66,6 +76,21 @@ impl StrobeDecoder {
     #[inline]
     pub fn push(&mut self, change: Change, emit: impl FnMut(Event)) {
         self.change(change.time, self.lines(change.levels), false, emit);
+    }
+
+    /// [`Self::push`] for a simulator, which has left the channels in `undefined` without a level.
+    /// An E among them keeps its last one, so that no strobe is invented.
+    #[doc(hidden)]
+    pub fn push_partly(&mut self, change: Change, undefined: u64, mut emit: impl FnMut(Event)) {
+        let (undefined, has_begun) = (self.lines(undefined), self.levels.is_some());
+        let levels = self.lines(change.levels) & !(undefined & (ADDRESS | DATA));
+        self.change(change.time, levels, false, &mut emit);
+        let lost = undefined & !std::mem::replace(&mut self.undefined, undefined);
+        for (enable, signal) in ENABLES.into_iter().zip(["E", "E2"]) {
+            if has_begun && lost & enable != 0 {
+                emit(Event::Undefined { time: change.time, signal });
+            }
+        }
     }
 
     /// Takes what happened at an expander's port.
@@ -139,6 +164,7 @@ impl StrobeDecoder {
             cycle: between(earlier_rise, rise),
             address_setup: between(self.address_changed, rise),
             data_setup: between(self.data_changed, Some(time)),
+            undefined: self.undefined & (ADDRESS | DATA),
         }
     }
 }

@@ -16,8 +16,8 @@ use std::{
 const HEAD: u64 = 64 * 1024;
 /// The most that a file may unpack to: hours at 24 MHz.
 pub(super) const MAX_UNPACKED: u64 = 256 << 30;
-/// The largest archive that is copied from a pipe or out of gzip.
-const MAX_SPOOLED: u64 = 4 << 30;
+/// The most that is copied from a pipe or out of gzip.
+pub(super) const MAX_SPOOLED: u64 = 4 << 30;
 
 pub(super) type Stream = Box<dyn Read + Send>;
 
@@ -59,7 +59,7 @@ impl Read for Metered {
 }
 
 /// Gives an error that was met while looking ahead, once the bytes before it have been read.
-struct Postponed(Option<io::Error>);
+pub(super) struct Postponed(pub Option<io::Error>);
 
 impl Read for Postponed {
     fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
@@ -162,6 +162,17 @@ impl Input {
             return Err(ReadError::new(Position::Byte(0), "the file is empty"));
         }
         Ok(Self { head, stream, archive, path: None, progress })
+    }
+
+    /// Lets `look` read the stream from its start, which then is still to be read.
+    pub fn preview<T>(
+        &mut self,
+        look: impl FnOnce(Stream) -> Result<T, ReadError>,
+    ) -> Result<T, ReadError> {
+        match self.path.as_ref().filter(|_| self.progress.total.is_some()) {
+            Some(file) => look(Self::open(file)?.stream),
+            None => super::preview::preview(&mut self.stream, look),
+        }
     }
 
     /// The head as text, with LF for each kind of line end; empty for an archive.

@@ -13,13 +13,23 @@ pub(super) struct Lines {
     start: usize,
     end: usize,
     finished: bool,
+    /// Bytes that have been read.
+    total: u64,
     /// Lines that have been handed out or skipped.
     pub number: u64,
 }
 
 impl Lines {
     pub fn new(stream: Stream) -> Self {
-        Self { stream, buffer: vec![0; BLOCK], start: 0, end: 0, finished: false, number: 0 }
+        Self {
+            stream,
+            buffer: vec![0; BLOCK],
+            start: 0,
+            end: 0,
+            finished: false,
+            total: 0,
+            number: 0,
+        }
     }
 
     /// An error in the line that was handed out last.
@@ -55,7 +65,7 @@ impl Lines {
             match self.stream.read(&mut self.buffer[self.end..]) {
                 Ok(0) => self.finished = true,
                 Ok(count) => {
-                    self.end += count;
+                    (self.end, self.total) = (self.end + count, self.total + count as u64);
                     return Ok(true);
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -105,6 +115,19 @@ impl Lines {
     pub fn skip(&mut self, bytes: usize) {
         let lines = memchr::memchr_iter(b'\n', &self.buffered()[..bytes]).count();
         self.consume(bytes, lines as u64);
+    }
+
+    /// How many bytes have been consumed.
+    pub fn offset(&self) -> u64 {
+        self.total - self.buffered().len() as u64
+    }
+
+    /// Skips up to an [offset](Self::offset), or to the end.
+    pub fn skip_to(&mut self, offset: u64) -> Result<(), ReadError> {
+        while self.offset() < offset && (self.start < self.end || self.refill()?) {
+            self.skip((offset - self.offset()).min(self.buffered().len() as u64) as usize);
+        }
+        Ok(())
     }
 
     /// An error at an offset into the buffer.

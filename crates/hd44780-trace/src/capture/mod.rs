@@ -12,6 +12,8 @@
 //! ```
 
 mod archive;
+mod batch;
+mod dump;
 mod error;
 mod formats;
 mod i2c_log;
@@ -21,16 +23,19 @@ mod lines;
 mod merge;
 pub(crate) mod number;
 mod prefetch;
+mod preview;
 mod samples;
 mod table;
 
+pub(crate) use batch::Batch;
 pub use error::{Position, ReadError};
 pub(crate) use hd44780_rules::MAX_CHANNELS;
 pub use hd44780_rules::{Change, write_vcd};
 pub use input::Progress;
 pub(crate) use input::decode_text;
+pub use number::TimeUnit;
 
-use crate::stage::I2cEvent;
+use crate::{Pins, stage::I2cEvent};
 use hd44780_proto::{Hertz, Time};
 use input::Input;
 use std::{io::Read, path::Path};
@@ -78,6 +83,10 @@ pub struct Info {
     pub notes: Vec<String>,
     /// Names that the analyzer's own protocol settings give to channels.
     pub(crate) labels: Vec<(usize, String)>,
+    /// What a simulator's declarations say.
+    pub(crate) selection: dump::Selection,
+    /// A log of bytes alone. They are given the general call's address, 0.
+    pub(crate) lacks_addresses: bool,
 }
 
 impl Info {
@@ -86,7 +95,15 @@ impl Info {
             .iter()
             .map(|name| crate::printable(name.trim()).chars().take(200).collect())
             .collect();
-        Self { format, channels, timing, notes: Vec::new(), labels: Vec::new() }
+        Self {
+            format,
+            channels,
+            timing,
+            notes: Vec::new(),
+            labels: Vec::new(),
+            selection: dump::Selection::default(),
+            lacks_addresses: false,
+        }
     }
 }
 
@@ -98,39 +115,11 @@ pub struct ReadOptions {
     pub sample_rate: Option<Hertz>,
     /// Channels to keep if the file has more than 64.
     pub wanted: Vec<String>,
-}
-
-/// A piece of the stream. A reader fills only one of the two.
-#[derive(Debug, Default)]
-pub(crate) struct Batch {
-    pub changes: Vec<Change>,
-    pub i2c: Vec<I2cEvent>,
-    /// How far the file has been read, where that may be later than its last change.
-    until: Option<Time>,
-}
-
-impl Batch {
-    /// Readers stop adding to a batch at about this length.
-    const FULL: usize = 16 * 1024;
-
-    pub fn len(&self) -> usize {
-        self.changes.len() + self.i2c.len()
-    }
-
-    fn is_full(&self) -> bool {
-        self.len() >= Self::FULL
-    }
-
-    pub fn clear(&mut self) {
-        self.changes.clear();
-        self.i2c.clear();
-        self.until = None;
-    }
-
-    pub fn last_time(&self) -> Option<Time> {
-        let change = self.changes.last().map(|change| change.time);
-        self.until.max(change).max(self.i2c.last().map(|event| event.time))
-    }
+    /// The same pins as in the decoder's [`Options`](crate::Options). They guide the choice among a
+    /// simulator's signals, and need not be among `wanted`.
+    pub pins: Pins,
+    /// The unit of a table's times or of a VCD's ticks, where the file lacks it or is wrong about it.
+    pub time_unit: Option<TimeUnit>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -198,8 +187,12 @@ impl Capture {
     }
 
     /// The first levels and every change; nothing for an I2C log. An error is the last item.
+    /// A channel keeps its last level while it is undefined; only a [`Decoder`](crate::Decoder) sees that.
     pub fn changes(self) -> impl Iterator<Item = Result<Change, ReadError>> {
-        self.items(|batch| batch.changes)
+        let mut last = None;
+        self.items(|batch| batch.changes).filter(move |item| {
+            !item.as_ref().is_ok_and(|new| last.replace(new.levels) == Some(new.levels))
+        })
     }
 
     /// The bytes of an I2C log; nothing for a waveform. An error is the last item.

@@ -23,6 +23,22 @@ pub(crate) fn unit_exponent(unit: &str) -> Option<i32> {
     })
 }
 
+/// A unit of time. It parses from `s`, `ms`, `us`, `ns`, `ps` or `fs`, and from their usual spellings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TimeUnit {
+    /// The power of ten that turns it into nanoseconds.
+    pub(super) exponent: i32,
+}
+
+impl std::str::FromStr for TimeUnit {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let exponent = unit_exponent(text).ok_or("expected s, ms, us, ns, ps or fs")?;
+        Ok(Self { exponent })
+    }
+}
+
 /// A decimal number times ten to the `exponent`, rounded to nanoseconds without going through
 /// floating point. The number may have a sign, a decimal comma and an exponent of its own.
 pub(crate) fn decimal_time(text: &[u8], mut exponent: i32) -> Option<Time> {

@@ -39,7 +39,13 @@ impl Setup<'_> {
 
     /// For a fault that begins at the strobe with this index.
     pub(super) fn trial(&self, excerpt: Rc<Excerpt>, from: usize) -> Trial {
-        Trial::new(excerpt, from, self.info.timing.resolution().is_some(), self.has_start_up())
+        Trial::new(excerpt, from, self.has_telling_pauses(), self.has_start_up())
+    }
+
+    /// In a test bench with shortened delays, a pause says nothing about the byte before it.
+    fn has_telling_pauses(&self) -> bool {
+        let is_shortened = self.detection.hurried && self.info.selection.roles.is_some();
+        self.info.timing.resolution().is_some() && !is_shortened
     }
 }
 
@@ -122,7 +128,8 @@ impl<'a> Case<'a> {
         suspect: Suspect<'a>,
         repair: impl FnOnce(&Excerpt) -> Repaired + 'a,
     ) -> Suspect<'a> {
-        let meant = move || intention(&self.opening, repair(&self.opening), self.is_timed());
+        let timed = self.setup.has_telling_pauses();
+        let meant = move || intention(&self.opening, repair(&self.opening), timed);
         Suspect { intention: Some(Box::new(meant)), ..suspect }
     }
 

@@ -153,7 +153,11 @@ impl Evidence {
         }
     }
 
-    fn latch(&mut self, latch: Latch, module: &Module) {
+    fn latch(&mut self, mut latch: Latch, module: &Module) {
+        // Strobes are told apart by their times, and a test bench may have many in a nanosecond.
+        if let Some(last) = self.last.filter(|last| last.controller == latch.controller) {
+            latch.time = latch.time.max(last.time + Time(1));
+        }
         self.tail.drain(..self.tail.len().saturating_sub(1));
         let mut moved = self.last.replace(latch).map_or(0, |last| last.levels ^ latch.levels);
         while moved != 0 {

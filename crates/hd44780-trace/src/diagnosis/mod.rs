@@ -16,7 +16,7 @@ mod trial;
 pub(crate) use case::Setup;
 pub(crate) use evidence::Evidence;
 
-use crate::check::{Finding, Report};
+use crate::check::{Finding, Report, Rule};
 use case::Case;
 use suspect::{Reach, Suspect};
 
@@ -25,13 +25,16 @@ pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report
     let findings = report.findings.clone();
     let case = Case::new(setup, evidence, &findings);
     let timed = |finding: Finding| case.timed(finding);
-    let suspects = hypotheses::ALL.iter().flat_map(|hypothesis| hypothesis(&case));
+    // Undefined lines count as low, and would look like faults of the wires.
+    let is_undefined = case.has_error(Rule::Undefined);
+    let suspects =
+        hypotheses::ALL.iter().filter(|_| !is_undefined).flat_map(|hypothesis| hypothesis(&case));
     let (asides, rivals): (Vec<_>, Vec<_>) =
         suspects.partition(|suspect| suspect.reach == Reach::Nothing);
     let cause = rivals
         .into_iter()
         .reduce(|best, next| if next.standing() > best.standing() { next } else { best });
-    let is_explained = cause.as_ref().is_some_and(Suspect::is_decisive);
+    let is_explained = is_undefined || cause.as_ref().is_some_and(Suspect::is_decisive);
     if let Some(mut cause) = cause {
         if setup.detection.blind && cause.reach == Reach::Bytes {
             cause.finding.fix += "; the lines were inferred from this same traffic, so first confirm them with --pins";

@@ -14,7 +14,8 @@ pub(super) struct Candidate {
 impl Candidate {
     pub fn new(reading: Reading, found: Found, believed: bool, inferred: bool) -> Self {
         let rival = found.rival.map(|(map, start)| Reading { map, start, ..reading });
-        let mut detection = Detection { rival, inferred, ..Detection::new(reading) };
+        let hurried = !found.score.paced && found.strobes > 0;
+        let mut detection = Detection { rival, inferred, hurried, ..Detection::new(reading) };
         if !believed && !found.is_strong() {
             detection
                 .notes

@@ -28,7 +28,7 @@ pub(super) fn completed(map: PinMap, more: PinMap) -> PinMap {
 
 impl Claims {
     pub fn new(info: &Info, options: &Options) -> Result<Self, Error> {
-        let given = options.pins.resolve(&info.channels).map_err(Error::Options)?;
+        let given = options.pins.resolve(info).map_err(Error::Options)?;
         let mut names = Names::of(info);
         for roles in [&mut names.labels, &mut names.defaults] {
             roles.retain(|name| given.iter().all(|pin| pin.0 != name.0 && pin.1 != name.1));

@@ -5,7 +5,7 @@ use super::{
     candidate::Candidate,
     claims::Claims,
     i2c::{self, Bus, DEVICE_SAMPLE},
-    infer::ENOUGH_STROBES,
+    infer::{ENOUGH_STROBES, toggled},
     parallel,
     refusal::Inventory,
     resolution,
@@ -52,9 +52,7 @@ impl Finder<'_> {
         let mut batch = Batch::default();
         while self.window.len() < size {
             let more = source.read(&mut batch);
-            keep_channels(&mut batch, self.kept());
-            self.window.changes.append(&mut batch.changes);
-            self.window.i2c.append(&mut batch.i2c);
+            self.window.append(&batch, self.kept());
             if !more {
                 return true;
             }
@@ -125,20 +123,16 @@ impl Finder<'_> {
                 .filter(|pair| (pair[0].levels ^ pair[1].levels) >> channel & 1 != 0)
                 .count()
         };
-        let flooding = (0..64u8)
-            .find(|&channel| spare >> channel & 1 != 0 && edges(channel) > changes.len() / 3);
+        // While nothing else moves, it may be an E that is the clock.
+        let floods =
+            |channel| edges(channel) > changes.len() / 3 && toggled(changes) != 1 << channel;
+        let flooding = (0..64u8).find(|&channel| spare >> channel & 1 != 0 && floods(channel));
         if let Some(channel) = flooding {
             self.usable &= !(1 << channel);
-            let kept = self.kept();
-            keep_channels(&mut self.window, kept);
+            let flooded = std::mem::take(&mut self.window);
+            self.window.append(&flooded, self.kept());
         }
         flooding.is_some()
-    }
-
-    fn drop_older_half(&mut self) {
-        let Batch { changes, i2c, .. } = &mut self.window;
-        changes.drain(..changes.len() / 2);
-        i2c.drain(..i2c.len() / 2);
     }
 
     fn detect(&mut self, source: &mut Source, info: &Info) -> Result<Detection, Error> {
@@ -150,7 +144,9 @@ impl Finder<'_> {
             let mut candidates = self.candidates(&buses, at_end).into_iter();
             let best =
                 candidates.next().filter(|best| at_end || best.believed || best.found.is_strong());
-            let enough = best.as_ref().is_some_and(|best| best.found.strobes >= ENOUGH_STROBES);
+            let enough = best.as_ref().is_some_and(|best| {
+                best.found.strobes >= ENOUGH_STROBES && (best.found.score.variety > 0 || full)
+            });
             if !at_end && !enough && full && self.drop_flooding_channel(&buses) {
                 continue;
             }
@@ -168,7 +164,7 @@ impl Finder<'_> {
                     })?;
                 }
                 _ if full => {
-                    self.drop_older_half();
+                    self.window.drop_older_half();
                     skipped = true;
                 }
                 _ => size *= 4,
@@ -184,11 +180,6 @@ impl Finder<'_> {
     }
 }
 
-fn keep_channels(batch: &mut Batch, kept: u64) {
-    batch.changes.iter_mut().for_each(|change| change.levels &= kept);
-    batch.changes.dedup_by_key(|change| change.levels);
-}
-
 /// Reads as much of a capture as it takes to know how to read it.
 pub(crate) fn find(
     source: &mut Source,
@@ -199,10 +190,12 @@ pub(crate) fn find(
     let power = claims.power();
     let named = (0..info.channels.len()).filter(|&channel| !info.channels[channel].is_empty());
     let usable = named.fold(0, |mask, channel| mask | 1 << channel)
+        & !info.selection.excluded
         & !power.map_or(0, |channel| 1 << channel);
     let mut finder = Finder { options, claims, usable, window: Batch::default() };
     let mut detection = finder.detect(source, info)?;
     let window = finder.window;
+    detection.inferred |= info.selection.by_traffic && detection.reading.device.is_none();
 
     if info.timing == Timing::Unstated {
         let period = resolution::infer(&window.changes);

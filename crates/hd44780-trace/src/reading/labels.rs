@@ -27,8 +27,14 @@ fn bare_number(name: &str) -> Option<usize> {
 }
 
 impl Names {
-    /// The analyzer's protocol settings come first, then names that mention the display.
+    /// In a simulated design the roles have been chosen. Otherwise the analyzer's protocol settings
+    /// come first, then names that mention the display.
     pub fn of(info: &Info) -> Self {
+        if let Some(roles) = &info.selection.roles {
+            let mut names = Self::default();
+            roles.iter().for_each(|&pin| claim(&mut names.labels, pin));
+            return names;
+        }
         let mut channels: Vec<_> = info.channels.iter().enumerate().collect();
         channels.sort_by_key(|(_, name)| !mentions_lcd(name));
         let settings = info.labels.iter().map(|(channel, label)| (*channel, label));

@@ -1,5 +1,5 @@
-use crate::{BusKind, Start, capture::Info, stage::Device};
-use hd44780_proto::{PinMap, Wiring};
+use crate::{BusKind, Start, capture::Info, pins::data_pins, stage::Device};
+use hd44780_proto::{Line, PinMap, Wiring};
 
 /// An option's value, quoted for a shell where it needs that.
 pub(crate) fn quote(value: String) -> String {
@@ -43,18 +43,19 @@ impl Reading {
                 .filter(|name| !name.is_empty() && !name.contains([',', '\'', '\\']));
             usable.cloned().unwrap_or_else(|| format!("#{channel}"))
         };
-        let pins: Vec<_> = match (self.device, self.i2c_lines) {
-            (Some(_), lines) => {
-                lines.into_iter().flat_map(|(scl, sda)| [("scl", scl), ("sda", sda)]).collect()
-            }
-            (None, _) => {
-                self.map.connected().map(|(line, channel)| (line.name(), channel)).collect()
-            }
-        };
-        pins.into_iter()
-            .map(|(signal, channel)| format!("{signal}={}", name(channel)))
-            .collect::<Vec<_>>()
-            .join(",")
+        let pin = |signal: &str, channel| format!("{signal}={}", name(channel));
+        if self.device.is_some() {
+            let lines = self.i2c_lines.map(|(scl, sda)| [pin("scl", scl), pin("sda", sda)]);
+            return lines.map(|lines| lines.join(",")).unwrap_or_default();
+        }
+        let data: Vec<_> =
+            Line::DATA.iter().filter_map(|&line| self.map.pin(line)).map(name).collect();
+        let pins = self.map.connected().filter_map(|(line, channel)| match line {
+            Line::D7 => Some(data_pins(&data)),
+            _ if Line::DATA.contains(&line) => None,
+            _ => Some(pin(line.name(), channel)),
+        });
+        pins.collect::<Vec<_>>().join(",")
     }
 
     /// The command-line options that select this reading, quoted for a shell.
@@ -91,6 +92,8 @@ pub struct Detection {
     /// Which signal is which line was worked out from the traffic, wholly or in part, and not given
     /// by options or labels. Crossed wires cannot then be seen.
     pub inferred: bool,
+    /// Most bytes follow each other within microseconds, as in a test bench with shortened delays.
+    pub hurried: bool,
     /// What is doubtful or was left out.
     pub notes: Vec<String>,
     /// The reading that fits, where the stated wiring does not.
@@ -110,6 +113,7 @@ impl Detection {
             rival: None,
             unanswered: false,
             inferred: false,
+            hurried: false,
             notes: Vec::new(),
             better: None,
             misnamed: false,

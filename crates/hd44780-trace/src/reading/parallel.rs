@@ -47,8 +47,11 @@ impl Parallel<'_> {
         let first = self.search.evaluate(*maps.first()?);
         let Some(&wide) = maps.get(1).filter(|_| !self.fits(&given)) else { return Some(first) };
         let wide = self.search.evaluate(wide);
-        let low_lines_idle =
-            self.search.are_idle(wide.map, data_channels(wide.map) & !data_channels(first.map));
+        // Where no data line has moved yet, nothing speaks against the labels.
+        let has_begun =
+            first.strobes < 2 || self.search.varying(wide.map) & data_channels(wide.map) != 0;
+        let low_lines_idle = has_begun
+            && self.search.are_idle(wide.map, data_channels(wide.map) & !data_channels(first.map));
         // Half of a faulty 8-bit bus can read better than the whole, but it has no 4-bit start-up.
         let is_four_bit =
             first.score.settings || (first.is_strong() && !wide.score.shows_traffic());

@@ -11,7 +11,7 @@ const PAUSE: Time = Time(50_000_000);
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Item {
-    /// An instruction; or a status read, where polls are kept.
+    /// An instruction, a byte with undefined lines, or a status read where polls are kept.
     Single(Executed),
     /// Bytes written, starting where the address counter was.
     Write(Option<Location>, Vec<u8>),
@@ -109,6 +109,10 @@ impl Grouper {
         }
         let polls = std::mem::take(&mut self.polls).0;
         let group = |item| Group { time, began, end: time, controller, item, polls };
+        if executed.undefined().is_some() {
+            self.flush(groups);
+            return groups.push(group(Item::Single(executed)));
+        }
         if transfer.register == Register::Instruction {
             self.flush(groups);
             match transfer.decode() {

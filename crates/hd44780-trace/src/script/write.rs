@@ -34,6 +34,9 @@ fn string(bytes: impl Iterator<Item = Option<u8>>, rom: &Rom) -> String {
 pub fn describe(executed: &Executed, rom: &Rom) -> String {
     let transfer = executed.transfer;
     match (transfer.decode(), executed.known) {
+        _ if executed.is_of_unknown_kind() => "any".into(),
+        (Instruction::WriteData(_), _) if executed.undefined().is_some() => "write ?".into(),
+        _ if executed.undefined().is_some() => "command ?".into(),
         (Instruction::WriteData(byte), _)
             if !matches!(executed.location, Some(Location::Cgram(_))) =>
         {
@@ -47,11 +50,15 @@ pub fn describe(executed: &Executed, rom: &Rom) -> String {
     }
 }
 
+fn has_spare_bits(executed: &Executed) -> bool {
+    executed.transfer.dont_care_mask() != 0 && executed.undefined().is_none()
+}
+
 impl Group {
     /// The group in the notation, without don't-care bits; `None` for what the notation leaves out.
     pub fn text(&self, rom: &Rom) -> Option<String> {
         Some(match &self.item {
-            Item::Single(executed) if executed.transfer.dont_care_mask() != 0 => {
+            Item::Single(executed) if has_spare_bits(executed) => {
                 executed.transfer.decode().to_string()
             }
             Item::Single(executed) => describe(executed, rom),
@@ -133,7 +140,7 @@ impl<W: Write> ScriptWriter<W> {
     /// Writes one group.
     pub fn write(&mut self, group: &Group) -> io::Result<()> {
         let text = match &group.item {
-            Item::Single(executed) if self.exact && executed.transfer.dont_care_mask() != 0 => {
+            Item::Single(executed) if self.exact && has_spare_bits(executed) => {
                 let transfer = executed.transfer;
                 format!("{} spare={}", transfer.decode(), transfer.byte & transfer.dont_care_mask())
             }

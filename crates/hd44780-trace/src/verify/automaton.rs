@@ -1,11 +1,11 @@
 //! Runs a script's steps over a capture's, following every way through the script at once.
 
-use super::steps::Seen;
+use super::steps::{Seen, is_undefined};
 use crate::{
     script::program::{Bounds, Cell, Op, Step},
     stage::{Event, Executed, Module},
 };
-use hd44780_proto::{DdramAddress, Instruction, Time};
+use hd44780_proto::{Access, DdramAddress, Instruction, Time};
 
 /// A position in the script, and when the last step that it matched ended.
 #[derive(Clone, Copy)]
@@ -59,12 +59,18 @@ fn accepts(op: &Op, event: &Event, module: &Module) -> (bool, bool) {
             (true, false)
         }
         (Op::Any, _) => (false, true),
+        // Start-up puts the module right, whatever a design sent it before its reset.
+        (Op::Startup, _) if is_undefined(event) => (true, false),
+        (Op::Settings, _) if is_undefined(event) => (false, false),
         (Op::Backlight { on: wanted, .. }, Event::Backlight { on, .. }) => (false, wanted == on),
         (&Op::Transfer { controller, transfer, mask, .. }, Event::Executed(seen)) => {
             let same_kind = (seen.controller, seen.transfer.register, seen.transfer.access)
                 == (controller, transfer.register, transfer.access);
-            let shown =
-                seen.known & mask == mask || transfer.access == hd44780_proto::Access::Write;
+            let shown = match transfer.access {
+                _ if is_undefined(event) => mask == 0 && !seen.is_of_unknown_kind(),
+                Access::Write => true,
+                Access::Read => seen.known & mask == mask,
+            };
             (false, same_kind && shown && (seen.transfer.byte ^ transfer.byte) & mask == 0)
         }
         (Op::Text(controller), Event::Executed(seen)) => (

@@ -3,7 +3,7 @@
 use super::{
     Mismatch, Verdict,
     screen::rows_of,
-    steps::{Seen, Steps},
+    steps::{Seen, Steps, is_undefined},
 };
 use crate::{
     Decoder, Error,
@@ -25,7 +25,7 @@ fn executed(seen: Seen) -> Option<Executed> {
 }
 
 fn meaning(seen: Option<Seen>) -> Option<(ControllerId, Instruction)> {
-    let executed = executed(seen?)?;
+    let executed = executed(seen?).filter(|executed| executed.undefined().is_none())?;
     let instruction = match executed.transfer.decode() {
         Instruction::FunctionSet(set) => {
             let font = if set.lines == Lines::Two { Font::Dots5x8 } else { set.font };
@@ -41,6 +41,9 @@ impl Stream<'_> {
         while let Some(seen) =
             self.ahead.take().map_or_else(|| self.steps.next(), |seen| Ok(Some(seen)))?
         {
+            if is_undefined(&seen.event) {
+                return Ok(Some(seen));
+            }
             let first = !std::mem::replace(&mut self.started, true);
             if executed(seen).is_some_and(|executed| {
                 !(executed.lone_nibble || first && executed.transfer.byte == 0xFF)
@@ -71,6 +74,7 @@ impl Stream<'_> {
 
 /// Whether two captures, of any format and bus, send the same instructions. Busy polls, don't-care
 /// bits, the backlight, the values read and the part of start-up that selects the width are ignored.
+/// A write with undefined lines matches nothing.
 pub fn same_instructions(found: &mut Decoder, expected: &mut Decoder) -> Result<Verdict, Error> {
     let [mut found, mut expected] = [found, expected].map(|decoder| Stream {
         steps: Steps::new(decoder, false, false),
@@ -80,7 +84,8 @@ pub fn same_instructions(found: &mut Decoder, expected: &mut Decoder) -> Result<
     let mut count = 0u64;
     loop {
         let (ours, theirs) = (found.next()?, expected.next().map_err(Error::Expected)?);
-        if meaning(ours) != meaning(theirs) || (ours.is_none() && count == 0) {
+        let undefined = [ours, theirs].iter().flatten().any(|seen| is_undefined(&seen.event));
+        if undefined || meaning(ours) != meaning(theirs) || (ours.is_none() && count == 0) {
             let when = expected
                 .steps
                 .time(theirs)

@@ -12,12 +12,20 @@ use std::collections::VecDeque;
 const REMEMBERED: usize = 96;
 const CONTEXT_LINES: usize = 4;
 
-/// An executed byte or a change of the backlight.
+/// An executed byte, a change of the backlight, or an undefined E.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Seen {
     pub event: Event,
     /// The fall of its first strobe.
     pub began: Time,
+}
+
+/// Whether a simulator's `x` or `U` leaves open what a step did.
+pub(super) fn is_undefined(event: &Event) -> bool {
+    match event {
+        Event::Executed(executed) => executed.undefined().is_some(),
+        other => matches!(other, Event::Undefined { .. }),
+    }
 }
 
 pub(super) struct Steps<'a> {
@@ -42,6 +50,7 @@ impl<'a> Steps<'a> {
                     self.polls || executed.transfer.decode() != Instruction::ReadStatus
                 }),
                 Event::Backlight { time, .. } => self.backlight.then_some(time),
+                Event::Undefined { time, .. } => Some(time),
                 _ => None,
             };
             if let Some(began) = began {
@@ -65,8 +74,12 @@ impl<'a> Steps<'a> {
                 } else {
                     ""
                 };
-                describe(&executed, self.decoder.options().rom) + second
+                match executed.undefined() {
+                    Some(lines) => format!("a write{second} with {lines} undefined"),
+                    None => describe(&executed, self.decoder.options().rom) + second,
+                }
             }
+            Some(Event::Undefined { signal, .. }) => format!("{signal} undefined"),
             Some(Event::Backlight { on, .. }) => {
                 format!("backlight {}", if on { "on" } else { "off" })
             }

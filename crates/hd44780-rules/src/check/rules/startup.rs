@@ -60,7 +60,7 @@ impl Startup {
             (Register::Instruction, Access::Write, 0x30..=0x3F) => {
                 self.three(strobe.time, timing, ledger)
             }
-            (Register::Instruction, Access::Write, 0x00) => return,
+            (Register::Instruction, Access::Write, 0x00) if strobe.undefined == 0 => return,
             (Register::Instruction, Access::Read, _) => {
                 self.wake
                     .iter_mut()

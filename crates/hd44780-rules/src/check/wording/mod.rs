@@ -9,6 +9,7 @@ use super::{
     fault::{ContentFault, Fault, Measure, Slip},
     ledger::Folded,
 };
+use crate::stage::strobe::line_names;
 use hd44780_proto::Time;
 use limits::rate;
 
@@ -30,6 +31,7 @@ fn words(
 
 const GARBAGE: &str = "garbage from here until the next start-up sequence";
 const NOTHING: &str = "nothing";
+const UNDRIVEN: &str = "look for a register without a reset, an input that the bench leaves open, a read beyond a memory, or two drivers";
 const WAKE: &str = "start with 3, wait 4.1 ms, 3, wait 100 µs, 3, and then 2 for a 4-bit bus";
 
 pub(super) fn margin(Measure { limit, measured, required }: Measure) -> Margin {
@@ -86,6 +88,23 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
             format!("a write comes {gap} after the busy flag was read as set"),
             "lost characters or settings",
             "poll until the busy flag, which is D7, reads as 0",
+        ),
+        Fault::UndefinedWrite { lines, is_data } => words(
+            Rule::Undefined,
+            format!("a write has undefined data: `x` or `U` on {}", line_names(lines)),
+            match is_data {
+                true => "any character where the screen has `?`",
+                false => {
+                    "anything, as it may be any instruction; the screen is unknown until Clear"
+                }
+            },
+            UNDRIVEN,
+        ),
+        Fault::UndefinedClock(signal) => words(
+            Rule::Undefined,
+            format!("{signal} becomes undefined, so the module may be sent anything"),
+            "anything; the screen is unknown until Clear",
+            format!("{UNDRIVEN}; `$dumpoff` has this effect too"),
         ),
         Fault::Untimed => words(
             Rule::Undersampled,

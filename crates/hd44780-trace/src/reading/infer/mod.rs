@@ -11,6 +11,7 @@ pub(super) use falls::ENOUGH_STROBES;
 pub(super) use found::Found;
 pub(super) use search::Search;
 
+use crate::capture::Change;
 use hd44780_proto::PinMap;
 
 /// The channels of a map.
@@ -31,4 +32,9 @@ pub(super) fn data_channels(map: PinMap) -> u64 {
         .iter()
         .filter_map(|&line| map.pin(line))
         .fold(0, |mask, pin| mask | 1 << pin)
+}
+
+/// The channels that change.
+pub(super) fn toggled(changes: &[Change]) -> u64 {
+    changes.windows(2).fold(0, |mask, pair| mask | (pair[0].levels ^ pair[1].levels))
 }

@@ -7,6 +7,7 @@ use super::{
     found::{BENEFIT_OF_DOUBT, Found, SUGGESTED, TIE},
     mask,
     score::Mapped,
+    toggled,
 };
 use crate::{Start, capture::Change};
 use hd44780_proto::{Line, PinMap, Time, Width};
@@ -42,10 +43,6 @@ impl Search<'_> {
         Falls::collect(self.changes, enable & 63, self.channels, self.at_end)
     }
 
-    fn toggled(&self) -> u64 {
-        self.changes.windows(2).fold(0, |mask, pair| mask | (pair[0].levels ^ pair[1].levels))
-    }
-
     /// The channels whose level differs between a map's strobes, and that are calm between them.
     pub fn varying(&self, map: PinMap) -> u64 {
         let falls = self.falls(enable(map));
@@ -69,13 +66,15 @@ impl Search<'_> {
         let falls = self.falls(enable(map));
         let mut found = Found { hinted: true, ..self.found(&falls, map, SUGGESTED, &[]) };
         // Garbled bytes say nothing about the nibble phase, but the rhythm of start-up does: one
-        // strobe, a wait, and the same again.
+        // strobe, a wait, and the same again. Test benches leave out the wait.
         let opens = falls.samples.first_chunk().is_some_and(|[first, second, third]| {
             let repeats =
                 [second, third].iter().all(|next| (next.levels ^ first.levels) & mask(&map) == 0);
-            second.gap >= FIRST_WAIT && repeats
+            (second.gap >= FIRST_WAIT || !found.score.paced) && repeats
         });
-        if opens && !found.is_convincing() && self.starts.contains(&Start::EightBit) {
+        let is_mid_run = found.is_convincing() && found.score.paced;
+        // A single strobe would be dropped as the end of a byte.
+        if (opens || falls.count == 1) && !is_mid_run && self.starts.contains(&Start::EightBit) {
             (found.score.start, found.rival) = (Start::EightBit, None);
         }
         let Some(pin) = map.pin(Line::E2) else { return found };
@@ -221,12 +220,14 @@ impl Search<'_> {
             return first;
         }
         let pulse = self.falls(enable(first.map)).pulse;
-        let Some(second) = channels(self.lines & self.toggled() & !mask(&first.map)).find(|&pin| {
-            let alike = |(a, b): (Time, Time)| a.0 / 3 <= b.0 && b.0 / 3 <= a.0;
-            self.strobes_apart(first.map, pin)
-                && pulse.zip(self.falls(pin).pulse).is_some_and(alike)
-                && self.evaluate(first.map.with(Line::E, pin)).is_convincing()
-        }) else {
+        let Some(second) =
+            channels(self.lines & toggled(self.changes) & !mask(&first.map)).find(|&pin| {
+                let alike = |(a, b): (Time, Time)| a.0 / 3 <= b.0 && b.0 / 3 <= a.0;
+                self.strobes_apart(first.map, pin)
+                    && pulse.zip(self.falls(pin).pulse).is_some_and(alike)
+                    && self.evaluate(first.map.with(Line::E, pin)).is_convincing()
+            })
+        else {
             return first;
         };
         // Nothing on the bus says which is the upper half; drivers start with it.
@@ -255,7 +256,7 @@ impl Search<'_> {
         if let Some(enable) = self.fixed.pin(Line::E) {
             return vec![(enable, self.falls(enable))];
         }
-        let candidates = channels(self.lines & self.toggled() & !mask(&self.fixed));
+        let candidates = channels(self.lines & toggled(self.changes) & !mask(&self.fixed));
         let mut enables: Vec<_> = candidates.map(|pin| (pin, self.falls(pin))).collect();
         enables.retain(|(_, falls)| {
             falls.len() >= FEWEST_FALLS

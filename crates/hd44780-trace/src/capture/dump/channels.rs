@@ -1,0 +1,199 @@
+//! Gives channels, and names that can be pasted into `--pins`, to at most 64 of a design's lines.
+
+use super::{
+    Choice,
+    design::{Design, Variable, Wire},
+    lookup::NUMBERED,
+    naming::Direction,
+    nets::Net,
+};
+use crate::{
+    capture::{MAX_CHANNELS, ReadError},
+    names::{Role, ends_path, role},
+    pins::data_pins,
+    printable,
+};
+use hd44780_proto::Line;
+use std::collections::HashSet;
+
+/// Longer names are cut where they are shown.
+const LONGEST_NAME: usize = 160;
+/// A line of a display changes far less often than the design's clock.
+const CLOCKS_FOR_A_CHANGE: u64 = 8;
+
+/// What has been worked out from a design's declarations and first changes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Selection {
+    /// Each channel's full path.
+    pub paths: Vec<String>,
+    /// The channels of the names that options gave, from the least significant.
+    pub wanted: Vec<(String, Vec<u8>)>,
+    /// The channels' roles, in place of what their names would suggest; `None` in a flat list.
+    pub roles: Option<Vec<(Role, u8)>>,
+    /// Channels that cannot be a further line of the display: copies, clocks and counters.
+    pub excluded: u64,
+    /// Some roles rest on the traffic.
+    pub by_traffic: bool,
+}
+
+pub(in crate::capture) struct Channels {
+    /// The signal and the bit of each channel.
+    pub sources: Vec<(u32, u32)>,
+    pub names: Vec<String>,
+    /// The channels that are high when nothing drives them: all but E.
+    pub pulled_up: u64,
+    pub selection: Selection,
+    pub notes: Vec<String>,
+}
+
+fn with_index(name: String, wire: Wire<'_>) -> String {
+    wire.variable.index(wire.bit).map_or(name.clone(), |index| format!("{name}[{index}]"))
+}
+
+/// The shortest end of a line's path that means no other signal.
+fn short_name(design: &Design, wire: Wire<'_>) -> String {
+    let Wire { variable, bit } = wire;
+    let is_namesake = |other: &&Variable| {
+        let has_bit = || variable.index(bit).is_none_or(|index| other.bit(index).is_some());
+        other.signal != variable.signal
+            && other.text.eq_ignore_ascii_case(&variable.text)
+            && has_bit()
+    };
+    let namesakes = design.variables.iter().filter(is_namesake);
+    let others: Vec<_> = namesakes.map(|other| design.path(other, usize::MAX)).collect();
+    let mut ends = (1..=design.names(variable).count()).map(|parts| design.path(variable, parts));
+    let full = design.path(variable, usize::MAX);
+    let unique = ends
+        .find(|end| !others.iter().any(|other| ends_path(other, end)))
+        .or_else(|| (!others.contains(&full)).then_some(full));
+    let is_awkward = |own: char| [',', '\'', '\\', NUMBERED].contains(&own);
+    let is_usable = |name: &String| {
+        !name.contains(is_awkward) && name.len() <= LONGEST_NAME && printable(name) == *name
+    };
+    unique.filter(is_usable).unwrap_or_else(|| {
+        let plain = variable.text.chars().filter(|&own| own.is_ascii_alphanumeric() || own == '_');
+        format!("{}{NUMBERED}{}", plain.take(32).collect::<String>(), variable.signal)
+    })
+}
+
+fn wires(variable: &Variable) -> impl Iterator<Item = Wire<'_>> {
+    (0..variable.width).map(move |bit| Wire { variable, bit })
+}
+
+impl<'a> Choice<'a> {
+    /// Whether a net is the clock, or keeps pace with it.
+    fn restless(&self) -> impl Fn(&Net<'_>) -> bool + use<> {
+        let clocks = self.nets.all.iter().filter(|net| net.fit(|name| name.clock).named);
+        let fastest = clocks.map(|net| net.history.count).max().filter(|&count| count > 0);
+        move |net| fastest.is_some_and(|count| net.history.count * CLOCKS_FOR_A_CHANGE > count)
+    }
+
+    /// The lines that get channels, in the order of their declarations. All do if they fit.
+    fn kept(&self) -> Vec<Wire<'a>> {
+        let design = self.nets.design;
+        let named = self.wanted.names.iter().flat_map(|name| &name.1).copied();
+        let mut kept: Vec<_> = named.chain(self.roles.iter().map(|own| own.1)).collect();
+        let mut seen = HashSet::new();
+        kept.retain(|wire| seen.insert(wire.key()));
+        kept.truncate(MAX_CHANNELS);
+
+        let mut signals = HashSet::new();
+        let mut spare: Vec<_> =
+            design.variables.iter().filter(|own| signals.insert(own.signal)).collect();
+        if spare.iter().map(|own| own.width as usize).sum::<usize>() > MAX_CHANNELS {
+            let is_restless = self.restless();
+            let nets = self.nets.all.iter().filter(|net| {
+                !self.is_complete || (net.history.count > 0 && net.history.full_at.is_none())
+            });
+            let mut nets: Vec<_> = nets.collect();
+            nets.sort_by_key(|net| {
+                let is_unlikely = is_restless(net) || net.direction == Direction::Input;
+                (is_unlikely, net.history.changes.len() < 2, self.nets.depth(net), net.width())
+            });
+            spare = nets.into_iter().map(|net| net.variables[0]).collect();
+        }
+        for variable in spare.into_iter().filter(|own| own.width as usize <= MAX_CHANNELS) {
+            let new: Vec<_> = wires(variable).filter(|wire| !seen.contains(&wire.key())).collect();
+            if kept.len() + new.len() <= MAX_CHANNELS {
+                kept.extend(new);
+            }
+        }
+        kept.sort_by_key(|wire| wire.key());
+        kept
+    }
+
+    /// The channels that no further line of the display can be on.
+    fn excluded(&self, kept: &[Wire<'a>], roles: &[(Role, u8)]) -> u64 {
+        let (is_restless, mut waveforms) = (self.restless(), HashSet::new());
+        let has_role = |channel: usize| roles.iter().any(|own| usize::from(own.1) == channel);
+        let mut order: Vec<_> = kept.iter().enumerate().collect();
+        order.sort_by_key(|&(channel, _)| !has_role(channel));
+        let is_excluded = |&(channel, wire): &(usize, &Wire<'a>)| {
+            let net = self.nets.of(wire.variable);
+            let is_copy = !waveforms.insert(net.wire(wire.bit).key());
+            !has_role(channel) && (self.is_complete || is_copy || is_restless(net))
+        };
+        order.into_iter().filter(is_excluded).fold(0, |mask, (channel, _)| mask | 1 << channel)
+    }
+}
+
+/// Fails if a name in the options means several signals.
+pub(in crate::capture) fn assign(choice: &Choice<'_>) -> Result<Channels, ReadError> {
+    if let Some(error) = &choice.wanted.ambiguity {
+        return Err(error.clone());
+    }
+    let (design, kept) = (choice.nets.design, choice.kept());
+    let channel =
+        |wire: &Wire<'_>| Some(kept.iter().position(|own| own.key() == wire.key())? as u8);
+    let name = |wire: Wire<'_>| with_index(short_name(design, wire), wire);
+    let names: Vec<_> = match design.is_flat() {
+        true => kept.iter().map(|&wire| with_index(wire.variable.text.to_string(), wire)).collect(),
+        false => kept.iter().copied().map(name).collect(),
+    };
+    let roles: Vec<_> =
+        choice.roles.iter().filter_map(|(role, wire)| Some((*role, channel(wire)?))).collect();
+
+    let is_enable = |role| matches!(role, Role::Line(Line::E | Line::E2));
+    let by_name =
+        (0..).zip(&kept).filter(|(_, wire)| role(&wire.variable.text).is_some_and(is_enable));
+    let enables = roles.iter().filter(|own| is_enable(own.0)).map(|own| own.1);
+    let enables = enables.chain(by_name.map(|(channel, _)| channel));
+
+    let mut notes = Vec::new();
+    let has_channel = |net: &&Net<'_>| {
+        net.variables.iter().any(|own| kept.iter().any(|wire| wire.variable.signal == own.signal))
+    };
+    let left_out = choice.nets.all.len() - choice.nets.all.iter().filter(has_channel).count();
+    if left_out > 0 && !choice.is_complete {
+        notes.push(format!("{left_out} signals beyond the limit of 64 channels were left out; name the ones you need with --pins"));
+    }
+    if let Some(bus) = &choice.rival {
+        let names: Vec<_> = bus.iter().copied().map(name).collect();
+        let pins = data_pins(&names);
+        notes.push(format!("another bus reads better than the port; if the module is on that one, give --pins '{pins}'"));
+    }
+
+    let wanted = choice.wanted.names.iter().filter_map(|(name, wires)| {
+        Some((name.clone(), wires.iter().map(channel).collect::<Option<_>>()?))
+    });
+    let mut selection = Selection {
+        paths: kept
+            .iter()
+            .map(|&wire| with_index(design.path(wire.variable, usize::MAX), wire))
+            .collect(),
+        wanted: wanted.collect(),
+        ..Selection::default()
+    };
+    if !design.is_flat() {
+        (selection.excluded, selection.by_traffic) =
+            (choice.excluded(&kept, &roles), choice.by_traffic);
+        selection.roles = Some(roles.clone());
+    }
+    Ok(Channels {
+        sources: kept.iter().map(|wire| wire.key()).collect(),
+        names,
+        pulled_up: enables.fold(u64::MAX, |mask, channel| mask & !(1 << channel)),
+        selection,
+        notes,
+    })
+}

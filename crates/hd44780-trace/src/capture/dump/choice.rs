@@ -1,0 +1,185 @@
+//! Chooses the signals that reach a module.
+
+use super::{
+    Wanted,
+    bus::{self, Bus, Chosen, Near},
+    control::{Candidate, Lines, Standing},
+    design::Wire,
+    lookup::Resolved,
+    nets::Nets,
+    strobes::{self, Strobes},
+};
+use crate::{
+    capture::Change,
+    names::Role,
+    stage::{I2cDecoder, I2cKind},
+};
+use hd44780_proto::{Expander, Line, Time};
+use std::cmp::Reverse;
+
+/// Three bytes on four lines, the least that traffic alone could vouch for.
+const FEWEST_STROBES: usize = 6;
+
+const E: Role = Role::Line(Line::E);
+const RS: Role = Role::Line(Line::Rs);
+
+struct Parallel<'a> {
+    e: Candidate<'a>,
+    rs: Candidate<'a>,
+    data: Chosen<'a>,
+}
+
+struct Chooser<'a> {
+    lines: Lines<'a>,
+    buses: Vec<Bus<'a>>,
+}
+
+impl<'a> Chooser<'a> {
+    /// Each named E with each named RS, the likeliest first.
+    fn named_pairs(&self) -> Vec<(Standing, Candidate<'a>, Candidate<'a>)> {
+        let (enables, selects) = (self.lines.named(E), self.lines.named(RS));
+        let pairs = enables.iter().flat_map(|&e| selects.iter().map(move |&rs| (e, rs)));
+        let distinct = pairs.filter(|(e, rs)| e.wire.key() != rs.wire.key());
+        let mut pairs: Vec<_> =
+            distinct.map(|(e, rs)| (self.lines.standing(e, rs), e, rs)).collect();
+        pairs.sort_by_key(|pair| Reverse(pair.0));
+        pairs
+    }
+
+    /// The first rank of pairs that has a data bus, and of that rank the pair that reads best.
+    fn by_name(&self) -> Option<Parallel<'a>> {
+        let nets = self.lines.nets;
+        let weigh = |&(standing, e, rs): &(Standing, Candidate<'a>, Candidate<'a>)| {
+            let strobes = Strobes::new(nets, e.wire, true, self.lines.rw(e, Some(rs)));
+            let data = Near::new(nets, e.wire, &strobes, &self.buses).choose(nets, rs.wire)?;
+            (standing.telling || data.sense.is_sensible()).then_some(Parallel { e, rs, data })
+        };
+        let merit =
+            |own: &Parallel<'_>| own.data.sense.is_sensible().then_some(own.data.sense.saved);
+        let pairs = self.named_pairs();
+        let mut ranks = pairs.chunk_by(|a, b| a.0 == b.0);
+        ranks.find_map(|rank| rank.iter().filter_map(weigh).min_by_key(|own| Reverse(merit(own))))
+    }
+
+    /// The outermost lines that read well, where E or RS has no telling name.
+    fn by_traffic(&self) -> Option<Parallel<'a>> {
+        let nets = self.lines.nets;
+        let [enables, selects] = [(E, FEWEST_STROBES), (RS, 0)].map(|(role, falls)| {
+            let mut all = self.lines.named(role);
+            if !all.first().is_some_and(|own| own.fit.exact && own.fit.lcd) {
+                all.extend(self.lines.nameless(falls));
+            }
+            all
+        });
+        let best_with = |&e: &Candidate<'a>| {
+            let strobes = Strobes::new(nets, e.wire, e.fit.named, self.lines.rw(e, None));
+            let near = Near::new(nets, e.wire, &strobes, &self.buses);
+            let selects = selects.iter().filter(|rs| {
+                rs.wire.key() != e.wire.key() && !near.is_empty() && strobes.may_be_rs(rs.wire)
+            });
+            let all = selects
+                .filter_map(|&rs| Some(Parallel { e, rs, data: near.choose(nets, rs.wire)? }));
+            all.min_by_key(|own| Reverse(own.data.sense.saved))
+        };
+        let convincing =
+            enables.iter().filter_map(best_with).filter(|own| own.data.sense.is_convincing());
+        convincing.min_by_key(|own| (nets.depth(own.e.net), Reverse(own.data.sense.saved)))
+    }
+
+    fn i2c(&self) -> Option<[Candidate<'a>; 2]> {
+        let first =
+            |role| self.lines.named(role).first().copied().filter(|own| own.fit.is_telling());
+        Some([first(Role::Scl)?, first(Role::Sda)?])
+    }
+}
+
+/// Whether the first traffic on SCL and SDA has an address that a backpack can have.
+fn calls_backpack(lines: [Candidate<'_>; 2]) -> bool {
+    let mut moments: Vec<_> =
+        lines.iter().flat_map(|line| &line.net.history.changes).map(|own| own.0).collect();
+    moments.sort_unstable();
+    let (mut decoder, mut called) = (I2cDecoder::new(0, 1), false);
+    for (moment, step) in moments.into_iter().zip(0..) {
+        // A line that nothing drives is pulled up.
+        let [scl, sda] = lines.map(|Candidate { net, wire, .. }| {
+            let value = net.history.before(moment.saturating_add(1));
+            (value.high | value.undefined).checked_shr(wire.bit).unwrap_or(0) & 1
+        });
+        decoder.push(Change { time: Time(step), levels: scl | sda << 1 }, |event| {
+            called |= matches!(event.kind, I2cKind::Address { .. })
+                && Expander::Pcf8574.answers_at(event.device.address);
+        });
+    }
+    called
+}
+
+/// The signals of a display, as far as the waveforms have been seen.
+pub(in crate::capture) struct Choice<'a> {
+    pub(super) nets: &'a Nets<'a>,
+    pub(super) wanted: Resolved<'a>,
+    pub(super) roles: Vec<(Role, Wire<'a>)>,
+    /// All lines of a display have their roles.
+    pub(super) is_complete: bool,
+    /// Some were picked by their traffic.
+    pub(super) by_traffic: bool,
+    /// A bus that reads better than the one that names and places speak for.
+    pub(super) rival: Option<Vec<Wire<'a>>>,
+    /// More of the dump would hardly change it.
+    pub is_settled: bool,
+}
+
+impl<'a> Choice<'a> {
+    pub fn new(nets: &'a Nets<'a>, wanted: &Wanted<'a>) -> Self {
+        let wanted = wanted.resolve(nets);
+        let given_line = |role| wanted.roles.iter().find(|own| own.0 == role).map(|own| own.1);
+        let given_bus = [8, 4]
+            .into_iter()
+            .find_map(|width| Role::data_lines(width)?.map(given_line).collect::<Option<Vec<_>>>());
+        let buses =
+            given_bus.map_or_else(|| bus::candidates(nets), |wires| vec![Bus::given(wires, nets)]);
+        let chooser = Chooser { lines: Lines { nets, given: wanted.roles.clone() }, buses };
+        let is_given = wanted.roles.iter().any(|own| matches!(own.0, Role::Line(_)));
+
+        // Behind a backpack, an inner E and RS are the design's wishes or the bench's model of it.
+        let i2c = chooser.i2c();
+        let backpack = i2c.filter(|&lines| !is_given && calls_backpack(lines));
+        let is_port = |e: Candidate<'_>| {
+            backpack.is_none_or(|[scl, _]| e.fit.lcd && nets.depth(e.net) <= nets.depth(scl.net))
+        };
+        let parallel =
+            chooser.by_name().or_else(|| backpack.is_none().then(|| chooser.by_traffic())?);
+        let parallel = parallel.filter(|found| is_port(found.e));
+        let control = parallel.as_ref().map(|found| (found.e, found.rs)).or_else(|| {
+            let &(standing, e, rs) = chooser.named_pairs().first()?;
+            (standing.telling && backpack.is_none()).then_some((e, rs))
+        });
+
+        let i2c_lines = i2c.iter().flatten().map(|own| own.wire);
+        let mut roles: Vec<_> = [Role::Scl, Role::Sda].into_iter().zip(i2c_lines).collect();
+        if let Some((e, rs)) = control {
+            roles.extend([(E, e.wire), (RS, rs.wire)]);
+            roles.extend(chooser.lines.rw(e, Some(rs)).map(|wire| (Role::Line(Line::Rw), wire)));
+            let beside = |role| Some((role, chooser.lines.beside(role, e)?.wire));
+            let more = [Role::Line(Line::E2), Role::Line(Line::Backlight), Role::Power];
+            roles.extend(more.into_iter().filter_map(beside));
+        }
+        let data = parallel.as_ref().map(|found| &found.data);
+        if let Some(Bus { wires, .. }) = data.map(|data| &data.bus) {
+            roles.extend(
+                Role::data_lines(wires.len()).into_iter().flatten().zip(wires.iter().copied()),
+            );
+        }
+        Self {
+            roles,
+            is_complete: parallel.is_some() || (i2c.is_some() && control.is_none()),
+            by_traffic: parallel.as_ref().is_some_and(|Parallel { e, rs, data }| {
+                !(e.fit.is_telling() && rs.fit.is_telling() && data.bus.fit.exact)
+            }),
+            rival: data.and_then(|data| Some(data.rival.as_ref()?.wires.clone())),
+            is_settled: data
+                .map_or(backpack.is_some(), |data| data.sense.strobes >= strobes::ENOUGH / 2),
+            nets,
+            wanted,
+        }
+    }
+}

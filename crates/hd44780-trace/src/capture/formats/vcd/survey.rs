@@ -1,0 +1,73 @@
+//! A first look at a design's waveforms, as far as it takes to choose its channels.
+
+use super::{
+    header::Header,
+    scanner::{Digit, Listener, Scanner},
+};
+use crate::capture::{
+    ReadError, ReadOptions,
+    dump::{self, Channels, Choice, Histories, Nets, Value, Wanted},
+    lines::Lines,
+};
+
+/// The choice is tried after this many bytes, and again each time that they have doubled.
+const FIRST_TRY: usize = 2 << 20;
+
+struct Survey {
+    histories: Histories,
+    ticks: u64,
+}
+
+impl Listener for Survey {
+    #[inline]
+    fn advance(&mut self, ticks: u64) -> bool {
+        self.ticks = ticks;
+        true
+    }
+
+    #[inline]
+    fn set(&mut self, signal: u32, digits: &[u8]) -> bool {
+        self.histories.record(signal, self.ticks, || {
+            let length = digits.len().min(64) as u32;
+            let mut value = Value::default();
+            for bit in 0..length {
+                let digit = Digit::of(digits, bit);
+                value.high |= u64::from(digit == Some(Digit::High)) << bit;
+                value.undefined |=
+                    u64::from(!matches!(digit, Some(Digit::Low | Digit::High))) << bit;
+            }
+            if Digit::of(digits, length) != Some(Digit::Low) {
+                value.undefined |= u64::MAX.checked_shl(length).unwrap_or(0);
+            }
+            value
+        });
+        true
+    }
+}
+
+/// Reads on from the end of the header. Damage only ends the survey: the reader will meet it too.
+pub(super) fn channels(
+    header: &Header,
+    lines: &mut Lines,
+    options: &ReadOptions,
+) -> Result<Channels, ReadError> {
+    let Header { design, identifiers, .. } = header;
+    let wanted = Wanted::new(design, options);
+    let mut survey = Survey { histories: Histories::new(design, identifiers.count()), ticks: 0 };
+    let (mut scanner, mut read, mut next_try) = (Scanner::new(), 0, FIRST_TRY);
+    let mut is_over = design.is_flat() || wanted.settles_all();
+    loop {
+        while !is_over && read < next_try {
+            match scanner.scan(lines, identifiers, &mut survey) {
+                Ok(length @ 1..) => read += length,
+                _ => is_over = true,
+            }
+        }
+        let nets = Nets::new(design, &survey.histories);
+        let choice = Choice::new(&nets, &wanted);
+        if is_over || choice.is_settled {
+            return dump::assign(&choice);
+        }
+        next_try *= 2;
+    }
+}
