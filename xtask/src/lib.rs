@@ -4,6 +4,7 @@ pub mod bench;
 pub mod corpus;
 pub mod cross;
 pub mod faults;
+pub mod hdl;
 pub mod hw;
 pub mod mpsse;
 pub mod plant;

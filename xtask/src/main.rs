@@ -14,6 +14,8 @@ enum Task {
     },
     /// Write the traces in traces/faults afresh
     Faults,
+    /// Simulate the benches in xtask/hdl with iverilog and ghdl, and decode their dumps
+    Hdl,
     Plant(xtask::plant::Args),
     /// Play every trace on a module through an FT232H, and read its RAM back
     Hw(xtask::hw::Args),
@@ -27,6 +29,7 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Replay { dir } => xtask::replay::run(&dir.unwrap_or_else(xtask::corpus::bundled)),
         Task::Faults => xtask::faults::write(),
+        Task::Hdl => xtask::hdl::run(),
         Task::Plant(args) => xtask::plant::run(&args),
         Task::Hw(args) => xtask::hw::run(&args),
         Task::Cross(args) => xtask::cross::run(&args),

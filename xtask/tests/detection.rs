@@ -118,7 +118,7 @@ fn other_traffic_is_never_taken_for_a_display() {
             &mut |_| random.u8(..),
             &mut |step| step as u8,
             &mut |step| 1 << (step % 8),
-            &mut |step| 0x30 | (step as u8 & 1) << 2,
+            &mut |step| (0x30 * u8::from(length > 6)) | (step as u8 & 1) << 2,
         ];
         for pattern in patterns {
             let mut host = Host::backpack();

@@ -9,7 +9,7 @@ use hd44780_proto::{Expander, Geometry, Hertz, PinMap, Profile, Time};
 use hd44780_text::Rom;
 use hd44780_trace::{
     BusKind, Decoder, Options, Pins, Start,
-    capture::{Capture, Progress, ReadError, ReadOptions, TimeUnit, Timing},
+    capture::{Capture, Progress, ReadError, ReadOptions, Threshold, TimeUnit, Timing},
     check::{Report, Rule, Severity},
     printable,
 };
@@ -62,6 +62,9 @@ pub struct CaptureArgs {
     /// The unit of a CSV's times or a VCD's ticks, for a file that lacks it: s, ms, us, ns or ps
     #[arg(long, value_name = "UNIT", help_heading = DETECTED)]
     time_unit: Option<TimeUnit>,
+    /// For an oscilloscope's channels: volts such as 1.65, or with hysteresis such as 1.0..2.3
+    #[arg(long, value_name = "VOLTS", allow_hyphen_values = true, help_heading = DETECTED)]
+    threshold: Option<Threshold>,
     /// Ignore pulses up to this long, such as 100ns
     #[arg(long, value_name = "TIME", value_parser = values::time)]
     glitch: Option<Time>,
@@ -154,6 +157,7 @@ impl CaptureArgs {
         let mut read = ReadOptions::default();
         (read.sample_rate, read.time_unit, read.pins) =
             (self.sample_rate, self.time_unit, options.pins.clone());
+        read.threshold = self.threshold;
         let capture = open(&self.capture, &read).with_context(|| self.name())?;
         let bar = ProgressBar::start(capture.progress());
         Ok((Decoder::new(capture, &options).with_context(|| self.name())?, bar))

@@ -36,6 +36,11 @@ impl OutputFile {
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let folder =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        ensure!(
+            folder.try_exists().unwrap_or(true),
+            "{name}: the folder {} does not exist",
+            capture::name(folder)
+        );
         let temporary = builder
             .prefix(".hd44780")
             .tempfile_in(folder)

@@ -3,6 +3,7 @@
 use anstyle::{AnsiColor, Style};
 use hd44780_proto::Time;
 use hd44780_text::Glass;
+use hd44780_trace::Decoder;
 use hd44780_trace::printable;
 use std::{
     fmt::Display,
@@ -87,9 +88,12 @@ pub fn frame(rows: &[String]) -> Vec<String> {
 }
 
 /// A time in milliseconds, in a column of fixed width.
-pub fn stamp(time: Option<Time>) -> String {
+pub fn stamp(time: Option<Time>, decoder: &Decoder) -> String {
+    // A test bench with shortened delays sends many bytes in a microsecond.
+    let (step, decimals) = if decoder.detection().hurried { (1, 6) } else { (1_000, 3) };
     time.map_or(" ".repeat(2), |Time(nanos)| {
-        let (sign, micros) = (if nanos < 0 { "-" } else { "" }, nanos.unsigned_abs() / 1_000);
-        format!("{:>7}.{:03} ms", format!("{sign}{}", micros / 1_000), micros % 1_000)
+        let (sign, nanos) = (if nanos < 0 { "-" } else { "" }, nanos.unsigned_abs());
+        let whole = format!("{sign}{}", nanos / 1_000_000);
+        format!("{whole:>7}.{:0decimals$} ms", nanos % 1_000_000 / step)
     })
 }

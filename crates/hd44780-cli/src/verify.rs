@@ -95,6 +95,7 @@ fn write_mismatch(
     out: &mut Output,
     mismatch: &Mismatch,
     expected: Option<&Path>,
+    decoder: &Decoder,
 ) -> io::Result<()> {
     let time = mismatch.time.map_or(String::new(), |time| format!(" at {time}"));
     let line = expected
@@ -105,10 +106,9 @@ fn write_mismatch(
     if !mismatch.context.is_empty() {
         writeln!(out, "\nAfter")?;
     }
-    mismatch
-        .context
-        .iter()
-        .try_for_each(|(time, text)| writeln!(out, "{}  {text}", out.paint(DIM, stamp(*time))))?;
+    mismatch.context.iter().try_for_each(|(time, text)| {
+        writeln!(out, "{}  {text}", out.paint(DIM, stamp(*time, decoder)))
+    })?;
     writeln!(out)?;
     out.side_by_side([
         ("Expected", &mismatch.expected_screen),
@@ -181,7 +181,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
         }
         Format::Text => match &verdict {
             Verdict::Match(message) => writeln!(out, "{}: {message}", out.paint(GREEN, "PASS")),
-            Verdict::Mismatch(mismatch) => write_mismatch(out, mismatch, path),
+            Verdict::Mismatch(mismatch) => write_mismatch(out, mismatch, path, &decoder),
         }
         .and_then(|()| out.lines(inferences.iter().map(|note| format!("  {note}")))),
     };

@@ -208,7 +208,7 @@ fn options_that_do_not_suit_the_output_are_refused() {
         ("-o out.gif --speed 0", "--speed"),
         ("-o out.gif --speed NaN", "--speed"),
         ("-o out.png --scale 0", "--scale"),
-        ("-o missing/out.png", "cannot write there"),
+        ("-o missing/out.png", "the folder missing does not exist"),
     ] {
         folder.run(&format!("render in.vcd {options}")).exits(2).remarks(cause);
     }

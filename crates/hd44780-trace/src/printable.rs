@@ -19,10 +19,20 @@ pub fn printable(text: &str) -> String {
     safe
 }
 
-/// The start of some bytes in quotes, for an error message.
+/// Whether bytes are no text in any encoding that has ASCII: they have a zero, or one in four is odd.
+pub(crate) fn is_binary(bytes: &[u8]) -> bool {
+    let is_odd = |byte: &&u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    let invalid: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    bytes.contains(&0) || (bytes.iter().filter(is_odd).count() + invalid) * 4 > bytes.len().max(8)
+}
+
+/// The start of some bytes in quotes, for an error message. Binary data is only called that.
 pub(crate) fn quoted(bytes: impl AsRef<[u8]>) -> String {
     let bytes = bytes.as_ref();
     let shown = &bytes[..bytes.len().min(48)];
+    if is_binary(shown) {
+        return "binary data".into();
+    }
     let more = if shown.len() < bytes.len() { "…" } else { "" };
     format!("`{}{more}`", printable(&String::from_utf8_lossy(shown)))
 }

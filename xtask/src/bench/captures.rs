@@ -1,48 +1,14 @@
 //! The release binary on long captures, beside `sigrok-cli` and `wellen`. Times are of the whole
 //! process, the best of several runs.
 
-use super::inputs;
-use crate::{cargo, output_of, root};
-use anyhow::{Context, ensure};
-use std::{
-    ffi::OsStr,
-    path::Path,
-    process::{Command, Stdio},
-    time::Instant,
+use super::{
+    inputs,
+    process::{Programs, memory, time},
 };
+use std::{ffi::OsStr, path::Path};
 
 const SAMPLES: u64 = 1 << 27;
 const RUNS: usize = 15;
-
-/// Milliseconds.
-fn time(runs: usize, program: impl AsRef<OsStr>, arguments: &[&OsStr]) -> anyhow::Result<f64> {
-    let once = |_| {
-        let start = Instant::now();
-        let status = Command::new(&program)
-            .args(arguments)
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .status();
-        let status =
-            status.with_context(|| format!("cannot run {}", program.as_ref().display()))?;
-        ensure!(status.success(), "{} failed", program.as_ref().display());
-        Ok(start.elapsed().as_secs_f64() * 1e3)
-    };
-    (0..runs).map(once).try_fold(f64::MAX, |best, millis| millis.map(|millis| best.min(millis)))
-}
-
-/// The peak resident memory, in MiB.
-fn memory(program: &Path, arguments: &[&OsStr]) -> anyhow::Result<f64> {
-    let output = Command::new("time")
-        .args(["-f", "%M"])
-        .arg(program)
-        .args(arguments)
-        .stdout(Stdio::null())
-        .output()
-        .context("cannot run GNU time")?;
-    Ok(String::from_utf8_lossy(&output.stderr).lines().last().unwrap_or_default().parse::<f64>()?
-        / 1024.0)
-}
 
 fn beside_peers(ours: &Path, wellen: &Path, stem: &Path) -> anyhow::Result<()> {
     let [sr, vcd, csv] = ["sr", "vcd", "csv"].map(|extension| stem.with_extension(extension));
@@ -117,23 +83,9 @@ fn scaling(ours: &Path, stems: [&Path; 2], script: &Path) -> anyhow::Result<()> 
 }
 
 pub fn run() -> anyhow::Result<()> {
-    let folder = root().join("target/bench");
-    for arguments in [
-        ["-p", "hd44780-cli", "--bin=hd44780"],
-        ["--package=xtask", "--features=wellen", "--bin=wellen-load"],
-    ] {
-        output_of(
-            cargo()
-                .args(["build", "--release", "--target-dir"])
-                .arg(root().join("target"))
-                .args(arguments),
-        )?;
-    }
-    let [ours, wellen] =
-        ["hd44780", "wellen-load"].map(|name| root().join("target/release").join(name));
+    let Programs { ours, wellen, folder } = Programs::build()?;
     let (short, long, script) =
         (folder.join("short"), folder.join("long"), folder.join("frames.lcd"));
-    std::fs::create_dir_all(&folder)?;
     inputs::write(&short, SAMPLES).and_then(|()| inputs::write(&long, 10 * SAMPLES))?;
     let rows = ["0x00", "0x40", "0x14", "0x54"]
         .map(|address| format!("goto {address}\nwrite {}\n", "? ".repeat(20)));

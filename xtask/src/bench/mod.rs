@@ -1,7 +1,9 @@
 //! `cargo xtask bench`: every figure in `docs/figures.md`, beside its peers in one run.
 
 mod captures;
+mod dumps;
 mod inputs;
+mod process;
 mod usb;
 mod wire;
 
@@ -14,6 +16,8 @@ pub enum Group {
     Usb,
     /// Decoding long captures; needs sigrok-cli and GNU time
     Captures,
+    /// Decoding simulators' dumps; needs iverilog, ghdl and GNU time
+    Dumps,
 }
 
 /// Options of the task.
@@ -45,6 +49,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         (Group::Wire, wire::run as fn() -> _),
         (Group::Usb, usb::run),
         (Group::Captures, captures::run),
+        (Group::Dumps, dumps::run),
     ];
     groups
         .into_iter()

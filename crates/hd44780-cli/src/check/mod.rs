@@ -1,7 +1,7 @@
 mod text;
 
 use crate::{Outcome, capture::CaptureArgs, decode::each_event, json, terminal::Output};
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use hd44780_trace::{
     Decoder,
     capture::ReadError,
@@ -61,11 +61,18 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     let outcome = Outcome::passed_if(
         report.severity() < Some(if args.strict { Severity::Warning } else { Severity::Error }),
     );
-    let complete = damage.is_none().then_some(outcome);
+    let is_guess = outcome == Outcome::Passed
+        && report.findings.iter().any(|finding| finding.rule == Rule::TimeUnit);
+    let complete = (damage.is_none() && !is_guess).then_some(outcome);
     let written = match args.format {
         Format::Text => text::write(&args.capture, &decoder, &report, complete, out),
         Format::Json => as_json(&decoder, &report, complete, damage.as_ref(), out),
     };
     damage.map_or(Ok(()), Err).with_context(|| args.capture.name())?;
+    ensure!(
+        !is_guess,
+        "{}: timing cannot be judged by a guessed unit; give --time-unit",
+        args.capture.name()
+    );
     outcome.despite_closed_pipe(written)
 }

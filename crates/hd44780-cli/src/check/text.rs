@@ -82,7 +82,7 @@ fn write_all_clear(out: &mut Output, decoder: &Decoder, report: &Report) -> io::
     )
 }
 
-/// `outcome` is `None` for a damaged capture.
+/// `outcome` is `None` for a damaged capture, or one whose unit of time is a guess.
 pub fn write(
     args: &CaptureArgs,
     decoder: &Decoder,

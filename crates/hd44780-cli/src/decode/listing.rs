@@ -1,18 +1,18 @@
 //! The listings for people.
 
-use super::{Args, each_event, each_group};
+use super::{Args, each_event, each_group, is_visible};
 use crate::{
     capture,
     terminal::{self, BOLD, CYAN, DIM, GREEN, Output, YELLOW, stamp},
 };
-use hd44780_proto::{ControllerId, Location, Time};
+use hd44780_proto::{ControllerId, Location, Time, Transfer};
 use hd44780_text::Glass;
 use hd44780_trace::{
     Decoder,
     capture::ReadError,
     check::Severity,
     script::{Group, Item},
-    stage::{Event, Module},
+    stage::Module,
 };
 use std::io::{self, Write};
 
@@ -59,7 +59,8 @@ fn write_group(out: &mut Output, group: &Group, decoder: &Decoder) -> io::Result
         Item::Write(..) => (GREEN, group.text(decoder.options().rom).unwrap_or_default()),
         _ => (anstyle::Style::new(), group.text(decoder.options().rom).unwrap_or_default()),
     };
-    let (time, remarks) = (stamp(decoder.real_time(group.time)), remarks(group).join(", "));
+    let (time, remarks) =
+        (stamp(decoder.real_time(group.time), decoder), remarks(group).join(", "));
     let indent = time.len();
     let padding =
         if remarks.is_empty() { 0 } else { 28usize.saturating_sub(text.chars().count()) + 2 };
@@ -84,6 +85,44 @@ fn write_group(out: &mut Output, group: &Group, decoder: &Decoder) -> io::Result
         }
     }
     Ok(())
+}
+
+/// Folds long runs of the same line, as an E that is the clock makes while the design idles.
+#[derive(Default)]
+struct Repeats {
+    /// What the last line had, but for its time and address.
+    last: Option<(ControllerId, Vec<Option<u8>>, Option<Transfer>)>,
+    count: u64,
+}
+
+impl Repeats {
+    /// More lines alike than start-up or a scroll across a row has.
+    const SHOWN: u64 = 40;
+
+    fn folds(&mut self, group: &Group, out: &mut Output) -> io::Result<bool> {
+        let content = match &group.item {
+            Item::Single(executed) => Some((group.controller, Vec::new(), Some(executed.transfer))),
+            Item::Read(bytes) => Some((group.controller, bytes.clone(), None)),
+            _ => None,
+        };
+        if content.is_none() || content != self.last {
+            self.finish(out)?;
+            self.last = content;
+        }
+        self.count += 1;
+        Ok(self.count > Self::SHOWN)
+    }
+
+    fn finish(&mut self, out: &mut Output) -> io::Result<()> {
+        match std::mem::take(&mut self.count).saturating_sub(Self::SHOWN) {
+            0 => Ok(()),
+            more => writeln!(
+                out,
+                "{}",
+                out.paint(DIM, format!("    and {more} more of the same; --exact lists them"))
+            ),
+        }
+    }
 }
 
 /// Whatever about a screen its characters do not show.
@@ -123,8 +162,12 @@ pub fn listing(
 ) -> io::Result<Option<ReadError>> {
     capture::write_header(out, &args.capture.name(), decoder)?;
     writeln!(out)?;
-    let damage =
-        each_group(decoder, args.exact, |group, decoder| write_group(out, group, decoder))?;
+    let mut repeats = Repeats::default();
+    let damage = each_group(decoder, args.exact, |group, decoder| {
+        let is_folded = !args.exact && repeats.folds(group, out)?;
+        if is_folded { Ok(()) } else { write_group(out, group, decoder) }
+    })?;
+    repeats.finish(out)?;
     writeln!(out)?;
     let report = decoder.report();
     let mut notes = capture::late_notes(decoder);
@@ -150,12 +193,12 @@ pub fn screens(decoder: &mut Decoder, out: &mut Output) -> io::Result<Option<Rea
         }
         let time = decoder
             .real_time(time)
-            .map_or("At the end".into(), |time| stamp(Some(time)).trim_start().to_owned());
+            .map_or("At the end".into(), |time| stamp(Some(time), decoder).trim_start().to_owned());
         writeln!(out, "{}{}", out.paint(BOLD, time), screen.0)?;
         out.lines(terminal::frame(&screen.1))
     };
     let damage = each_event(decoder, |event, decoder| {
-        if !matches!(event, Event::Executed(_) | Event::Backlight { .. } | Event::PowerOn(_)) {
+        if !is_visible(event) {
             return Ok(());
         }
         let before = pending.replace((event.time(), decoder.module().clone()));

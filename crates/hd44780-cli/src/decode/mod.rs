@@ -41,7 +41,7 @@ pub struct Args {
     /// What to print
     #[arg(long, short, value_enum, default_value_t = Format::Text)]
     format: Format,
-    /// Keep each busy poll, and in a script the don't-care bits
+    /// Keep each busy poll and repeated line, and in a script the don't-care bits
     #[arg(long)]
     exact: bool,
     /// In a script, write pauses as `wait` steps
@@ -49,6 +49,12 @@ pub struct Args {
     timed: bool,
     #[command(flatten)]
     capture: CaptureArgs,
+}
+
+/// Whether an event can change what is seen.
+pub fn is_visible(event: &Event) -> bool {
+    use Event::*;
+    matches!(event, Executed(_) | Backlight { .. } | PowerOn(_) | Undefined { .. })
 }
 
 /// Gives `visit` each event. Damage to the file ends the events, and is returned.

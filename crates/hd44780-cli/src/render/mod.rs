@@ -6,6 +6,7 @@ use crate::{
     Outcome,
     capture::{self, CaptureArgs},
     decode::each_event,
+    decode::is_visible,
     output_file::OutputFile,
     terminal::remark,
     values,
@@ -13,10 +14,7 @@ use crate::{
 use anyhow::{Context, bail, ensure};
 use hd44780_proto::Time;
 use hd44780_text::{Blink, Glass};
-use hd44780_trace::{
-    Decoder,
-    stage::{Event, Module},
-};
+use hd44780_trace::{Decoder, stage::Module};
 use picture::{Look, Theme};
 use std::path::{Path, PathBuf};
 
@@ -44,11 +42,6 @@ pub struct Args {
     speed: Option<f64>,
     #[command(flatten)]
     capture: CaptureArgs,
-}
-
-/// Whether an event can change what is seen.
-fn is_visible(event: &Event) -> bool {
-    matches!(event, Event::Executed(_) | Event::Backlight { .. } | Event::PowerOn(_))
 }
 
 /// A module as it once was, with the geometry that the whole capture suggests.

@@ -10,6 +10,7 @@ use nom::{
     number::complete::{le_u16, le_u32},
 };
 use std::{
+    cell::Cell,
     fs::File,
     io::{self, BufReader, Read, Seek, SeekFrom},
     sync::{Arc, Mutex, PoisonError},
@@ -17,6 +18,11 @@ use std::{
 
 /// The largest header or settings member.
 const MAX_METADATA: u64 = 16 << 20;
+/// Its lines or values, each of which takes up to 700 bytes once it is parsed.
+const MAX_ENTRIES: usize = 200_000;
+/// The bytes of the list of members: enough for 256 GiB in chunks of 1 MiB.
+const MAX_DIRECTORY: u64 = 16 << 20;
+const MAX_MEMBERS: usize = 1 << 18;
 
 #[derive(Clone, Debug)]
 pub(super) struct Member {
@@ -60,6 +66,11 @@ impl Archive {
             return Err(ReadError::file("the archive unpacks to more than the limit of 256 GiB"));
         }
         Ok(Self { file: Arc::new(Mutex::new(file)), members: members.into(), progress, damage })
+    }
+
+    /// The same archive, for reading that is no progress.
+    pub fn unmetered(&self) -> Self {
+        Self { progress: Progress::default(), ..self.clone() }
     }
 
     pub fn find(&self, name: &str) -> Option<&Member> {
@@ -124,13 +135,38 @@ impl Archive {
         }
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes).map_err(|error| reader.io_error(&error))?;
+        if bytes.iter().filter(|byte| b"\n,[{".contains(byte)).count() > MAX_ENTRIES {
+            return Err(reader.error("more than the limit of 200,000 entries in a header"));
+        }
         Ok(String::from_utf8_lossy(&bytes).into_owned())
+    }
+}
+
+/// A file of which only so many more bytes may be read.
+struct Rationed<'a>(BufReader<&'a File>, &'a Cell<u64>);
+
+impl Read for Rationed<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        let left = self.1.get().checked_sub(count as u64);
+        self.1.set(left.ok_or_else(|| {
+            io::Error::other("it has no list of members within the limit of 16 MiB")
+        })?);
+        Ok(count)
+    }
+}
+
+impl Seek for Rationed<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.seek(to)
     }
 }
 
 fn directory(file: &File) -> zip::result::ZipResult<Vec<Member>> {
     use zip::{CompressionMethod, result::ZipError};
-    let mut zip = zip::ZipArchive::new(BufReader::new(file))?;
+    let allowance = Cell::new(MAX_DIRECTORY);
+    let mut zip = zip::ZipArchive::new(Rationed(BufReader::new(file), &allowance))?;
+    allowance.set(u64::MAX);
     let mut headers = Vec::new();
     let members = (0..zip.len())
         .map(|index| {
@@ -185,6 +221,7 @@ fn local_header(mut file: &File, at: u64) -> Option<Member> {
 /// Finds members by walking from one local header to the next.
 fn salvage(file: &File) -> Vec<Member> {
     std::iter::successors(local_header(file, 0), |member| local_header(file, member.end()))
+        .take(MAX_MEMBERS)
         .collect()
 }
 

@@ -59,13 +59,19 @@ impl<'a> Section<'a> {
         self.parsed("samplerate", number::rate)
     }
 
+    /// The number and the value of each key that is `stem` and a number, in order.
+    pub fn numbered(&self, stem: &str) -> Vec<(usize, &'a str)> {
+        let entry =
+            |&(key, name): &(&str, &'a str)| Some((key.strip_prefix(stem)?.parse().ok()?, name));
+        let mut entries: Vec<_> = self.entries.iter().filter_map(entry).collect();
+        entries.sort();
+        entries.dedup_by_key(|entry| entry.0);
+        entries
+    }
+
     /// The number and name of each `probeN`, in order.
     pub fn probes(&self) -> Result<Vec<(usize, &'a str)>, ReadError> {
-        let probe =
-            |&(key, name): &(&str, &'a str)| Some((key.strip_prefix("probe")?.parse().ok()?, name));
-        let mut probes: Vec<_> = self.entries.iter().filter_map(probe).collect();
-        probes.sort();
-        probes.dedup_by_key(|probe| probe.0);
+        let probes = self.numbered("probe");
         match probes.len() {
             0 => Err(self.error("there are no logic channels")),
             1..=MAX_CHANNELS => Ok(probes),

@@ -1,7 +1,7 @@
 //! The bytes of a capture, with compression and text encoding taken off.
 
 use super::{Position, ReadError, archive::Archive};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::{
     fs::File,
     io::{self, Cursor, Read},
@@ -14,6 +14,8 @@ use std::{
 
 /// How much of a file its format is recognised by.
 const HEAD: u64 = 64 * 1024;
+/// The same where that is not enough, as after a long comment or boot log.
+const LONG_HEAD: u64 = 2 << 20;
 /// The most that a file may unpack to: hours at 24 MHz.
 pub(super) const MAX_UNPACKED: u64 = 256 << 30;
 /// The most that is copied from a pipe or out of gzip.
@@ -68,9 +70,9 @@ impl Read for Postponed {
 }
 
 /// The first bytes of a stream, and the stream again from its start.
-fn peek(mut stream: Stream) -> Result<(Vec<u8>, Stream), ReadError> {
+fn peek(mut stream: Stream, length: u64) -> Result<(Vec<u8>, Stream), ReadError> {
     let mut head = Vec::new();
-    let error = match (&mut stream).take(HEAD).read_to_end(&mut head) {
+    let error = match (&mut stream).take(length).read_to_end(&mut head) {
         Err(error) if head.is_empty() => return Err(ReadError::io(Position::Byte(0), &error)),
         result => result.err(),
     };
@@ -90,9 +92,15 @@ fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
         .or_else(|| unmarked().map(|found| found.1))
 }
 
+/// Text that is not UTF-8 is taken as Windows-1252, unless parts of it are UTF-8.
+fn is_windows_text(bytes: &[u8]) -> bool {
+    bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+}
+
 /// A whole text file as a string, or the number of the first line that is not valid.
 pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, usize> {
-    let (text, damaged) = marked_encoding(bytes).unwrap_or(UTF_8).decode_with_bom_removal(bytes);
+    let unmarked = if is_windows_text(bytes) { WINDOWS_1252 } else { UTF_8 };
+    let (text, damaged) = marked_encoding(bytes).unwrap_or(unmarked).decode_with_bom_removal(bytes);
     match damaged {
         true => Err(1 + text
             .lines()
@@ -144,10 +152,10 @@ impl Input {
         mut file: Option<File>,
         progress: Progress,
     ) -> Result<Self, ReadError> {
-        let (mut head, mut stream) = peek(Box::new(Metered(stream, progress.clone())))?;
+        let (mut head, mut stream) = peek(Box::new(Metered(stream, progress.clone())), HEAD)?;
         if head.starts_with(&[0x1F, 0x8B]) {
             let unpacked = Box::new(flate2::read::MultiGzDecoder::new(stream));
-            (head, stream) = peek(Box::new(Metered(unpacked, Progress::default())))?;
+            (head, stream) = peek(Box::new(Metered(unpacked, Progress::default())), HEAD)?;
             file = None;
         }
         let mut archive = None;
@@ -156,12 +164,22 @@ impl Input {
             archive = Some(Archive::open(file, progress.clone())?);
         } else if let Some(encoding) = marked_encoding(&head) {
             let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
-            (head, stream) = peek(Box::new(decoder.encoding(Some(encoding)).build(stream)))?;
+            (head, stream) = peek(Box::new(decoder.encoding(Some(encoding)).build(stream)), HEAD)?;
         }
         if head.len() < HEAD as usize && head.trim_ascii().is_empty() {
             return Err(ReadError::new(Position::Byte(0), "the file is empty"));
         }
         Ok(Self { head, stream, archive, path: None, progress })
+    }
+
+    /// Makes the head longer; `false` if it has all that it can have.
+    pub fn lengthen_head(&mut self) -> Result<bool, ReadError> {
+        if self.head.len() as u64 != HEAD || self.archive.is_some() {
+            return Ok(false);
+        }
+        let stream = std::mem::replace(&mut self.stream, Box::new(io::empty()));
+        (self.head, self.stream) = peek(stream, LONG_HEAD)?;
+        Ok(self.head.len() as u64 > HEAD)
     }
 
     /// Lets `look` read the stream from its start, which then is still to be read.
@@ -178,7 +196,8 @@ impl Input {
     /// The head as text, with LF for each kind of line end; empty for an archive.
     pub fn text(&self) -> String {
         let head = if self.archive.is_some() { &[][..] } else { &self.head };
-        String::from_utf8_lossy(head).replace("\r\n", "\n").replace('\r', "\n")
+        let encoding = if is_windows_text(head) { WINDOWS_1252 } else { UTF_8 };
+        encoding.decode_without_bom_handling(head).0.replace("\r\n", "\n").replace('\r', "\n")
     }
 
     pub fn has_member(&self, name: &str) -> bool {

@@ -11,8 +11,10 @@
 //! # Ok::<(), hd44780_trace::capture::ReadError>(())
 //! ```
 
+mod analog;
 mod archive;
 mod batch;
+mod beside;
 mod dump;
 mod error;
 mod formats;
@@ -27,6 +29,7 @@ mod preview;
 mod samples;
 mod table;
 
+pub use analog::Threshold;
 pub(crate) use batch::Batch;
 pub use error::{Position, ReadError};
 pub(crate) use hd44780_rules::MAX_CHANNELS;
@@ -85,6 +88,8 @@ pub struct Info {
     pub(crate) labels: Vec<(usize, String)>,
     /// What a simulator's declarations say.
     pub(crate) selection: dump::Selection,
+    /// The file does not state its unit of time, and more than one is possible.
+    pub(crate) time_unit_is_guess: bool,
     /// A log of bytes alone. They are given the general call's address, 0.
     pub(crate) lacks_addresses: bool,
 }
@@ -102,6 +107,7 @@ impl Info {
             notes: Vec::new(),
             labels: Vec::new(),
             selection: dump::Selection::default(),
+            time_unit_is_guess: false,
             lacks_addresses: false,
         }
     }
@@ -120,6 +126,8 @@ pub struct ReadOptions {
     pub pins: Pins,
     /// The unit of a table's times or of a VCD's ticks, where the file lacks it or is wrong about it.
     pub time_unit: Option<TimeUnit>,
+    /// For all analog channels, in place of the thresholds that their signals suggest.
+    pub threshold: Option<Threshold>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,13 +12,16 @@ pub(crate) const MAX_TIME: i64 = 1 << 60;
 
 /// The power of ten that turns a unit of time into nanoseconds.
 pub(crate) fn unit_exponent(unit: &str) -> Option<i32> {
-    Some(match unit.to_lowercase().as_str() {
-        "s" | "sec" | "seconds" => 9,
-        "ms" | "milliseconds" => 6,
-        "us" | "µs" | "μs" | "microseconds" => 3,
-        "ns" | "nanoseconds" => 0,
-        "ps" | "picoseconds" => -3,
-        "fs" | "femtoseconds" => -6,
+    let unit = unit.to_lowercase();
+    let mut suffixes = ["seconds", "second", "secs", "sec", "s"].iter();
+    let prefix = suffixes.find_map(|suffix| unit.strip_suffix(suffix))?;
+    Some(match prefix {
+        "" => 9,
+        "m" | "milli" => 6,
+        "u" | "µ" | "μ" | "micro" => 3,
+        "n" | "nano" => 0,
+        "p" | "pico" => -3,
+        "f" | "femto" => -6,
         _ => return None,
     })
 }
@@ -41,18 +44,18 @@ impl std::str::FromStr for TimeUnit {
 
 /// A decimal number times ten to the `exponent`, rounded to nanoseconds without going through
 /// floating point. The number may have a sign, a decimal comma and an exponent of its own.
-pub(crate) fn decimal_time(text: &[u8], mut exponent: i32) -> Option<Time> {
+fn decimal_nanos(text: &[u8], mut exponent: i32) -> Option<i128> {
     let (negative, text) = match text {
         [b'-', rest @ ..] => (true, rest),
         [0xE2, 0x88, 0x92, rest @ ..] => (true, rest),
         [b'+', rest @ ..] => (false, rest),
         _ => (false, text),
     };
-    let (mut mantissa, mut point, mut any) = (0u64, false, false);
+    let (mut mantissa, mut point, mut any) = (0i128, false, false);
     for (index, &byte) in text.iter().enumerate() {
         match byte {
-            b'0'..=b'9' if mantissa < u64::MAX / 100 => {
-                mantissa = mantissa * 10 + u64::from(byte - b'0');
+            b'0'..=b'9' if mantissa < i128::from(u64::MAX) => {
+                mantissa = mantissa * 10 + i128::from(byte - b'0');
                 exponent -= i32::from(point);
                 any = true;
             }
@@ -66,14 +69,22 @@ pub(crate) fn decimal_time(text: &[u8], mut exponent: i32) -> Option<Time> {
             _ => return None,
         }
     }
-    let nanos = match (10u64.checked_pow(exponent.unsigned_abs()), exponent >= 0) {
+    let nanos = match (10i128.checked_pow(exponent.unsigned_abs()), exponent >= 0) {
         (Some(scale), true) => mantissa.checked_mul(scale)?,
         (Some(scale), false) => (mantissa + scale / 2) / scale,
         (None, true) => return None,
         (None, false) => 0,
     };
-    let nanos = i64::try_from(nanos).ok().filter(|&nanos| any && nanos < MAX_TIME)?;
-    Some(Time(if negative { -nanos } else { nanos }))
+    any.then_some(if negative { -nanos } else { nanos })
+}
+
+fn within_limit(nanos: i128) -> Option<Time> {
+    (nanos.abs() < MAX_TIME.into()).then_some(Time(nanos as i64))
+}
+
+/// [`decimal_nanos`] as a time.
+pub(crate) fn decimal_time(text: &[u8], exponent: i32) -> Option<Time> {
+    within_limit(decimal_nanos(text, exponent)?)
 }
 
 /// The value of the first 16 digits or fewer, and how many there are. They are converted eight at
@@ -140,31 +151,50 @@ pub(super) fn unsigned(text: &str) -> Option<u64> {
     }
 }
 
-/// Reads a column of times: numbers in a unit, or dates, which count from the first one.
+/// A first time beyond three years is a date, such as Unix time.
+const DATED: i128 = 100_000_000_000_000_000;
+
+/// Reads a column of times: numbers in a unit, with a unit of their own, or dates or times of day.
+/// Dates count from the first one.
 #[derive(Clone, Debug)]
 pub(super) struct TimeColumn {
     exponent: i32,
-    first_date: Option<i128>,
+    origin: Option<i128>,
+}
+
+/// The nanoseconds since 1970, or since midnight.
+fn date(text: &str) -> Option<i128> {
+    let date =
+        text.parse().or_else(|_| format!("{text}Z").parse()).map(jiff::Timestamp::as_nanosecond);
+    let of_day =
+        |_| text.parse().map(|time| jiff::civil::Time::midnight().duration_until(time).as_nanos());
+    date.or_else(of_day).ok()
 }
 
 impl TimeColumn {
     pub fn new(exponent: i32) -> Self {
-        Self { exponent, first_date: None }
+        Self { exponent, origin: None }
     }
 
     pub fn is_in_seconds(&self) -> bool {
         self.exponent == 9
     }
 
+    /// Whether a first time has been read, and was no date.
+    pub fn counts_from_zero(&self) -> bool {
+        self.origin == Some(0)
+    }
+
     pub fn read(&mut self, field: &[u8]) -> Option<Time> {
-        decimal_time(field, self.exponent).or_else(|| {
-            let text = str::from_utf8(field).ok().filter(|text| text.contains(':'))?;
-            let date: jiff::Timestamp =
-                text.parse().or_else(|_| format!("{text}Z").parse()).ok()?;
-            let nanos = date.as_nanosecond();
-            let since_first = nanos - *self.first_date.get_or_insert(nanos);
-            i64::try_from(since_first).ok().filter(|nanos| nanos.abs() < MAX_TIME).map(Time)
-        })
+        let (nanos, is_date) = match decimal_nanos(field, self.exponent) {
+            Some(nanos) => (nanos, nanos >= DATED),
+            None => match str::from_utf8(field).ok()? {
+                text if text.contains(':') => (date(text)?, true),
+                text => (parse_time(text)?.0.into(), false),
+            },
+        };
+        let origin = *self.origin.get_or_insert(if is_date { nanos } else { 0 });
+        within_limit(nanos.checked_sub(origin)?)
     }
 }
 

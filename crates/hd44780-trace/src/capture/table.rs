@@ -1,5 +1,9 @@
 //! Rows of delimited text.
 
+use super::number::unit_exponent;
+
+/// More columns than this are not looked at.
+const MAX_COLUMNS: usize = 1_024;
 /// In order of preference: a comma may also be a decimal comma.
 pub(super) const DELIMITERS: [u8; 4] = [b'\t', b';', b'|', b','];
 
@@ -42,8 +46,10 @@ fn trim(field: &[u8]) -> &[u8] {
 
 /// [`fields`] as strings, without empty ones at the end.
 pub(super) fn strings(row: &[u8], delimiter: u8) -> Vec<String> {
-    let mut all: Vec<_> =
-        fields(row, delimiter).map(|field| String::from_utf8_lossy(field).into_owned()).collect();
+    let mut all: Vec<_> = fields(row, delimiter)
+        .take(MAX_COLUMNS)
+        .map(|field| String::from_utf8_lossy(field).into_owned())
+        .collect();
     all.truncate(all.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
     all
 }
@@ -80,7 +86,11 @@ impl Header {
 
 /// The power of ten to nanoseconds for a heading such as `Time [ms]`, if it names a unit.
 pub(super) fn unit_of(heading: &str) -> Option<i32> {
-    heading
-        .split(|character: char| !character.is_alphabetic())
-        .find_map(super::number::unit_exponent)
+    let mut words =
+        heading.split(|character: char| !character.is_alphabetic()).map(str::to_lowercase);
+    words.find_map(|word| {
+        // `TimeMs` has one, and `times` has none.
+        let glued = ["timestamp", "time"].iter().find_map(|stem| word.strip_prefix(stem));
+        unit_exponent(glued.filter(|rest| rest.len() > 1).unwrap_or(&word))
+    })
 }

@@ -44,7 +44,7 @@ impl Setup<'_> {
 
     /// In a test bench with shortened delays, a pause says nothing about the byte before it.
     fn has_telling_pauses(&self) -> bool {
-        let is_shortened = self.detection.hurried && self.info.selection.roles.is_some();
+        let is_shortened = self.detection.hurried && self.info.selection.is_design();
         self.info.timing.resolution().is_some() && !is_shortened
     }
 }

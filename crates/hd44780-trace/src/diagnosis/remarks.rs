@@ -66,5 +66,15 @@ pub(super) fn on_reading(case: &Case<'_>) -> impl Iterator<Item = Finding> {
             "read the name on the backpack's chip, and give the driver that one",
         )
     });
-    [misnamed, unusual, other_chip].into_iter().flatten()
+    let unit = case.setup.info.time_unit_is_guess.then(|| {
+        Finding::new(
+            Rule::TimeUnit,
+            Severity::Warning,
+            time,
+            "cannot tell whether any wait or pulse is long enough: the unit of the times is a guess",
+            "perhaps nothing; a wrong guess hides faults of timing, or invents them",
+            "give the unit with --time-unit, or put it into the heading, as in `Time [ms]`",
+        )
+    });
+    [unit, misnamed, unusual, other_chip].into_iter().flatten()
 }

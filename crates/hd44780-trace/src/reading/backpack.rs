@@ -24,6 +24,8 @@ const SHORTEST_BYTE: Time = Time(5_000);
 const REGISTERS: Bits = 10.0;
 /// An address that is called this often is wanted, and not probed for.
 const INSISTENT: usize = 3;
+/// The port values of one byte, from a driver that sets the pins, raises E and lowers it; and two more.
+const SCRAP: usize = 8;
 
 /// Whether four in five writes are a register number and then values, as an MCP230xx takes them.
 /// A PCF8574's port values can be as low, but the first comes again after the pulse of E.
@@ -174,6 +176,11 @@ fn as_listed(search: &Search<'_>, found: Found, boards: &[PinMap]) -> Found {
     }
 }
 
+fn reading(i2c_lines: Option<(u8, u8)>, device: Device, chip: Expander, found: Found) -> Reading {
+    let (bus, device) = (BusKind::I2c(chip), Some(device));
+    Reading { bus, device, i2c_lines, map: found.map, start: found.score.start }
+}
+
 /// The best reading of one device's traffic as a display.
 pub(super) fn examine(
     lines: Option<(u8, u8)>,
@@ -200,13 +207,7 @@ pub(super) fn examine(
         }
         best
     };
-    let reading = |(chip, found): (Expander, Found)| Reading {
-        bus: BusKind::I2c(chip),
-        device: Some(device),
-        i2c_lines: lines,
-        map: found.map,
-        start: found.score.start,
-    };
+    let reading = |(chip, found)| reading(lines, device, chip, found);
     let (chip, found) = best(options.wiring)?;
     let better = options
         .wiring
@@ -220,6 +221,26 @@ pub(super) fn examine(
         Candidate::new(reading((chip, found)), found, believed, options.wiring.is_none());
     candidate.detection.better = better.filter(|free| free.1.map != found.map).map(reading);
     Some(candidate)
+}
+
+/// A byte or a nibble that someone has pasted, as the common board would take it.
+pub(super) fn scrap(bus: &Bus, options: &Options) -> Option<Candidate> {
+    let (&device, events) = bus.devices.iter().next().filter(|_| bus.devices.len() == 1)?;
+    let changes = port_changes(events, ExpanderDecoder::new(Expander::Pcf8574, 0));
+    let map = options.wiring.unwrap_or(Wiring::COMMON.into());
+    let enable = map.pin(Line::E).and_then(|pin| 1u64.checked_shl(pin.into()))?;
+    // One pin that goes on and off is as likely a lamp.
+    let is_scrap = changes.len() <= SCRAP && changes.iter().any(|own| own.levels & !enable != 0);
+    let mut falls =
+        changes.windows(2).filter(|pair| pair[0].levels & !pair[1].levels & enable != 0);
+    let is_scrap = is_scrap && falls.all(|pair| pair[0].levels ^ pair[1].levels == enable);
+    let is_pcf8574 = options.bus.is_none_or(|bus| bus == BusKind::I2c(Expander::Pcf8574));
+    if !(is_scrap && is_pcf8574 && may_be_display(device, options)) || uses_registers(events) {
+        return None;
+    }
+    let found = on_port(&changes, Expander::Pcf8574, Some(map), options, true)?;
+    let reading = reading(bus.lines, device, Expander::Pcf8574, found);
+    (found.strobes > 0).then(|| Candidate::new(reading, found, false, options.wiring.is_none()))
 }
 
 /// Whether the options allow this device to be the display.

@@ -1,8 +1,11 @@
 //! A possible display, and the choice among several.
 
-use super::{Detection, Reading, infer::Found};
+use super::{
+    Detection, Reading,
+    infer::{FEWEST_STROBES, Found},
+};
 use crate::Options;
-use hd44780_proto::Line;
+use hd44780_proto::{Line, Width};
 
 pub(super) struct Candidate {
     pub detection: Detection,
@@ -20,6 +23,10 @@ impl Candidate {
             detection
                 .notes
                 .push("there is little sensible traffic, so this reading is a guess".into());
+        } else if (1..FEWEST_STROBES).contains(&found.strobes) && found.map.width() == Width::Four {
+            let note =
+                "there are too few strobes to tell which make a byte, so this reading is a guess";
+            detection.notes.push(note.into());
         } else if !found.hinted && !found.score.settings {
             let note =
                 "there is no start-up, so the order of the data lines rests on how the text reads";

@@ -10,6 +10,8 @@ pub(super) struct Claims {
     pub names: Names,
     /// `rw=none`.
     pub no_rw: bool,
+    /// The names are those of a simulated design, whose clocks may be faster than any real bus.
+    pub is_design: bool,
 }
 
 fn lines_of(roles: &[(Role, u8)]) -> PinMap {
@@ -33,7 +35,7 @@ impl Claims {
         for roles in [&mut names.labels, &mut names.defaults] {
             roles.retain(|name| given.iter().all(|pin| pin.0 != name.0 && pin.1 != name.1));
         }
-        Ok(Self { given, names, no_rw: options.pins.no_rw })
+        Ok(Self { given, names, no_rw: options.pins.no_rw, is_design: info.selection.is_design() })
     }
 
     pub fn given_lines(&self) -> PinMap {

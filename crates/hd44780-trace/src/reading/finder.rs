@@ -74,7 +74,7 @@ impl Finder<'_> {
         }
     }
 
-    /// The displays in the window, the best first.
+    /// What may be displays in the window, the best first.
     fn candidates(&self, buses: &[Bus], at_end: bool) -> Vec<Candidate> {
         let mut candidates = Vec::new();
         let mut usable = self.usable;
@@ -105,7 +105,6 @@ impl Finder<'_> {
                 at_end,
             ));
         }
-        candidates.retain(Candidate::is_acceptable);
         candidates.sort_by_key(|candidate| std::cmp::Reverse(candidate.standing()));
         candidates
     }
@@ -141,7 +140,12 @@ impl Finder<'_> {
         let mut detection = loop {
             let (at_end, full) = (self.fill(source, size), size >= LARGEST_WINDOW);
             let buses = self.buses();
-            let mut candidates = self.candidates(&buses, at_end).into_iter();
+            let (candidates, rejected): (Vec<_>, Vec<_>) =
+                self.candidates(&buses, at_end).into_iter().partition(Candidate::is_acceptable);
+            let scraps = buses.iter().filter(|_| at_end && !skipped && candidates.is_empty());
+            let scraps: Vec<_> =
+                scraps.filter_map(|bus| backpack::scrap(bus, self.options)).collect();
+            let mut candidates = if scraps.is_empty() { candidates } else { scraps }.into_iter();
             let best =
                 candidates.next().filter(|best| at_end || best.believed || best.found.is_strong());
             let enough = best.as_ref().is_some_and(|best| {
@@ -153,7 +157,7 @@ impl Finder<'_> {
             if let Some(best) = best.filter(|_| at_end || enough || full) {
                 break best.conclude(candidates.as_slice(), self.options);
             }
-            inventory.add(&self.window.changes, &buses, info);
+            inventory.add(&self.window.changes, &buses, &rejected, info);
             silent = silent
                 .or_else(|| buses.iter().find_map(|bus| backpack::unanswered(bus, self.options)));
             match (at_end, &source.error) {
@@ -187,6 +191,13 @@ pub(crate) fn find(
     options: &Options,
 ) -> Result<Detected, Error> {
     let claims = Claims::new(info, options)?;
+    if info.lacks_addresses {
+        let cause = "the log has bytes and no addresses; give the backpack's with --address, or export the address rows too";
+        let address = options.address.ok_or_else(|| Error::Options(cause.into()))?;
+        info.notes.push(format!(
+            "the log has no addresses, so all its bytes are taken to be for 0x{address:02X}"
+        ));
+    }
     let power = claims.power();
     let named = (0..info.channels.len()).filter(|&channel| !info.channels[channel].is_empty());
     let usable = named.fold(0, |mask, channel| mask | 1 << channel)

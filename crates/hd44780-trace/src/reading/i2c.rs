@@ -19,6 +19,8 @@ const BYTE_EDGES: u32 = 18;
 const CONDITION_EDGES: u32 = 2;
 /// Addresses below this are reserved; any clock beside a low line seems to call them.
 const FIRST_ADDRESS: u8 = 8;
+/// So are those above this, which a clock beside a high line calls.
+const LAST_ADDRESS: u8 = 0x77;
 /// The period of I2C's fastest mode, 3.4 MHz, less some tolerance. SPI runs faster.
 const SHORTEST_PERIOD: Time = Time(250);
 
@@ -49,6 +51,34 @@ impl Bus {
             _ => 0,
         };
         self.devices.values().flatten().map(weigh).sum::<i32>() >= 4
+    }
+
+    /// The devices that were called, and whether each answered, without those that noise makes up.
+    pub fn called(&self) -> impl Iterator<Item = (Device, bool)> {
+        let count = |events: &[I2cEvent], test: fn(I2cKind) -> bool| {
+            events.iter().filter(|event| test(event.kind)).count()
+        };
+        let is_call = |kind| matches!(kind, I2cKind::Address { .. });
+        let is_answer = |kind| matches!(kind, I2cKind::Address { acked: true, .. });
+        let is_broken = |kind| kind == I2cKind::Broken;
+        let is_glitch = |kind| matches!(kind, I2cKind::Glitch { .. });
+        let total = |test| self.devices.values().map(|events| count(events, test)).sum::<usize>();
+        // One call is believed on a spotless bus, and several where most transactions are whole.
+        let is_spotless =
+            total(is_broken) + total(is_glitch) == 0 && (self.certain || self.devices.len() == 1);
+        let is_sound =
+            total(is_broken) * 10 <= total(is_call) && (self.certain || total(is_answer) > 1);
+        self.devices.iter().filter_map(move |(&device, events)| {
+            let (calls, answers) = (count(events, is_call), count(events, is_answer));
+            let is_believed = match (calls, answers) {
+                (0, _) => false,
+                _ if self.lines.is_none() || is_spotless => true,
+                (_, 0) => calls > 1 && is_sound,
+                _ => answers > 1 && count(events, is_broken) * 4 <= answers,
+            };
+            let is_possible = (FIRST_ADDRESS..=LAST_ADDRESS).contains(&device.address);
+            (is_believed && is_possible).then_some((device, answers > 0))
+        })
     }
 }
 
@@ -119,7 +149,7 @@ pub(super) fn buses(changes: &[Change], usable: u64, claims: &Claims) -> Vec<Bus
     let rate = |pair| {
         (
             pair,
-            if Some(pair) == stated(fixed) {
+            if Some(pair) == stated(fixed) || (claims.is_design && Some(pair) == stated(named)) {
                 i32::MAX
             } else {
                 regularity(changes, pair) + 4 * i32::from(Some(pair) == stated(named))

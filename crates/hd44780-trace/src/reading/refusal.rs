@@ -1,104 +1,150 @@
 //! What a capture holds, for the message that it holds no display.
 
-use super::{claims::Claims, i2c::Bus};
+use super::{candidate::Candidate, claims::Claims, i2c::Bus, infer::toggled, quote};
 use crate::{
-    Options,
+    BusKind, Options,
     capture::{Change, Info, Timing},
+    printable::listed,
     pulses::Pulses,
     stage::I2cKind,
 };
 use hd44780_proto::{Expander, Line, Time};
-use std::{collections::BTreeSet, fmt::Write};
+use std::collections::BTreeMap;
 
 /// Four samples to a bit of I2C at 100 kHz, the slowest bus that a display is on.
 const COARSEST: Time = Time(2_500);
-/// RS, E and four data lines.
-const LEAST_LINES: u32 = 6;
+const NEEDED: [Line; 6] = [Line::Rs, Line::E, Line::D4, Line::D5, Line::D6, Line::D7];
 
-/// The channels of SCL and SDA; `None` in a log.
-type Lines = Option<(u8, u8)>;
+/// The channels of SCL and SDA, or `None` in a log, and the bus's number.
+type Place = (Option<(u8, u8)>, u8);
 
 #[derive(Default)]
 pub(super) struct Inventory {
     toggled: u64,
-    /// The channels, bus number and address of each I2C device, and whether it answered.
-    devices: BTreeSet<(Lines, u8, u8, bool)>,
+    /// Whether each address on each I2C bus has answered.
+    devices: BTreeMap<Place, BTreeMap<u8, bool>>,
     glitch: Option<u16>,
     /// The pulses of each channel, in the last window.
     pulses: Vec<Pulses>,
+    /// The `--pins` of the parallel reading that came closest.
+    nearest: Option<String>,
 }
 
 impl Inventory {
-    pub fn add(&mut self, changes: &[Change], buses: &[Bus], info: &Info) {
+    pub fn add(&mut self, changes: &[Change], buses: &[Bus], rejected: &[Candidate], info: &Info) {
         let pulses = |channel| Pulses::of(changes.iter().copied(), 1u64 << channel);
         self.pulses = (0..info.channels.len()).map(pulses).collect();
-        self.toggled |=
-            changes.windows(2).fold(0, |mask, pair| mask | (pair[0].levels ^ pair[1].levels));
-        for bus in buses {
+        self.toggled |= toggled(changes);
+        // Among many lines that are no I2C, some pair spells a call or two.
+        let has_few_lines = self.toggled.count_ones() <= 3;
+        for bus in buses.iter().filter(|bus| bus.certain || has_few_lines || bus.is_busy()) {
+            for (device, answered) in bus.called() {
+                let known = self.devices.entry((bus.lines, device.bus)).or_default();
+                *known.entry(device.address).or_default() |= answered;
+            }
             for event in bus.devices.values().flatten() {
-                match event.kind {
-                    I2cKind::Address { acked, .. } => {
-                        _ = self.devices.insert((
-                            bus.lines,
-                            event.device.bus,
-                            event.device.address,
-                            acked,
-                        ))
-                    }
-                    I2cKind::Glitch { nanos } => self.glitch = self.glitch.max(Some(nanos)),
-                    _ => {}
+                if let I2cKind::Glitch { nanos } = event.kind {
+                    self.glitch = self.glitch.max(Some(nanos));
                 }
             }
         }
+        let mut readings = rejected.iter().filter(|own| own.found.score.shows_traffic());
+        let nearest = readings.find(|own| own.detection.reading.device.is_none());
+        self.nearest = nearest.map(|own| own.detection.reading.pins(info)).or(self.nearest.take());
     }
 
-    pub fn describe(&self, info: &Info, claims: &Claims, options: &Options) -> String {
-        let mut text = format!("read as {}", info.format);
-        let mut line = |label: &str, items: Vec<String>| {
-            if !items.is_empty() {
-                _ = write!(text, "\n{label}: {}", items.join(", "));
-            }
-        };
-        for (label, toggled) in [("channels that change", 1), ("channels that never change", 0)] {
-            let channels =
-                info.channels.iter().enumerate().filter(|(index, name)| {
-                    self.toggled >> index & 1 == toggled && !name.is_empty()
-                });
-            line(label, channels.map(|(_, name)| name.clone()).collect());
-        }
-        let buses: BTreeSet<_> = self.devices.iter().map(|device| (device.0, device.1)).collect();
+    pub fn describe(mut self, info: &Info, claims: &Claims, options: &Options) -> String {
         // Two lines of a parallel bus can look like I2C.
         let is_named = |channel| claims.known().connected().any(|pin| pin.1 == channel);
-        let is_bus =
-            |bus: &(Lines, u8)| !bus.0.is_some_and(|(scl, sda)| is_named(scl) || is_named(sda));
-        for (lines, bus) in buses.into_iter().filter(is_bus) {
-            let name = |channel: u8| &info.channels[usize::from(channel)];
-            let place = lines.map_or_else(
+        self.devices
+            .retain(|place, _| !place.0.is_some_and(|(scl, sda)| is_named(scl) || is_named(sda)));
+
+        let mut lines = vec![format!("read as {}", info.format)];
+        let mut line = |label: &str, items: String| {
+            lines.extend((!items.is_empty()).then(|| format!("{label}: {items}")));
+        };
+        for (label, toggled) in [("channels that change", 1), ("channels that never change", 0)] {
+            let channels = info.channels.iter().enumerate().filter(|(index, name)| {
+                let is_shown = !name.is_empty() && info.selection.excluded >> index & 1 == 0;
+                self.toggled >> index & 1 == toggled && is_shown
+            });
+            line(label, listed(channels.map(|(_, name)| name)));
+        }
+        let name = |channel: u8| &info.channels[usize::from(channel)];
+        for (&(channels, bus), devices) in self.devices.iter().take(4) {
+            let place = channels.map_or_else(
                 || format!("bus {bus}"),
                 |(scl, sda)| format!("SCL={}, SDA={}", name(scl), name(sda)),
             );
             for (label, answered) in
                 [("I2C addresses", true), ("I2C addresses that did not answer", false)]
             {
-                let has = |address: &u8| {
-                    self.devices.contains(&(lines, bus, *address, answered))
-                        && (answered || !self.devices.contains(&(lines, bus, *address, true)))
-                };
+                let those = devices.iter().filter(|device| *device.1 == answered);
                 line(
                     &format!("{label} ({place})"),
-                    (0..128).filter(has).map(|address| format!("0x{address:02X}")).collect(),
+                    listed(those.map(|device| format!("0x{:02X}", device.0))),
                 );
             }
         }
-        line("note", info.notes.clone());
+        let shifted = self.shifted_address(options);
+        let advice = shifted.is_none().then(|| self.advice(info, claims, options)).flatten();
         let hints = [
-            self.shifted_address(options),
+            shifted,
             self.missing_lines(claims),
-            self.ringing(info),
+            self.ringing(info).filter(|_| options.glitch.is_none()),
             self.undersampling(info),
         ];
-        hints.into_iter().for_each(|hint| line("note", Vec::from_iter(hint)));
-        text + "\nIf a display is there, name its lines with --pins, or its backpack with --address and --wiring."
+        for note in info.notes.iter().cloned().chain(hints.into_iter().flatten()) {
+            line("note", note);
+        }
+        lines.extend(advice.map(|advice| format!("If a display is there, {advice}.")));
+        lines.join("\n")
+    }
+
+    fn addresses(&self) -> impl Iterator<Item = u8> {
+        self.devices.values().flat_map(BTreeMap::keys).copied()
+    }
+
+    /// The options that would make the nearest reading be believed, but for those that were given.
+    fn advice(&self, info: &Info, claims: &Claims, options: &Options) -> Option<String> {
+        let is_i2c = options.address.is_some() || matches!(options.bus, Some(BusKind::I2c(_)));
+        if info.channels.is_empty() || !self.devices.is_empty() {
+            if options.address.is_some_and(|given| self.addresses().all(|own| own != given)) {
+                return Some("it is not at that --address".into());
+            }
+            let answered = self.devices.values().flatten().filter(|device| *device.1);
+            let mut usual = answered.filter(|device| Expander::Pcf8574.answers_at(*device.0));
+            let Some(address) = options.address.or(usual.next().map(|device| *device.0)) else {
+                return Some("give its --address: nothing answers at 0x20 to 0x27 or 0x38 to 0x3F, as a backpack does".into());
+            };
+            let open = [
+                options.address.is_none().then(|| format!("--address 0x{address:02X}")),
+                options.wiring.is_none().then(|| "--wiring common".into()),
+            ];
+            let open = open.into_iter().flatten().collect::<Vec<_>>().join(" ");
+            return (!open.is_empty()).then(|| format!("name its backpack, as in {open}"));
+        }
+        if options.pins.is_complete() {
+            return None;
+        }
+        let known = claims.known();
+        let pins = match &self.nearest {
+            Some(nearest) => nearest.clone(),
+            None if is_i2c || (self.toggled.count_ones() <= 2 && known.pin(Line::E).is_none()) => {
+                "scl=?,sda=?".into()
+            }
+            None => {
+                let name = |line| {
+                    known.pin(line).map_or("?", |channel| &info.channels[usize::from(channel)])
+                };
+                let has_data = NEEDED[2..].iter().any(|&line| known.pin(line).is_some());
+                let is_vector = info.selection.is_design() && !has_data;
+                let lines = NEEDED.iter().take(if is_vector { 2 } else { 6 });
+                let pins = lines.map(|&line| format!("{}={}", line.name(), name(line)));
+                pins.chain(is_vector.then(|| "data=?".into())).collect::<Vec<_>>().join(",")
+            }
+        };
+        Some(format!("name its lines, as in --pins {}", quote(pins)))
     }
 
     fn shifted_address(&self, options: &Options) -> Option<String> {
@@ -106,29 +152,29 @@ impl Inventory {
         // An address that was shifted right has lost its last bit.
         let meant = [meant, meant & !u8::from(given < meant)]
             .into_iter()
-            .find(|&address| self.devices.iter().any(|device| device.2 == address))?;
+            .find(|&address| self.addresses().any(|own| own == address))?;
+        let how = if given > meant { ", which is its 8-bit form" } else { "" };
         Some(format!(
-            "--address 0x{given:02X} is 0x{meant:02X} shifted by one bit; give the seven-bit form, --address 0x{meant:02X}"
+            "--address 0x{given:02X} is 0x{meant:02X} shifted by one bit{how}; give the seven-bit form, --address 0x{meant:02X}"
         ))
     }
 
     fn missing_lines(&self, claims: &Claims) -> Option<String> {
-        let (known, changing) = (claims.known(), self.toggled.count_ones());
-        let needed = [Line::Rs, Line::E, Line::D4, Line::D5, Line::D6, Line::D7];
+        let (known, changing) = (claims.known(), self.toggled.count_ones() as usize);
         let missing: Vec<_> =
-            needed.into_iter().filter(|&line| known.pin(line).is_none()).collect();
+            NEEDED.into_iter().filter(|&line| known.pin(line).is_none()).collect();
         let names: Vec<_> = missing.iter().map(|line| line.name().to_uppercase()).collect();
         match missing.len() {
-            1..=3 => Some(format!(
+            1..=5 if self.devices.is_empty() => Some(format!(
                 "no channel is found for {}; a line without a probe cannot be decoded",
-                names.join(" and ")
+                names.join(if names.len() > 2 { ", " } else { " and " })
             )),
-            _ if self.devices.is_empty() && (LEAST_LINES - 2..LEAST_LINES).contains(&changing) => {
+            _ if self.devices.is_empty() && (4..NEEDED.len()).contains(&changing) => {
                 Some(format!(
                     "a 4-bit bus has RS, E and D4 to D7, and only {changing} channels change: a line may have no probe, or be stuck"
                 ))
             }
-            _ => None,
+            _ => (changing == 1).then(|| "only one channel changes, and a backpack has two: save all channels to one file".into()),
         }
     }
 

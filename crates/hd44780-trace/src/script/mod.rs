@@ -42,8 +42,8 @@ pub struct ScriptError {
 #[derive(Clone, Debug)]
 pub struct Script {
     pub(crate) steps: Vec<Step>,
-    /// The source without comments, for messages.
-    pub(crate) lines: Vec<String>,
+    /// The number and the source of each line that has a step, without its comment.
+    lines: Vec<(usize, Box<str>)>,
     rom: Option<&'static Rom>,
     geometry: Option<Geometry>,
 }
@@ -57,7 +57,7 @@ impl Script {
         parse::script(text, rom)
     }
 
-    /// [`Self::parse`] for a file's bytes: UTF-8, or UTF-16.
+    /// [`Self::parse`] for a file's bytes: UTF-8, UTF-16 or Windows-1252.
     pub fn from_bytes(bytes: &[u8], rom: Option<&'static Rom>) -> Result<Self, ScriptError> {
         let error = |line, cause: &str| ScriptError { line, column: 1, cause: cause.into() };
         if bytes.len() > Self::MAX_SIZE {
@@ -66,6 +66,11 @@ impl Script {
         let text = crate::capture::decode_text(bytes)
             .map_err(|line| error(line, "this line is not UTF-8: save the script as UTF-8"))?;
         Self::parse(&text, rom)
+    }
+
+    /// The source of a step's line, for messages.
+    pub(crate) fn line(&self, number: usize) -> &str {
+        self.lines.binary_search_by_key(&number, |line| line.0).map_or("", |at| &self.lines[at].1)
     }
 
     /// The ROM that the script names.

@@ -11,10 +11,15 @@ use hd44780_text::{Glyph, Rom};
 
 /// The most steps, with repeats written out.
 const MAX_STEPS: usize = 2_000_000;
+/// The most that they may become, with the branches of optional repeats.
+const MAX_BRANCHED: usize = 2 * MAX_STEPS + MAX_DEPTH;
 const MAX_DEPTH: usize = 32;
+const TOO_MANY: &str = "more than the limit of 2,000,000 steps, with repeats written out";
 
 struct Block {
     first: usize,
+    /// The count of steps before it.
+    counted: usize,
     least: usize,
     most: Option<usize>,
     line: usize,
@@ -22,6 +27,8 @@ struct Block {
 
 struct Parser {
     steps: Vec<Step>,
+    /// The steps that the script's author would count.
+    counted: usize,
     blocks: Vec<Block>,
     /// Steps before this one are in another block, and are not joined with later ones.
     sealed: usize,
@@ -47,6 +54,7 @@ fn range<T: Copy + Default + PartialOrd>(
 
 impl Parser {
     fn push(&mut self, op: Op) {
+        self.counted += usize::from(op != Op::Settings);
         let before = self.steps[self.sealed..].last_mut().map(|step| &mut step.op);
         match (before, op) {
             // A wait after a gap bounds the whole gap.
@@ -141,15 +149,23 @@ impl Parser {
     }
 
     fn close_block(&mut self, offset: usize) -> Result<(), Mistake> {
-        let Block { first, least, most, line } =
+        let Block { first, counted, least, most, line } =
             self.blocks.pop().ok_or((offset, "there is no repeat to close".into()))?;
         let body = self.steps.split_off(first);
         let optional = most.map_or(1, |most| most - least);
-        if body.is_empty()
-            || (body.len() + 2).saturating_mul(least.saturating_add(optional)).saturating_add(first)
-                > MAX_STEPS
-        {
-            return Err((offset, "a repeat must hold a step, and a script at most 2,000,000 with its repeats written out".into()));
+        let rounds = least.saturating_add(optional);
+        self.counted = (self.counted - counted).saturating_mul(rounds).saturating_add(counted);
+        if body.is_empty() {
+            return Err((offset, "a repeat must hold a step".into()));
+        }
+        if self.counted > MAX_STEPS {
+            return Err((offset, TOO_MANY.into()));
+        }
+        if first + body.len() * rounds + optional > MAX_BRANCHED {
+            return Err((
+                offset,
+                "more than the limit of 4,000,000 steps and optional rounds together".into(),
+            ));
         }
         (0..least).for_each(|_| self.steps.extend_from_slice(&body));
         let length = body.len() + 1 + usize::from(most.is_none());
@@ -231,7 +247,13 @@ impl Parser {
                     expected("a count such as 3, 2..5 or 1.., and then { at the end of the line")
                 })?;
                 self.sealed = self.steps.len();
-                self.blocks.push(Block { first: self.steps.len(), least, most, line: self.line });
+                self.blocks.push(Block {
+                    first: self.steps.len(),
+                    counted: self.counted,
+                    least,
+                    most,
+                    line: self.line,
+                });
             }
             ("screen", ..) => {
                 let row = |token: &Token<'_>| match &token.kind {
@@ -266,9 +288,9 @@ impl Parser {
                 self.transfer(transfer, mask, true);
             }
         }
-        match self.steps.len() {
+        match self.counted {
             ..=MAX_STEPS => Ok(()),
-            _ => Err((first.offset, "more than the limit of 2,000,000 steps".into())),
+            _ => Err((first.offset, TOO_MANY.into())),
         }
     }
 }
@@ -277,6 +299,7 @@ pub(super) fn script(text: &str, rom: Option<&'static Rom>) -> Result<Script, Sc
     let rom = rom.unwrap_or(Rom::A00);
     let mut parser = Parser {
         steps: Vec::new(),
+        counted: 0,
         blocks: Vec::new(),
         sealed: 0,
         line: 0,
@@ -299,7 +322,12 @@ pub(super) fn script(text: &str, rom: Option<&'static Rom>) -> Result<Script, Sc
             column: 1 + line.char_indices().take_while(|at| at.0 < offset).count(),
             cause,
         };
-        lines.push(printable(source.map_err(locate)?.trim()));
+        let source = source.map_err(locate)?.trim();
+        let has_step = parser.steps.last().is_some_and(|step| step.line == parser.line);
+        let opens_block = parser.blocks.last().is_some_and(|block| block.line == parser.line);
+        if has_step || opens_block {
+            lines.push((parser.line, printable(source).into()));
+        }
     }
     let error = |line, cause: &str| Err(ScriptError { line, column: 1, cause: cause.into() });
     if let Some(block) = parser.blocks.last() {

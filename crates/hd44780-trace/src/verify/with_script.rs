@@ -71,7 +71,7 @@ fn explain(
     let step = script.steps.get(at);
     let source = step
         .map_or("the end of the capture, as the script ends; add `...` to allow more", |step| {
-            &script.lines[step.line - 1]
+            script.line(step.line)
         });
     let expected = match step.map(|step| &step.op) {
         Some(&Op::Transfer { transfer, exact: true, .. })
@@ -112,12 +112,17 @@ fn explain(
 /// The decoder's geometry applies to `screen` steps if it was stated, and else the script's.
 pub fn script(decoder: &mut Decoder, script: &Script) -> Result<Verdict, Error> {
     let any = |test: fn(&Op) -> bool| script.steps.iter().find(|step| test(&step.op));
-    if let Some(step) = any(|op| matches!(op, Op::Wait(_) | Op::Gap { bounds: Some(_), .. }))
-        .filter(|_| decoder.info().timing == Timing::Untimed)
-    {
+    let doubt = match decoder.info() {
+        info if info.timing == Timing::Untimed => Some("the capture has no times"),
+        info => {
+            info.time_unit_is_guess.then_some("the unit of the times is a guess; give --time-unit")
+        }
+    };
+    let wait = any(|op| matches!(op, Op::Wait(_) | Op::Gap { bounds: Some(_), .. }));
+    if let Some((step, doubt)) = wait.zip(doubt) {
+        let line = step.line;
         return Err(Error::Options(format!(
-            "cannot tell whether the wait in line {} holds: the capture has no times",
-            step.line
+            "cannot tell whether the wait in line {line} holds: {doubt}"
         )));
     }
     let polls = any(|op| matches!(op, Op::Transfer { transfer, .. } if transfer.decode() == Instruction::ReadStatus)).is_some();

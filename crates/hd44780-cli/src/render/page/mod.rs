@@ -136,8 +136,11 @@ impl Recording {
             Event::Lines { time, levels } => return self.edges.push((time, levels)),
             Event::Backlight { on, .. } => format!("backlight {}", if on { "on" } else { "off" }),
             Event::PowerOn(_) => "power on".into(),
+            Event::Undefined { signal, .. } => format!("{signal} undefined"),
             Event::Executed(executed) => {
+                let undefined = executed.undefined();
                 match executed.transfer.decode() {
+                    _ if undefined.is_some() => {}
                     Instruction::ReadStatus => {
                         polls = 1 + self
                             .steps
@@ -154,6 +157,7 @@ impl Recording {
                 let remarks = [
                     (executed.lone_nibble, "nibble".to_owned()),
                     (executed.controller.index() > 0, "controller 2".into()),
+                    (undefined.is_some(), format!("{} undefined", undefined.unwrap_or_default())),
                     (polls > 1, format!("{polls} polls")),
                 ];
                 remarks

@@ -31,7 +31,7 @@ fn words(
 
 const GARBAGE: &str = "garbage from here until the next start-up sequence";
 const NOTHING: &str = "nothing";
-const UNDRIVEN: &str = "look for a register without a reset, an input that the bench leaves open, a read beyond a memory, or two drivers";
+const UNDRIVEN: &str = "look for a register without a reset, a port or an input that is left open, a read beyond a memory, or two drivers";
 const WAKE: &str = "start with 3, wait 4.1 ms, 3, wait 100 µs, 3, and then 2 for a 4-bit bus";
 
 pub(super) fn margin(Measure { limit, measured, required }: Measure) -> Margin {
@@ -91,7 +91,7 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
         ),
         Fault::UndefinedWrite { lines, is_data } => words(
             Rule::Undefined,
-            format!("a write has undefined data: `x` or `U` on {}", line_names(lines)),
+            format!("a write has undefined data: there is no level on {}", line_names(lines)),
             match is_data {
                 true => "any character where the screen has `?`",
                 false => {

@@ -36,12 +36,20 @@ pub(crate) struct Selection {
     pub by_traffic: bool,
 }
 
+impl Selection {
+    pub fn is_design(&self) -> bool {
+        self.roles.is_some()
+    }
+}
+
 pub(in crate::capture) struct Channels {
     /// The signal and the bit of each channel.
     pub sources: Vec<(u32, u32)>,
     pub names: Vec<String>,
     /// The channels that are high when nothing drives them: all but E.
     pub pulled_up: u64,
+    /// The channels that are undefined when nothing drives them: a design's RS.
+    pub driven: u64,
     pub selection: Selection,
     pub notes: Vec<String>,
 }
@@ -193,6 +201,12 @@ pub(in crate::capture) fn assign(choice: &Choice<'_>) -> Result<Channels, ReadEr
         sources: kept.iter().map(|wire| wire.key()).collect(),
         names,
         pulled_up: enables.fold(u64::MAX, |mask, channel| mask & !(1 << channel)),
+        driven: selection
+            .roles
+            .iter()
+            .flatten()
+            .find(|own| own.0 == Role::Line(Line::Rs))
+            .map_or(0, |own| 1 << own.1),
         selection,
         notes,
     })

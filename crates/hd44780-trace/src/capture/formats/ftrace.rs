@@ -32,6 +32,8 @@ pub(super) const FORMAT: Format = Format {
 
 /// The kernel takes 42 messages in a transfer.
 const MAX_MESSAGES: usize = 42;
+/// It logs 64 bytes of each, and an SMBus block can have four times that.
+const MAX_BYTES: usize = 256;
 
 struct Event<'a> {
     time: Option<Time>,
@@ -82,6 +84,9 @@ impl Event<'_> {
             .map(|digits| u8::from_str_radix(digits, 16).map_err(|_| bad()))
             .collect::<Result<Vec<_>, _>>()?;
         match self.number("l=", 10)? {
+            _ if bytes.len() > MAX_BYTES => {
+                Err("more than the limit of 256 bytes in a message".into())
+            }
             length if length as usize == bytes.len() => Ok(bytes),
             length => Err(format!(
                 "the message has {length} bytes but only {} are logged; the kernel logs at most 64, so make the driver write less at a time",

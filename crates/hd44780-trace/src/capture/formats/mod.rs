@@ -3,12 +3,15 @@
 mod bus_pirate;
 mod csv;
 mod dsview;
+mod esphome;
 mod ftrace;
 mod saleae_binary;
 mod saleae_i2c;
 mod saleae_sal;
 mod saleae_table;
 mod saleae_text;
+mod sigrok_analog;
+mod sigrok_bits;
 mod sigrok_i2c;
 mod sigrok_session;
 mod unreadable;
@@ -17,6 +20,7 @@ mod vcd;
 pub(super) use saleae_binary::export_channel;
 
 use super::{Info, ReadError, ReadOptions, Reader, input::Input, prefetch::Prefetch};
+use crate::printable::{is_binary, quoted};
 
 pub(super) type Opened = (Info, Box<dyn Reader>);
 
@@ -26,7 +30,7 @@ struct Format {
 }
 
 /// The first that recognises a file reads it, so the loosest come last.
-const FORMATS: [Format; 13] = [
+const FORMATS: &[Format] = &[
     sigrok_session::FORMAT,
     dsview::FORMAT,
     saleae_sal::FORMAT,
@@ -37,29 +41,46 @@ const FORMATS: [Format; 13] = [
     saleae_table::FORMAT,
     saleae_text::FORMAT,
     ftrace::FORMAT,
+    esphome::FORMAT,
+    sigrok_bits::FORMAT,
     sigrok_i2c::FORMAT,
     bus_pirate::FORMAT,
     csv::FORMAT,
 ];
 
-pub(super) fn open(input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
-    if let Some(format) = FORMATS.iter().find(|format| (format.recognise)(&input)) {
-        // Archives arrange their own threads, and a short file is not worth one.
-        let long =
-            input.archive.is_none() && input.progress.total().is_some_and(|size| size > 1 << 20);
-        let (info, reader) = (format.open)(input, options)?;
-        return Ok((info, if long { Box::new(Prefetch::spawn(reader)?) } else { reader }));
+fn recognised(input: &Input) -> Option<&'static Format> {
+    FORMATS.iter().find(|format| (format.recognise)(input))
+}
+
+fn unrecognised(input: Input) -> ReadError {
+    const KNOWN: &str = "sigrok, Saleae, DSView, VCD, CSV or an I2C log";
+    if let Some(archive) = input.archive {
+        let cause =
+            "this ZIP archive is not a sigrok, DSView or Saleae capture; save a spreadsheet as CSV";
+        return archive.damage.unwrap_or_else(|| ReadError::file(cause));
     }
-    Err(match input.archive {
-        Some(archive) => archive.damage.unwrap_or_else(|| {
-            ReadError::file("this ZIP archive is not a sigrok, DSView or Saleae capture; save a spreadsheet as CSV")
-        }),
-        None => ReadError { unrecognised: true, ..ReadError::line(
+    let first =
+        input.head.trim_ascii_start().split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let error = match is_binary(&input.head[..input.head.len().min(1_024)]) {
+        true => ReadError::file(format!(
+            "this is a binary file, and no capture in a known format: {KNOWN}"
+        )),
+        false => ReadError::line(
             1,
-            format!(
-                "{} does not start a capture in a known format: sigrok, Saleae, DSView, VCD, CSV or an I2C log",
-                crate::printable::quoted(input.head.trim_ascii_start().split(|&byte| byte == b'\n').next().unwrap_or_default())
-            ),
-        )},
-    })
+            format!("{} does not start a capture in a known format: {KNOWN}", quoted(first)),
+        ),
+    };
+    csv::without_rows(&input).unwrap_or(ReadError { unrecognised: true, ..error })
+}
+
+pub(super) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
+    let mut format = recognised(&input);
+    if format.is_none() && input.lengthen_head()? {
+        format = recognised(&input);
+    }
+    let Some(format) = format else { return Err(unrecognised(input)) };
+    // Archives arrange their own threads, and a short file is not worth one.
+    let long = input.archive.is_none() && input.progress.total().is_some_and(|size| size > 1 << 20);
+    let (info, reader) = (format.open)(input, options)?;
+    Ok((info, if long { Box::new(Prefetch::spawn(reader)?) } else { reader }))
 }

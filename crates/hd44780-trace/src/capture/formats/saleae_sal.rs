@@ -17,8 +17,12 @@ use std::io::{BufReader, Read};
 pub(super) const FORMAT: Format = Format { recognise: |input| input.has_member("meta.json"), open };
 
 const ADVICE: &str = "in Logic 2, choose File, Export Raw Data, and save as CSV or binary";
-/// The most run bytes in a chunk; real ones have a few thousand.
-const MAX_CHUNK: u64 = 16 << 20;
+/// The most run bytes in the chunks of all channels together; a real one has a few thousand.
+const MAX_CHUNKS: u64 = 64 << 20;
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
 
 fn open(input: Input, _: &ReadOptions) -> Result<Opened, ReadError> {
     let archive = input.into_archive()?;
@@ -30,11 +34,10 @@ fn open(input: Input, _: &ReadOptions) -> Result<Opened, ReadError> {
     }
     let channels = members
         .iter()
-        .map(|(_, member)| Runs::open(archive.read(member)))
+        .map(|(_, member)| Runs::open(archive.read(member), MAX_CHUNKS / members.len() as u64))
         .collect::<Result<Vec<_>, _>>()?;
     let rate = channels.first().ok_or_else(|| archive.missing("digital-N.bin"))?.rate;
 
-    let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
     let rows = list(&meta["data"]["rowsSettings"]);
     let name = |number: u64| {
         let is_it = |channel: &Value| {
@@ -51,7 +54,7 @@ fn open(input: Input, _: &ReadOptions) -> Result<Opened, ReadError> {
         Timing::at(rate),
     );
     let analyzers = list(&meta["data"]["analyzers"])
-        .into_iter()
+        .iter()
         .filter(|analyzer| analyzer["type"] == "I2C" || analyzer["type"] == "HD44780");
     for setting in analyzers
         .flat_map(|analyzer| list(&analyzer["settings"]))
@@ -69,6 +72,8 @@ struct Runs {
     rate: f64,
     clock: SampleClock,
     chunks_left: u64,
+    /// This channel's share of the limit on chunks.
+    largest_chunk: u64,
     runs: std::vec::IntoIter<u8>,
     /// Where the next run starts, and where its chunk ends.
     sample: u64,
@@ -77,7 +82,7 @@ struct Runs {
 }
 
 impl Runs {
-    fn open(member: MemberReader) -> Result<Self, ReadError> {
+    fn open(member: MemberReader, largest_chunk: u64) -> Result<Self, ReadError> {
         let (reader, runs, clock) =
             (BufReader::new(member), Vec::new().into_iter(), SampleClock::new(None));
         let mut this = Self {
@@ -86,6 +91,7 @@ impl Runs {
             rate: 0.0,
             clock,
             chunks_left: 0,
+            largest_chunk,
             runs,
             sample: 0,
             end: 0,
@@ -145,8 +151,10 @@ impl Runs {
             _ => self.level = self.bytes::<2>()? != [0, 0],
         }
         let length = self.word()?;
-        if length > MAX_CHUNK {
-            return Err(self.error("a chunk is larger than the limit of 16 MiB"));
+        if length > self.largest_chunk {
+            return Err(
+                self.error("a chunk is larger than its channel's share of the limit of 64 MiB")
+            );
         }
         let mut runs = vec![0; length as usize];
         self.fill(&mut runs)?;

@@ -1,9 +1,10 @@
 //! sigrok's `.sr`, versions 1 and 2: a ZIP of an INI header and raw samples.
 
-use super::{Format, Opened};
+use super::{Format, Opened, sigrok_analog};
 use crate::capture::{
-    Batch, Change, Flow, Info, ReadError, ReadOptions, Reader, Timing,
+    Batch, Change, Flow, Info, MAX_CHANNELS, ReadError, ReadOptions, Reader, Timing,
     archive::{Archive, Member, MemberReader},
+    beside::Beside,
     ini::Section,
     input::Input,
     number::SampleClock,
@@ -13,6 +14,8 @@ use crate::capture::{
 use std::io::Read;
 
 pub(super) const FORMAT: Format = Format { recognise: |input| input.has_member("metadata"), open };
+
+pub(super) const NO_RATE: &str = "the file states no sample rate; give --sample-rate to get times";
 
 /// Bytes that are inflated at a time: few enough to be scanned while still in the cache.
 const PIECE: usize = 256 * 1024;
@@ -30,11 +33,40 @@ fn open(input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     }
     let metadata = archive.read_text("metadata")?;
     let device = Section::parse("metadata", &metadata, "device 1");
+    let rate = options.sample_rate.map(|rate| rate.0.into()).or(device.sample_rate()?);
+    let (clock, mut analog) = (SampleClock::new(rate), device.numbered("analog"));
+    let has_logic = analog.is_empty() || !device.numbered("probe").is_empty();
+    let (names, logic) = has_logic.then(|| logic(&archive, &device, clock)).transpose()?.unzip();
+    let (mut names, mut notes) = (names.unwrap_or_default(), Vec::new());
+
+    analog.truncate(MAX_CHANNELS - names.len());
+    let reader = match logic {
+        Some(logic) if analog.is_empty() => logic,
+        logic => {
+            let (levels, note) = sigrok_analog::open(&archive, &analog, clock, options)?;
+            notes.push(note);
+            match logic {
+                Some(logic) => Box::new(Beside::new(logic, names.len(), levels)),
+                None => levels,
+            }
+        }
+    };
+    names.extend(analog.iter().map(|channel| channel.1.to_owned()));
+    let mut info = Info::new("sigrok session", names, rate.map_or(Timing::Untimed, Timing::at));
+    info.notes.extend(rate.is_none().then(|| NO_RATE.into()).into_iter().chain(notes));
+    Ok((info, reader))
+}
+
+/// The names of the logic channels, and their reader.
+fn logic(
+    archive: &Archive,
+    device: &Section<'_>,
+    clock: SampleClock,
+) -> Result<(Vec<String>, Box<dyn Reader>), ReadError> {
     let probes = device.probes()?;
     let unit = device
         .parsed("unitsize", |text| text.parse().ok().filter(|unit| (1..=8usize).contains(unit)))?;
     let unit = unit.ok_or_else(|| device.error("there is no unitsize"))?;
-    let rate = options.sample_rate.map(|rate| rate.0.into()).or(device.sample_rate()?);
 
     // Channels keep their bit numbers, so a probe that was switched off leaves a nameless gap.
     let (mut names, mut mask) = (Vec::new(), 0u64);
@@ -76,16 +108,12 @@ fn open(input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
             offset: 0,
             unit,
             mask,
-            clock: SampleClock::new(rate),
+            clock,
         });
         Ok(if long { Box::new(Prefetch::spawn(lane)?) } else { lane })
     };
     let lanes = (0..count).map(lane).collect::<Result<_, _>>()?;
-    let mut info = Info::new("sigrok session", names, rate.map_or(Timing::Untimed, Timing::at));
-    if rate.is_none() {
-        info.notes.push("the file states no sample rate; give --sample-rate to get times".into());
-    }
-    Ok((info, Box::new(Session { lanes, turn: 0, levels: None, damage })))
+    Ok((names, Box::new(Session { lanes, turn: 0, levels: None, damage })))
 }
 
 /// Takes the lanes' members in turn.

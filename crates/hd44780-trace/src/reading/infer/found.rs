@@ -21,7 +21,7 @@ const VARIED: usize = 3;
 /// The letters or digits of a short word.
 const WORD: usize = 4;
 /// Two bytes on four lines, the least that can be judged.
-const FEWEST_STROBES: usize = 4;
+pub(in crate::reading) const FEWEST_STROBES: usize = 4;
 /// A row of text. Among a dozen boards, one fits fewer strobes by chance.
 const ROW_OF_STROBES: usize = 32;
 /// Saved at each strobe against random lines: by odd text, and by ordinary text on four lines.

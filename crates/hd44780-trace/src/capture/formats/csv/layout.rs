@@ -1,29 +1,26 @@
-//! Works out from the top of a table where its times and levels are.
+//! Works out from the top of a table where its times, levels and volts are.
 
-use crate::capture::{
-    Info, MAX_CHANNELS, ReadError, ReadOptions, Timing,
-    number::{self, SampleClock, TimeColumn},
-    table,
+use super::{
+    cell,
+    clock::{self, Clock},
+    head::{Head, volts_in},
+};
+use crate::{
+    capture::{Info, MAX_CHANNELS, ReadError, ReadOptions, number},
+    names::role,
+    printable::{listed, quoted},
 };
 
-/// Rows that decide what each column holds.
-const SAMPLED_ROWS: usize = 2_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Column {
     Time,
     /// The next channel.
     Level,
-    /// All channels as one number, this many bits wide.
+    /// The next channels as one number, this many bits wide.
     Packed(u32),
+    /// The next analog channel, with this many volts to its unit. They come after all others.
+    Volts(f32),
     Ignored,
-}
-
-pub(super) enum Clock {
-    /// The time column holds times.
-    Times(TimeColumn),
-    /// The time column holds sample numbers; without one, each row is a sample.
-    Samples(SampleClock),
 }
 
 pub(super) struct Layout {
@@ -31,221 +28,164 @@ pub(super) struct Layout {
     pub preamble: u64,
     pub delimiter: u8,
     pub columns: Vec<Column>,
+    /// How many channels come before the analog ones.
+    pub digital: usize,
     pub clock: Clock,
     pub header: Vec<String>,
 }
 
-/// A level as analyzers and spreadsheets write it; `Some(None)` for Saleae's "no data".
-pub(super) fn level(field: &[u8]) -> Option<Option<bool>> {
-    let is = |words: &[&str]| words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(field));
-    match field {
-        [digit @ (b'0' | b'1')] => Some(Some(*digit == b'1')),
-        [digit @ (b'0' | b'1'), b'.' | b',', zeros @ ..]
-            if zeros.iter().all(|&zero| zero == b'0') =>
-        {
-            Some(Some(*digit == b'1'))
-        }
-        b"X" | b"x" => Some(None),
-        _ if is(&["true", "high", "h"]) => Some(Some(true)),
-        _ if is(&["false", "low", "l"]) => Some(Some(false)),
-        _ => None,
-    }
+/// The first line and the number of lines of a mixed-signal scope's `D7-D0`.
+fn pod(heading: &str) -> Option<(u32, u32)> {
+    let (from, to) = heading.split_once('-')?;
+    let [from, to] = [from, to].map(|line| line.trim().strip_prefix('D')?.parse::<u8>().ok());
+    Some((from?.min(to?).into(), u32::from(from?.abs_diff(to?)) + 1))
 }
 
-fn is_time(field: &str) -> bool {
-    TimeColumn::new(0).read(field.as_bytes()).is_some()
-}
-
-/// Splits a row if it is one of values.
-fn values(row: &str, delimiter: u8) -> Option<Vec<String>> {
-    let fields = table::strings(row.as_bytes(), delimiter);
-    let mut filled = fields.iter().filter(|field| !field.is_empty());
-    let is_level = |field: &&String| matches!(level(field.as_bytes()), Some(Some(_)));
-    let numbers = filled
-        .clone()
-        .filter(|field| is_level(field) || is_time(field) || number::unsigned(field).is_some())
-        .count();
-    // A header of channels called 0, 1, 2 has numbers too, but starts with a word.
-    let starts_with_value = filled.next().is_some_and(|first| is_level(&first) || is_time(first));
-    (numbers >= 2 && starts_with_value).then_some(fields)
-}
-
-/// What follows `key` and a colon in one of the comments.
-fn comment<'a>(preamble: &[&'a str], key: &str) -> Option<&'a str> {
-    preamble.iter().find_map(|line| {
-        let (name, value) = line.trim_start_matches([';', '#', '"', ' ']).split_once(':')?;
-        name.to_lowercase()
-            .replace(' ', "")
-            .starts_with(key)
-            .then(|| value.trim_matches([' ', '"', ',', ';', '\t']))
-    })
-}
-
-/// `None` if the text is no table.
-pub(super) fn find(text: &str, options: &ReadOptions) -> Option<Result<(Info, Layout), ReadError>> {
-    let lines: Vec<&str> = text.split('\n').collect();
-    let first_values = |(index, row): (usize, &&str)| {
-        Some((
-            index,
-            table::DELIMITERS.into_iter().find(|&delimiter| values(row, delimiter).is_some())?,
-        ))
-    };
-    let Some((mut first, delimiter)) = lines.iter().enumerate().take(200).find_map(first_values)
-    else {
-        let header = table::Header::find(text, &["time"])?;
-        return Some(Err(ReadError::line(
-            header.line + 1,
-            "expected rows of a time and levels after the header",
-        )));
-    };
-    // The last line of the head may be cut.
-    let complete = &lines[first..(lines.len() - 1).max(first + 1)];
-    let mut rows: Vec<_> =
-        complete.iter().filter_map(|row| values(row, delimiter)).take(SAMPLED_ROWS).collect();
-    let numbered = |row: &Vec<String>| {
-        row.len() > 2 && row.iter().zip(0..).all(|(name, number)| name.parse() == Ok(number))
-    };
-    if rows.len() > 1 && numbered(&rows[0]) {
-        rows.remove(0);
-        first += 1;
-    }
-    let preamble = &lines[..first];
-    Some(
-        header(preamble, delimiter)
-            .and_then(|header| arrange(preamble, header, &rows, delimiter, options)),
-    )
-}
-
-/// The last row of names before the values; empty if there is none.
-fn header(preamble: &[&str], delimiter: u8) -> Result<Vec<String>, ReadError> {
-    let mut labels = preamble
-        .iter()
-        .enumerate()
-        .rev()
-        .filter(|(_, line)| !line.starts_with("; ") && !line.starts_with('#'))
-        .map(|(index, line)| (index, table::strings(line.as_bytes(), delimiter)))
-        .filter(|(_, names)| names.len() > 1);
-    let Some((index, last)) = labels.next() else { return Ok(Vec::new()) };
-    let rest = &last[1..];
-    if rest.len() > 2 && rest.iter().all(|name| name == "0" || name == "1") {
-        let cause = format!("{} is not a time", crate::printable::quoted(&last[0]));
-        return Err(ReadError::line(index as u64 + 1, cause));
-    }
-    // A row of units says the same of every channel, and has the names above it.
-    let units = rest.len() > 1 && rest.iter().all(|name| *name == rest[0]);
-    let above = labels.next().filter(|(_, names)| units && names.len() == last.len());
-    Ok(above.map_or(last, |(_, names)| names))
-}
-
-fn arrange(
-    preamble: &[&str],
-    header: Vec<String>,
-    rows: &[Vec<String>],
-    delimiter: u8,
-    options: &ReadOptions,
-) -> Result<(Info, Layout), ReadError> {
-    let error = |cause: &str| ReadError::line(preamble.len() as u64 + 1, cause);
-    let width = if header.is_empty() { rows[0].len() } else { header.len() };
-    let heading = |column: usize| header.get(column).map_or("", |name| name.trim());
-    let cells = |column: usize| {
-        rows.iter().filter_map(move |row| row.get(column)).filter(|cell| !cell.is_empty())
-    };
-    // A few bad cells do not disqualify a column: they are reported when they are reached.
-    let mostly = |column, test: &dyn Fn(&str) -> bool| {
-        cells(column).filter(|cell| test(cell)).count() * 2 > cells(column).count()
-    };
-    let is_level = |column| {
-        mostly(column, &|cell| level(cell.as_bytes()).is_some())
-            && cells(column).any(|cell| matches!(level(cell.as_bytes()), Some(Some(_))))
-    };
-
-    let names_time = |column: &usize| {
-        let heading = heading(*column).to_lowercase();
-        heading.starts_with("time") || heading.starts_with("sample") || heading.ends_with("seconds")
-    };
-    let time = (0..width).find(names_time).or_else(|| {
-        (0..width)
-            .find(|&column| cells(column).next().is_some())
-            .filter(|&column| !is_level(column))
-    });
-    let kind = |column| match column {
+/// A column of numbers is taken for volts here, whatever it says.
+fn kind(head: &Head, column: usize, time: Option<usize>) -> Column {
+    let is_level = head.mostly(column, |field| cell::level(field.as_bytes()).is_some())
+        && head.cells(column).any(cell::is_level);
+    let values = || head.cells(column).filter_map(|field| cell::float(field.as_bytes()));
+    let is_number = values().count() * 2 > head.rows.len();
+    let widest = head.cells(column).filter_map(number::unsigned).max().unwrap_or(0);
+    // Levels are whole, so that a stray 2 among them is an error.
+    let has_other_levels = values().filter(|&value| value != 0.0 && value != 1.0).nth(2).is_some();
+    match (head.volts(column), pod(head.name(column))) {
         _ if Some(column) == time => Column::Time,
-        _ if width == 2
-            && time.is_some()
-            && cells(column).any(|cell| number::unsigned(cell) > Some(1)) =>
+        _ if head.names.len() > 1 && head.name(column).is_empty() => Column::Ignored,
+        _ if !is_level && (clock::is_timed(head, column) || clock::is_counted(head, column)) => {
+            Column::Ignored
+        }
+        _ if time.is_some_and(|time| !is_level && head.cells(column).eq(head.cells(time))) => {
+            Column::Ignored
+        }
+        (_, Some((_, lines))) => Column::Packed(lines),
+        (Some(unit), _)
+            if is_number
+                && (has_other_levels || head.cells(column).any(|field| field.len() > 1)) =>
         {
-            let widest = cells(column).filter_map(|cell| number::unsigned(cell)).max().unwrap_or(1);
+            Column::Volts(unit)
+        }
+        _ if head.width() == 2 && time.is_some() && widest > 1 => {
             Column::Packed((widest.ilog2() + 1).next_power_of_two().max(16))
         }
-        _ if is_level(column) && !(header.len() > 1 && heading(column).is_empty()) => Column::Level,
+        _ if is_level && !has_other_levels => Column::Level,
+        _ if is_number => Column::Volts(1.0),
         _ => Column::Ignored,
-    };
-    let columns: Vec<_> = (0..width).map(kind).collect();
+    }
+}
 
-    // sigrok labels every column `logic` and keeps the names in a comment.
-    let commented: Vec<_> = comment(preamble, "channels")
-        .map(|names| names.split(',').map(str::trim).collect())
-        .unwrap_or_default();
-    let (mut channels, mut ignored) = (Vec::new(), Vec::new());
-    for (index, column) in columns.iter().enumerate() {
-        match (column, heading(index)) {
-            (Column::Level, "" | "logic") => channels.push(
-                commented
-                    .get(channels.len())
-                    .map_or_else(|| format!("Channel {}", channels.len()), |&name| name.to_owned()),
-            ),
-            (Column::Level, name) => channels.push(name.to_owned()),
-            (Column::Packed(bits), _) => {
-                channels.extend((0..*bits).map(|bit| format!("Channel {bit}")))
+fn columns(head: &Head, time: Option<usize>) -> Vec<Column> {
+    let mut columns: Vec<_> = (0..head.width()).map(|column| kind(head, column, time)).collect();
+    let count = |wanted: fn(&Column) -> bool| columns.iter().filter(|own| wanted(own)).count();
+    let (levels, volts) =
+        (count(|own| *own == Column::Level), count(|own| matches!(own, Column::Volts(_))));
+    for (index, column) in columns.iter_mut().enumerate() {
+        let is_named = head.volts(index).is_some() || role(head.name(index)).is_some();
+        let has_decimals = || head.cells(index).all(|field| field.len() > 1);
+        match column {
+            // Beside a bus of levels, a column of other numbers is a decoder's.
+            Column::Volts(_) if levels >= 2 && levels >= volts && !is_named => {
+                *column = Column::Ignored
             }
-            (Column::Ignored, name) if !name.is_empty() => {
-                ignored.push(crate::printable::quoted(name))
+            // Among volts, a line that is at 0.00 so far has yet to move.
+            Column::Level if volts > levels && has_decimals() => *column = Column::Volts(1.0),
+            _ => {}
+        }
+    }
+    columns
+}
+
+/// The names of the channels, the analog ones last, and how many come before those.
+fn channels(head: &Head, columns: &[Column]) -> (Vec<String>, usize) {
+    // sigrok heads each column with its kind and keeps the names in a comment.
+    let commented = head.comment("channels").map(|names| names.split(',').map(str::trim).collect());
+    let elsewhere: Vec<_> = commented.unwrap_or_else(|| head.setting("Source"));
+    let (mut digital, mut analog) = (Vec::new(), Vec::new());
+    for (index, column) in columns.iter().enumerate() {
+        let (nth, heading) =
+            (digital.len() + analog.len(), head.label(index).unwrap_or(head.name(index)));
+        let is_kind = ["", "logic", "Value"].contains(&heading)
+            || (volts_in(heading).is_some() && heading.starts_with('V') && role(heading).is_none());
+        let name = match elsewhere.get(nth) {
+            _ if !is_kind => heading.to_owned(),
+            Some(&name) => name.to_owned(),
+            None => format!("Channel {nth}"),
+        };
+        match (*column, pod(heading)) {
+            (Column::Level, _) => digital.push(name),
+            (Column::Volts(_), _) => analog.push(name),
+            (Column::Packed(bits), Some((first, _))) => {
+                digital.extend((first..first + bits).map(|line| format!("D{line}")))
+            }
+            (Column::Packed(bits), None) => {
+                digital.extend((0..bits).map(|bit| format!("Channel {bit}")))
             }
             _ => {}
         }
     }
+    let count = digital.len();
+    ([digital, analog].concat(), count)
+}
+
+pub(super) fn arrange(head: Head, options: &ReadOptions) -> Result<(Info, Layout), ReadError> {
+    let error = |cause: &str| Err(ReadError::line(head.preamble.len() as u64 + 1, cause));
+    let time = clock::column(&head);
+    let columns = columns(&head, time);
+    let (channels, digital) = channels(&head, &columns);
     match channels.len() {
         0 => {
-            return Err(error(
-                "no column holds the levels 0 and 1: export digital channels, not analog or decoded ones",
-            ));
+            return error(
+                "no column holds levels or volts: export the channels, not what a decoder made of them",
+            );
         }
         1..=MAX_CHANNELS => {}
-        _ => return Err(error("more than the limit of 64 channels: export fewer")),
+        _ => return error("more than the limit of 64 channels: export fewer"),
+    }
+    let is_analog = digital < channels.len();
+    let differs = |other: &usize| time.is_some_and(|time| !head.cells(*other).eq(head.cells(time)));
+    let is_alike = |other: &usize| {
+        time.is_some_and(|time| {
+            head.unit(*other) == head.unit(time)
+                && head.name(*other).get(..2) == head.name(time).get(..2)
+        })
+    };
+    if is_analog
+        && (0..head.width())
+            .filter(|&other| clock::is_timed(&head, other))
+            .filter(is_alike)
+            .any(|other| differs(&other))
+    {
+        return error("the channels have different times: save them with one time base");
     }
 
-    let stated =
-        comment(preamble, "samplerate").and_then(|rate| number::rate(&rate.replace(',', ".")));
-    let rate = options.sample_rate.map(|rate| rate.0.into()).or(stated);
-    let sigrok = preamble.iter().any(|line| line.contains("libsigrok") && !line.contains("DSL"));
-    let exponent = time.map(heading).and_then(|heading| match (table::unit_of(heading), stated) {
-        (Some(exponent), _) => Some(exponent),
-        _ if heading.to_lowercase().starts_with("sample") => None,
-        // sigrok counts in the first power of 1000 that reaches the sample rate.
-        (None, Some(rate)) if sigrok => {
-            (0..6).map(|step| 9 - 3 * step).find(|exponent| 10f64.powi(9 - exponent) >= rate)
-        }
-        _ if heading.is_empty()
-            && time.is_some_and(|time| cells(time).all(|cell| cell.parse::<i64>().is_ok())) =>
-        {
-            None
-        }
-        _ => Some(9),
-    });
-    let (clock, unstated) = match exponent {
-        Some(exponent) => (Clock::Times(TimeColumn::new(exponent)), Timing::Unstated),
-        None => (Clock::Samples(SampleClock::new(rate)), Timing::Untimed),
+    let timebase = clock::find(&head, options, time, is_analog);
+    let mut info = Info::new("CSV", channels, timebase.timing);
+    let is_left_out = |&index: &usize| {
+        let is_clock = clock::is_timed(&head, index) || clock::is_counted(&head, index);
+        columns[index] == Column::Ignored
+            && !is_clock
+            && !head.name(index).is_empty()
+            && head.cells(index).nth(1).is_some()
     };
-    let mut info = Info::new("CSV", channels, rate.map_or(unstated, Timing::at));
-    if !ignored.is_empty() {
-        ignored.truncate(16);
-        info.notes
-            .push(format!("columns that hold no levels were left out: {}", ignored.join(", ")));
-    }
-    if info.timing == Timing::Untimed {
-        info.notes.push(
-            "the file has neither times nor a sample rate; give --sample-rate to get times".into(),
-        );
-    }
-    Ok((info, Layout { preamble: preamble.len() as u64, delimiter, columns, clock, header }))
+    let ignored =
+        listed((0..columns.len()).filter(is_left_out).map(|index| quoted(head.name(index))));
+    info.notes.extend(
+        (!ignored.is_empty())
+            .then(|| format!("columns that hold no levels were left out: {ignored}")),
+    );
+    info.notes.extend(timebase.note);
+    info.time_unit_is_guess = timebase.is_guess;
+    let Head { preamble, delimiter, names: header, .. } = head;
+    Ok((
+        info,
+        Layout {
+            preamble: preamble.len() as u64,
+            delimiter,
+            columns,
+            digital,
+            clock: timebase.clock,
+            header,
+        },
+    ))
 }

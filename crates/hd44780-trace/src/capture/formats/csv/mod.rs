@@ -1,20 +1,52 @@
-//! Waveforms as tables: Saleae 1 and 2, sigrok, Kingst, DSView and WaveForms, and the same after a
-//! trip through a spreadsheet.
+//! Waveforms as tables: of analyzers (Saleae, sigrok, Kingst, DSView, WaveForms), of oscilloscopes
+//! (Rigol, Siglent, Tektronix, Keysight), and the same after a trip through a spreadsheet.
 
+mod cell;
+mod clock;
+mod head;
 mod layout;
 mod rows;
 
-use super::Format;
-use crate::capture::lines::Lines;
+use super::{Format, Opened};
+use crate::capture::{ReadError, ReadOptions, analog, input::Input, lines::Lines, table::Header};
+use head::Head;
 
-pub(super) const FORMAT: Format = Format {
-    recognise: |input| layout::find(&input.text(), &Default::default()).is_some(),
-    open: |input, options| {
-        let found = layout::find(&input.text(), options);
-        let (info, layout) =
-            found.unwrap_or_else(|| Err(crate::capture::ReadError::file("this is not a table")))?;
-        let mut lines = Lines::new(input.stream);
+pub(super) const FORMAT: Format =
+    Format { recognise: |input| Head::find(&input.text()).is_some(), open };
+
+/// A table whose header is followed by no values.
+pub(super) fn without_rows(input: &Input) -> Option<ReadError> {
+    let header = Header::find(&input.text(), &["time"])?;
+    Some(ReadError::line(header.line + 1, "expected rows of a time and levels after the header"))
+}
+
+/// Rows that it takes to tell the columns.
+const FEWEST_ROWS: usize = 64;
+
+fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
+    let find = |input: &Input| {
+        Head::find(&input.text()).unwrap_or_else(|| Err(ReadError::file("this is not a table")))
+    };
+    let mut head = find(&input)?;
+    if head.rows.len() < FEWEST_ROWS && input.lengthen_head()? {
+        head = find(&input)?;
+    }
+    let (mut info, layout) = layout::arrange(head, options)?;
+    let body = |stream| {
+        let mut lines = Lines::new(stream);
         while lines.number < layout.preamble && lines.next()?.is_some() {}
-        Ok((info, Box::new(rows::Rows::new(lines, layout))))
-    },
-};
+        Ok::<_, ReadError>(lines)
+    };
+    let mut thresholds = Vec::new();
+    if let names @ [_, ..] = &info.channels[layout.digital..] {
+        let note;
+        (thresholds, note) = analog::thresholds(names, options.threshold, |histograms| {
+            input.preview(|stream| {
+                body(stream).map(|lines| rows::survey(lines, &layout, histograms))
+            })
+        })?;
+        info.notes.push(note);
+    }
+    let lines = body(input.stream)?;
+    Ok((info, Box::new(rows::Rows::new(lines, layout, thresholds))))
+}

@@ -1,8 +1,17 @@
 //! The rows of a waveform table.
 
-use super::layout::{self, Clock, Column, Layout};
+use super::{
+    cell,
+    clock::Clock,
+    layout::{Column, Layout},
+};
 use crate::{
-    capture::{Batch, Change, Flow, ReadError, Reader, lines::Lines, number, table},
+    capture::{
+        Batch, Change, Flow, ReadError, Reader,
+        analog::{Histogram, Threshold},
+        lines::Lines,
+        number, table,
+    },
     printable::quoted,
 };
 use hd44780_proto::Time;
@@ -16,28 +25,43 @@ struct State {
     layout: Layout,
     /// The number of channels, if rows are a time in seconds and then only levels.
     usual: Option<usize>,
+    thresholds: Vec<Threshold>,
     rows: u64,
     last: Option<Change>,
+    /// The channels that have no level in the last row, and those that have had none yet.
+    undefined: u64,
+    unseen: u64,
 }
 
 impl Rows {
-    pub fn new(lines: Lines, layout: Layout) -> Self {
+    pub fn new(lines: Lines, layout: Layout, thresholds: Vec<Threshold>) -> Self {
         let usual = match (&layout.clock, layout.columns.as_slice()) {
             (Clock::Times(times), [Column::Time, levels @ ..]) if times.is_in_seconds() => {
                 levels.iter().all(|&column| column == Column::Level).then_some(levels.len())
             }
             _ => None,
         };
-        Self { lines, state: State { layout, usual, rows: 0, last: None } }
+        Self {
+            lines,
+            state: State {
+                layout,
+                usual,
+                thresholds,
+                rows: 0,
+                last: None,
+                undefined: 0,
+                unseen: u64::MAX,
+            },
+        }
     }
 
     fn fill(&mut self, batch: &mut Batch) -> Result<Flow, ReadError> {
         while !batch.is_full() {
-            let (bytes, rows) = self.state.usual_rows(self.lines.buffered(), &mut batch.changes);
+            let (bytes, rows) = self.state.usual_rows(self.lines.buffered(), batch);
             self.lines.consume(bytes, rows);
             batch.until = self.state.last.map(|last| last.time);
             let Some(row) = self.lines.next()? else { return Ok(Flow::Done) };
-            self.state.row(row, &mut batch.changes).map_err(|cause| self.lines.error(cause))?;
+            self.state.row(row, batch).map_err(|cause| self.lines.error(cause))?;
         }
         Ok(Flow::More)
     }
@@ -88,25 +112,42 @@ fn is_comment(row: &[u8]) -> bool {
         || row.starts_with(b"#") && !ERRORS.iter().any(|error| row.starts_with(error.as_bytes()))
 }
 
+/// Adds each analog channel's samples to its histogram. Damage is left for the reader to report.
+pub(super) fn survey(mut lines: Lines, layout: &Layout, histograms: &mut [Histogram]) {
+    while let Ok(Some(row)) = lines.next() {
+        let fields = table::fields(row, layout.delimiter).zip(&layout.columns);
+        let analog = fields.filter_map(|(field, column)| match column {
+            Column::Volts(unit) if !is_comment(row) => Some((field, unit)),
+            _ => None,
+        });
+        for ((field, unit), histogram) in analog.zip(&mut *histograms) {
+            cell::volts(field).flatten().into_iter().for_each(|volts| histogram.add(volts * unit));
+        }
+    }
+}
+
 impl State {
     /// `false` if time runs backwards.
     #[inline]
-    fn push(&mut self, change: Change, changes: &mut Vec<Change>) -> bool {
+    fn push(&mut self, change: Change, undefined: u64, batch: &mut Batch) -> bool {
         match self.last {
             Some(last) if change.time < last.time => return false,
-            Some(last) if change.levels == last.levels => {}
-            _ => changes.push(change),
+            Some(last) if change.levels == last.levels && undefined == self.undefined => {}
+            _ => batch.push(change, undefined),
         }
-        self.last = Some(change);
+        (self.last, self.undefined) = (Some(change), undefined);
         true
     }
 
     /// Takes usual rows for as long as they come, and returns their bytes and their number.
-    fn usual_rows(&mut self, text: &[u8], changes: &mut Vec<Change>) -> (usize, u64) {
+    fn usual_rows(&mut self, text: &[u8], batch: &mut Batch) -> (usize, u64) {
         let (mut at, mut rows) = (0, 0);
-        while let Some(channels) = self.usual
+        // The first row shows whether times count from it.
+        let is_plain =
+            matches!(&self.layout.clock, Clock::Times(times) if times.counts_from_zero());
+        while let Some(channels) = self.usual.filter(|_| is_plain)
             && let Some((change, length)) = usual_row(&text[at..], self.layout.delimiter, channels)
-            && self.push(change, changes)
+            && self.push(change, 0, batch)
         {
             (at, rows) = (at + length, rows + 1);
         }
@@ -114,14 +155,15 @@ impl State {
     }
 
     /// Takes any one row.
-    fn row(&mut self, row: &[u8], changes: &mut Vec<Change>) -> Result<(), String> {
-        let Layout { delimiter, columns, clock, header, .. } = &mut self.layout;
+    fn row(&mut self, row: &[u8], batch: &mut Batch) -> Result<(), String> {
+        let Layout { delimiter, columns, digital, clock, header, .. } = &mut self.layout;
         let mut fields = table::fields(row, *delimiter);
         if is_comment(row) || table::fields(row, *delimiter).all(<[u8]>::is_empty) {
             return Ok(());
         }
         let before = self.last.map_or(0, |last| last.levels);
-        let (mut time, mut levels, mut channel) = (None, 0, 0);
+        let (mut time, mut levels, mut undefined) = (None, 0, 0);
+        let (mut channel, mut analog) = (0, self.thresholds.iter().zip(*digital..));
         for (index, column) in columns.iter().enumerate() {
             let field = match (fields.next(), column) {
                 (_, Column::Ignored) => continue,
@@ -143,23 +185,38 @@ impl State {
                 (Column::Time, Clock::Times(times)) => {
                     time = Some(times.read(field).ok_or_else(|| bad("a time"))?)
                 }
-                (Column::Time, Clock::Samples(samples)) => {
+                (Column::Time, Clock::Samples(samples, start)) => {
                     let sample: i64 = str::from_utf8(field)
                         .ok()
                         .and_then(|text| text.parse().ok())
                         .ok_or_else(|| bad("a sample number"))?;
-                    time = Some(Time(samples.time(sample.unsigned_abs()).0 * sample.signum()));
+                    time = Some(
+                        *start + Time(samples.time(sample.unsigned_abs()).0 * sample.signum()),
+                    );
                 }
                 (Column::Packed(bits), _) => {
                     let fits = |value: &u64| value.checked_shr(*bits).unwrap_or(0) == 0;
-                    levels = unsigned()
-                        .filter(fits)
-                        .ok_or_else(|| bad("a port value as wide as those before"))?;
+                    let value = unsigned().filter(fits).or(field
+                        .is_empty()
+                        .then_some(before >> channel & u64::MAX >> (64 - bits)));
+                    levels |= value.ok_or_else(|| bad("a port value as wide as those before"))?
+                        << channel;
+                    channel += bits;
+                }
+                (Column::Volts(unit), _) => {
+                    let volts = cell::volts(field).ok_or_else(|| bad("a voltage"))?;
+                    let Some((threshold, channel)) = analog.next() else { continue };
+                    let mask = 1 << channel;
+                    let last = (self.unseen & mask == 0).then_some(before & mask != 0);
+                    let level = volts.map(|volts| threshold.level(volts * unit, last));
+                    self.unseen &= !(mask * u64::from(level.is_some()));
+                    levels |= mask * u64::from(level.or(last) == Some(true));
                 }
                 _ => {
-                    let level = layout::level(field).ok_or_else(|| bad("a level, 0 or 1"))?;
+                    let level = cell::level(field).ok_or_else(|| bad("a level, 0 or 1"))?;
                     levels |=
                         level.map_or(before & 1 << channel, |level| u64::from(level) << channel);
+                    undefined |= u64::from(level.is_none()) << channel;
                     channel += 1;
                 }
             }
@@ -171,12 +228,12 @@ impl State {
             ));
         }
         let time = match (time, clock) {
-            (None, Clock::Samples(samples)) => samples.time(self.rows),
+            (None, Clock::Samples(samples, start)) => *start + samples.time(self.rows),
             (time, _) => time.unwrap_or_default(),
         };
         self.rows += 1;
         let last = self.last.map(|last| last.time).unwrap_or_default();
-        match self.push(Change { time, levels }, changes) {
+        match self.push(Change { time, levels }, undefined, batch) {
             true => Ok(()),
             false => Err(format!("time runs backwards, from {last} to {time}")),
         }
@@ -210,10 +267,14 @@ mod tests {
                 );
             }
             let [fast, plain] = [true, false].map(|fast| {
-                let head = text.replace('\r', "");
-                let layout = layout::find(&head, &Default::default()).unwrap().unwrap().1;
-                let mut rows =
-                    Rows::new(Lines::new(Box::new(std::io::Cursor::new(text.clone()))), layout);
+                let head = "Time [s],A,B\n0.0,0,0\n0.0,0,1\n";
+                let head = super::super::head::Head::find(&head).unwrap().unwrap();
+                let layout = super::super::layout::arrange(head, &Default::default()).unwrap().1;
+                let mut rows = Rows::new(
+                    Lines::new(Box::new(std::io::Cursor::new(text.clone()))),
+                    layout,
+                    Vec::new(),
+                );
                 rows.lines.next().unwrap();
                 assert!(rows.state.usual.is_some());
                 rows.state.usual = rows.state.usual.filter(|_| fast);

@@ -18,6 +18,7 @@ struct Levels {
     channels: Vec<Range<u8>>,
     bits: Vec<u32>,
     pulled_up: u64,
+    driven: u64,
     scale: Scale,
     last_tick: u64,
     ticks: u64,
@@ -64,6 +65,11 @@ impl Listener for Levels {
             let Some(digit) = Digit::of(digits, self.bits[usize::from(channel)]) else {
                 return false;
             };
+            let digit = if digit == Digit::Floating && self.driven & mask != 0 {
+                Digit::Undefined
+            } else {
+                digit
+            };
             let level = match digit {
                 Digit::Low => 0,
                 Digit::High => mask,
@@ -98,6 +104,7 @@ impl Body {
             channels,
             bits: chosen.sources.iter().map(|source| source.1).collect(),
             pulled_up: chosen.pulled_up,
+            driven: chosen.driven,
             scale,
             last_tick: last_tick.try_into().unwrap_or(u64::MAX),
             ticks: 0,

@@ -1,0 +1,44 @@
+//! What one field of a table holds.
+
+use crate::capture::{analog, number::TimeColumn};
+
+/// A number with a decimal point or comma, or an exponent.
+#[inline]
+pub(super) fn float(field: &[u8]) -> Option<f64> {
+    let text = str::from_utf8(field)
+        .ok()
+        .filter(|text| text.ends_with(|last: char| !last.is_alphabetic()))?;
+    text.parse().or_else(|_| text.replace(',', ".").replace('−', "-").parse()).ok()
+}
+
+/// A voltage; `Some(None)` where the instrument has no sample.
+#[inline]
+pub(super) fn volts(field: &[u8]) -> Option<Option<f32>> {
+    match float(field) {
+        Some(volts) => Some(analog::measured(volts as f32)),
+        None => (field.is_empty() || field.eq_ignore_ascii_case(b"nan")).then_some(None),
+    }
+}
+
+/// A level as analyzers and spreadsheets write it; `Some(None)` for one that is not known.
+#[inline]
+pub(super) fn level(field: &[u8]) -> Option<Option<bool>> {
+    let is = |words: &[&str]| words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(field));
+    match field {
+        [digit @ (b'0' | b'1')] => Some(Some(*digit == b'1')),
+        b"X" | b"x" | b"U" => Some(None),
+        _ if is(&["true", "high", "h"]) => Some(Some(true)),
+        _ if is(&["false", "low", "l"]) => Some(Some(false)),
+        _ => float(field)
+            .filter(|&value| value == 0.0 || value == 1.0)
+            .map(|value| Some(value == 1.0)),
+    }
+}
+
+pub(super) fn is_level(field: &str) -> bool {
+    matches!(level(field.as_bytes()), Some(Some(_)))
+}
+
+pub(super) fn is_time(field: &str) -> bool {
+    TimeColumn::new(0).read(field.as_bytes()).is_some()
+}
