@@ -7,6 +7,7 @@ use hd44780_trace::{
     Decoder, Error, Options,
     capture::Change,
     check::{Rule, Severity},
+    stage::Event,
     verify,
 };
 use support::{decoder, text, try_decoder};
@@ -199,4 +200,54 @@ fn a_refusal_finds_no_i2c_bus_on_labelled_lines() {
     let capture = vcd(&["RS", "RW", "E", "VCC", "DB4", "DB6", "DB7"], changes);
     let why = refusal(capture, &Options::default());
     assert!(why.contains("no channel is found for D5") && !why.contains("SCL="), "{why}");
+}
+
+#[test]
+fn an_e_that_is_the_clock_may_idle_for_longer_than_the_window() {
+    let mut host = Host::wide();
+    let mut changes: Vec<_> = (0..800_000)
+        .map(|edge| Change { time: Time(edge * MS), levels: (edge as u64 % 2) << 2 })
+        .collect();
+    host.now = 800_000 * MS;
+    host.wait(MS).send(&[0x38, 0x38, 0x38, 0x0C, 0x01, 0x06]).write("Kiln at 940 C, vent open");
+    changes
+        .extend(host.changes.iter().skip(1).map(|own| Change { levels: own.levels & !8, ..*own }));
+    let nameless: Vec<_> = (0..host.channels.len()).map(|channel| format!("c{channel}")).collect();
+    for capture in [vcd(host.channels, changes.clone()), vcd(&nameless, changes)] {
+        assert_eq!(text(&mut decoder(capture)), "Kiln at 940 C, vent open");
+    }
+}
+
+#[test]
+fn one_byte_or_nibble_is_listed_as_a_guess() {
+    let (mut direct, mut backpack, mut lone) = (Host::direct(), Host::backpack(), Host::backpack());
+    direct.power(MS).nibble(0, 9);
+    backpack.write("Q");
+    lone.nibble(0, 3);
+    for (host, byte) in [(direct, 0x90), (backpack, b'Q'), (lone, 0x30)] {
+        let decoder = decoder(host.vcd());
+        assert!(decoder.detection().notes.iter().any(|note| note.contains("a guess")));
+        let bytes = decoder.filter_map(|event| match event.unwrap() {
+            Event::Executed(executed) => Some(executed.transfer.byte),
+            _ => None,
+        });
+        assert_eq!(bytes.collect::<Vec<_>>(), [byte]);
+    }
+}
+
+#[test]
+fn a_refusal_lists_no_noise_and_no_advice_that_was_followed() {
+    let mut random = fastrand::Rng::with_seed(4);
+    let noise =
+        (0..20_000).map(|step| Change { time: Time(step * 5 * US), levels: random.u64(..4) });
+    let (mut options, noise) = (Options::default(), vcd(&["SCL", "SDA"], noise));
+    options.pins = "scl=SCL,sda=SDA".parse().unwrap();
+    let why = refusal(noise, &options);
+    assert!(!why.contains("0x") && !why.contains("--pins"), "{why}");
+
+    let mut relays = Host::backpack();
+    (0..40).for_each(|step| _ = relays.i2c(0x27, &[1 << (step % 8)]));
+    assert!(refusal(relays.vcd(), &options).ends_with("as in --address 0x27 --wiring common."));
+    options.address = Some(0x27);
+    assert!(refusal(relays.vcd(), &options).ends_with("as in --wiring common."));
 }

@@ -256,3 +256,41 @@ fn a_clean_check_claims_only_what_the_bus_shows() {
         .prints("not show which chip answered");
     fault("no-contrast_16x2").run("check in.vcd").exits(0).prints("not show the wires between");
 }
+
+#[test]
+fn a_guessed_unit_of_time_gives_no_verdict() {
+    let folder = Folder::new();
+    let strobe = |(byte, at): (u8, u32)| {
+        let lines: String = (0..8).map(|bit| format!(",{}", byte >> bit & 1)).collect();
+        [(0, 0), (1, 1), (2, 0)]
+            .map(|(step, e)| format!("{},0,{e}{lines}\n", at * 5_000 + step))
+            .concat()
+    };
+    let rows: String = [0x38, 0x38, 0x38, 0x0C, 0x01].into_iter().zip(0..).map(strobe).collect();
+    folder.write("in.csv", format!("Time,RS,E,DB0,DB1,DB2,DB3,DB4,DB5,DB6,DB7\n{rows}"));
+    folder.run("decode in.csv").exits(0).prints("microseconds are a guess");
+    folder.run("check in.csv").exits(2).remarks("--time-unit").omits("PASS");
+    folder.run("check in.csv --time-unit us").exits(0).prints("PASS");
+    folder.run("check in.csv --time-unit ns").exits(1).prints("error[busy]");
+    folder.run("decode in.csv --time-unit ps").exits(0).prints("0.000005 ms");
+}
+
+#[test]
+fn a_log_of_bytes_alone_needs_the_address() {
+    let folder = Folder::new();
+    let lines =
+        [0x49, 0x4D, 0x49, 0x89, 0x8D, 0x89].map(|byte| format!("i2c-1: Data write: {byte:02X}\n"));
+    folder.write("log", lines.concat());
+    folder.run("decode log").exits(2).remarks("give the backpack's with --address");
+    folder.run("decode log --address 0x3F").exits(0).prints("at 0x3F").prints("write \"H\"");
+}
+
+#[test]
+fn a_script_may_be_windows_1252_but_not_half_of_it() {
+    let folder = Folder::new();
+    folder.record("", "startup\nwrite \"21°C\"");
+    folder.write("windows.lcd", b"startup\nwrite \"21\xB0C\"");
+    folder.run("verify in.vcd windows.lcd").exits(0);
+    folder.write("mixed.lcd", b"startup # \xC2\xB0\nwrite \"21\xB0C\"");
+    folder.run("verify in.vcd mixed.lcd").exits(2).remarks("mixed.lcd:2:1: this line is not UTF-8");
+}

@@ -81,6 +81,22 @@ fn logicdata_says_how_to_export() {
 }
 
 #[test]
+fn other_dumps_and_outputs_say_how_to_get_a_vcd() {
+    assert_refused(b"\0\0\0\0\0\0\0\x01\x49\0\0", Position::File, "fst2vcd");
+    assert_refused(b"GHDLwave\n\x10\0\x01", Position::File, "--vcd=");
+    let hex = "libsigrok 0.5.2\nAcquisition with 1/8 channels at 1 MHz\nD0:11 01 10 00\n";
+    assert_refused(hex, Position::Line(3), "-O vcd");
+}
+
+#[test]
+fn binary_data_is_never_quoted() {
+    assert_refused(b"\x7fELF\x02\x01\0\0\0", Position::File, "this is a binary file");
+    let zeroed = "$var wire 1 ! E $end $enddefinitions $end\n#0 1!\n#5 0!\n\0\0\0\0";
+    let error = edges_and_error(open(zeroed)).1;
+    assert_error(error, Position::Line(4), "binary data is not a time");
+}
+
+#[test]
 fn unknown_versions() {
     let sal = pack::deflated(&binary::sal(&short(), 4, 100));
     let error = try_open(sal).unwrap_err();

@@ -149,6 +149,11 @@ fn vcd_from_sigrok() {
 }
 
 #[test]
+fn sigrok_clis_default_output() {
+    assert_short(open(text::sigrok_bits(&short())), "sigrok bits", SAMPLED);
+}
+
+#[test]
 fn vcd_from_a_simulator() {
     let wave = Wave::new(&["RS", "E", "", "", "", ""], &[(0b00_0101, 1), (0b10_0010, 2), (0, 1)]);
     let capture = open(text::simulator_vcd(&wave));

@@ -102,6 +102,35 @@ fn pulseview_lines_are_sorted_and_timed_by_a_given_rate() {
 }
 
 #[test]
+fn each_sigrok_decoder_is_a_bus() {
+    let first = logs::sigrok_cli(&exchange());
+    let second = first.replace("i2c-1", "i2c-2").replace("0C", "AA");
+    let woven: String =
+        first.lines().zip(second.lines()).map(|(a, b)| format!("{a}\n{b}\n")).collect();
+    for log in [woven, first + &second] {
+        let (one, two): (Vec<_>, Vec<_>) =
+            events(open(log)).into_iter().partition(|own| own.device.bus == 1);
+        assert_eq!([spelled(&one), spelled(&two)], [EXCHANGE.into(), EXCHANGE.replace("0C", "AA")]);
+    }
+}
+
+#[test]
+fn esphome_logs_of_each_generation() {
+    for generation in 0..3 {
+        assert_exchange(open(logs::esphome(&exchange(), generation)), "ESPHome I2C log", None);
+    }
+    let line = |message: &str| format!("[V][i2c.idf:171]: {message}\n");
+    let boot = "[I][app:029]: Running through setup()...\n".repeat(4_000);
+    let log =
+        ["0x27 TX 01.02.03.04.05 (5)", "0x27 TX 06", "TX to 27 failed: timeout"].map(line).concat();
+    assert_eq!(bytes(boot + &log), "W27+ 01+ 02+ 03+ 04+ 05+ W27+ !");
+    for cut in ["0x27 TX 0", "0x27 TX 01.02 (5)", "0x27"] {
+        let (_, error) = support::read::drain(open(line("0x27 TX 01") + &line(cut)).i2c_events());
+        assert!(error.unwrap().to_string().starts_with("line 2"), "{cut}");
+    }
+}
+
+#[test]
 fn bus_pirate() {
     assert_exchange(open(logs::bus_pirate(&exchange())), "Bus Pirate log", None);
 }
@@ -148,6 +177,7 @@ fn logs_in_any_encoding_and_with_any_line_end() {
         logs::dsview(&exchange),
         logs::bus_pirate(&exchange),
         logs::ftrace(&exchange),
+        logs::esphome(&exchange, 1),
     ] {
         let clean = events(open(&log));
         assert_eq!(spelled(&clean), EXCHANGE);

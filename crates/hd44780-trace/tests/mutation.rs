@@ -5,7 +5,7 @@ mod support;
 use fastrand::Rng;
 use support::{
     invariants::{self, Outcome},
-    specimens::{Family, SCRIPTS},
+    specimens::{Family, PINS, SCRIPTS},
     traffic::GREETING,
 };
 
@@ -114,6 +114,39 @@ fn csv() {
 #[test]
 fn i2c_logs() {
     survives(Family::Logs);
+}
+
+#[test]
+fn designs() {
+    survives(Family::Designs);
+}
+
+#[test]
+fn oscilloscopes() {
+    survives(Family::Scopes);
+}
+
+#[test]
+fn sigrok_analog() {
+    survives(Family::SigrokAnalog);
+}
+
+#[test]
+fn sigrok_bits() {
+    survives(Family::SigrokBits);
+}
+
+#[test]
+fn esphome_logs() {
+    survives(Family::Esphome);
+}
+
+#[test]
+fn pins() {
+    let specimens = PINS.map(Vec::from);
+    assert!(specimens.iter().all(|specimen| invariants::pins(specimen)));
+    let taken = mutants(&specimens, MUTANTS, invariants::pins);
+    assert!(taken.contains(&true) && taken.contains(&false));
 }
 
 #[test]

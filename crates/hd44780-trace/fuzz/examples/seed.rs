@@ -1,7 +1,7 @@
 //! Writes the tests' specimens to `corpus/`, where each target starts from.
 
 use std::{fs, io, path::Path};
-use support::specimens::{Family, SCRIPTS};
+use support::specimens::{Family, PINS, SCRIPTS};
 
 fn main() -> io::Result<()> {
     for (target, specimens) in [
@@ -13,6 +13,12 @@ fn main() -> io::Result<()> {
         ("csv", Family::Csv.specimens()),
         ("logs", Family::Logs.specimens()),
         ("wrappings", Family::Wrappings.specimens()),
+        ("designs", Family::Designs.specimens()),
+        ("scopes", Family::Scopes.specimens()),
+        ("sigrok_analog", Family::SigrokAnalog.specimens()),
+        ("sigrok_bits", Family::SigrokBits.specimens()),
+        ("esphome", Family::Esphome.specimens()),
+        ("pins", PINS.map(Vec::from).into()),
         ("script", SCRIPTS.map(Vec::from).into()),
     ] {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target);

@@ -2,7 +2,7 @@
 //! inference fills what they leave open. It never repairs anything; that is for the diagnosis.
 //!
 //! It looks at a window from the start of the capture, which grows until a display is found. The
-//! decoder then replays that window and carries on with the stream, so nothing is read twice.
+//! decoder then replays that window and carries on with the stream.
 
 mod backpack;
 mod candidate;

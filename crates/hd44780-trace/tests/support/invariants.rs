@@ -1,10 +1,10 @@
 //! What must hold for any input at all. Each function panics where it does not.
 
-use super::{pack, read, specimens::Family, text, traffic};
+use super::{designs, pack, read, specimens::Family, text, traffic};
 use hd44780_proto::{Access, Register};
 use hd44780_trace::{
     Decoder, Error, Options,
-    capture::{Capture, Position, ReadError},
+    capture::{Capture, Position, ReadError, ReadOptions},
     script::Script,
     stage::Event,
     verify,
@@ -36,7 +36,7 @@ fn check_error(error: &ReadError) {
 /// Reads a specimen of the family, or anything that was made from one.
 pub fn capture(family: Family, bytes: &[u8]) -> Outcome {
     match family {
-        Family::Sigrok | Family::Dsview | Family::Sal => {
+        Family::Sigrok | Family::SigrokAnalog | Family::Dsview | Family::Sal => {
             let file = pack::stored(&pack::unflatten(bytes));
             check_capture(|| read::try_open(&file))
         }
@@ -90,6 +90,7 @@ fn check_capture(open: impl Fn() -> Result<Capture, ReadError>) -> Outcome {
             for finding in decoder.report().findings {
                 assert!(!finding.message.is_empty() && finding.count > 0, "{finding:?}");
             }
+            check_pins(&decoder);
             Outcome::Decoded(events.iter().filter_map(character).collect())
         }
         Err(Error::Read(error)) => {
@@ -102,6 +103,26 @@ fn check_capture(open: impl Fn() -> Result<Capture, ReadError>) -> Outcome {
         }
     };
     if damage.is_some() { Outcome::Damaged } else { sound }
+}
+
+/// The pins of a reading can be given back.
+fn check_pins(decoder: &Decoder) {
+    let pins = decoder.detection().reading.pins(decoder.info());
+    assert!(pins.is_empty() || pins.parse::<hd44780_trace::Pins>().is_ok(), "{pins}");
+}
+
+/// Decodes a design with a value of `--pins`; `false` if that is refused.
+pub fn pins(bytes: &[u8]) -> bool {
+    let (mut reading, mut options) = (ReadOptions::default(), Options::default());
+    let decoded = String::from_utf8_lossy(bytes).parse().and_then(|pins| {
+        options.pins = pins;
+        reading.pins = options.pins.clone();
+        let dump = std::io::Cursor::new(designs::nested("Hello"));
+        let capture = Capture::from_reader_with(dump, &reading).map_err(|error| error.cause)?;
+        Decoder::new(capture, &options).map_err(|error| error.to_string())
+    });
+    let checked = decoded.map_err(|cause| cause.lines().for_each(check_printable));
+    checked.map(|mut decoder| decoder.finish().unwrap()).is_ok()
 }
 
 fn character(event: &Event) -> Option<u8> {

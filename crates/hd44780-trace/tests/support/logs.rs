@@ -196,3 +196,39 @@ pub fn smbus_ftrace(transactions: &[Transaction]) -> String {
     }
     text
 }
+
+/// ESPHome's log, between other lines and in colour: 0 is its oldest form, and 2 its newest.
+pub fn esphome(transactions: &[Transaction], generation: u8) -> String {
+    let lines = |own: &Transaction| {
+        let (address, digits) = (own.address, own.bytes.iter().map(|byte| format!("{byte:02X}")));
+        let way = if own.read { "RX" } else { "TX" };
+        let mut lines = match generation {
+            0 => {
+                let first = match own.read {
+                    true => format!("Requesting {} bytes from 0x{address:02X}:", own.bytes.len()),
+                    false => format!("Beginning Transmission to 0x{address:02X}:"),
+                };
+                let verb = if own.read { "Received" } else { "Writing" };
+                let bytes =
+                    own.bytes.iter().map(|byte| format!("    {verb} 0b{byte:08b} (0x{byte:02X})"));
+                [first].into_iter().chain(bytes).collect()
+            }
+            1 => vec![format!("0x{address:02X} {way} {}", digits.collect::<String>())],
+            _ => vec![format!("0x{address:02X} {way} {}", digits.collect::<Vec<_>>().join("."))],
+        };
+        let failure = [
+            "    Transmission ended. Status code: 0x02",
+            "TX failed: not acknowledged: 2",
+            "TX to 3F failed: not acked",
+        ];
+        lines.extend((!own.answered()).then(|| failure[usize::from(generation)].into()));
+        lines
+    };
+    let tag = ["i2c", "i2c.arduino", "i2c.idf"][usize::from(generation)];
+    let tagged = |line| {
+        format!(
+            "[09:15:02]\x1b[0;38m[VV][{tag}:124]: {line}\x1b[0m\n[09:15:02][D][sensor:094]: 0x27 TX 00\n"
+        )
+    };
+    transactions.iter().flat_map(lines).map(tagged).collect()
+}

@@ -5,10 +5,12 @@
 #![allow(dead_code, reason = "each test uses a part of it")]
 
 pub mod binary;
+pub mod designs;
 pub mod invariants;
 pub mod logs;
 pub mod pack;
 pub mod read;
+pub mod scopes;
 pub mod specimens;
 pub mod text;
 pub mod traffic;

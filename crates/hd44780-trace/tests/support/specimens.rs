@@ -1,6 +1,6 @@
 //! Sound files of every format, each of which writes the greeting, for mutation to start from.
 
-use super::{binary, logs, pack, text, traffic};
+use super::{binary, designs, logs, pack, scopes, text, traffic};
 
 /// Readers that take the same kind of bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,13 @@ pub enum Family {
     Vcd,
     Csv,
     Logs,
+    /// VCDs with scopes and vectors.
+    Designs,
+    /// Tables of volts.
+    Scopes,
+    SigrokAnalog,
+    SigrokBits,
+    Esphome,
     /// Whole ZIP, gzip and UTF-16 files, checksums included.
     Wrappings,
 }
@@ -67,6 +74,17 @@ impl Family {
                 logs::ftrace(log),
                 logs::smbus_ftrace(log),
             ]),
+            Self::Designs => {
+                let word: designs::Drive =
+                    |step| designs::bits(step.byte << 8 | step.e << 1 | step.rs);
+                let nameless =
+                    designs::dump(&[("wire 16 soc.gpio [15:0]", word)], "Hello", 2_000_000);
+                bytes(&[designs::nested("Hello"), nameless])
+            }
+            Self::Scopes => scopes::tables(wave).into_iter().map(|table| table.2.into()).collect(),
+            Self::SigrokAnalog => flat(&[0, 2].map(|logic| scopes::sigrok_session(wave, logic))),
+            Self::SigrokBits => bytes(&[text::sigrok_bits(wave), text::sigrok_bits(wire)]),
+            Self::Esphome => bytes(&[0, 1, 2].map(|generation| logs::esphome(log, generation))),
             Self::Wrappings => {
                 let archives = [
                     pack::deflated(&binary::sigrok_v2(wave, 1, 64)),
@@ -91,3 +109,7 @@ pub const SCRIPTS: [&str; 3] = [
      goto ?\ncgram ?\ncommand ?\nread\nread \"a\" ?\nwait 1ms..5ms\nwrite * ?\n",
     "...\nwait ..50ms\nwrite \"He\" ? *\nscreen \"Hello\" \"\"\n",
 ];
+
+/// Values of `--pins` for [`designs::nested`].
+pub const PINS: [&str; 2] =
+    ["rs=tb.rs,rw=none,e=dut.en,data=dout[7:0]", "e=#2,data=tb.dout,vcc=clk~0"];

@@ -150,3 +150,20 @@ pub fn waveforms_raw_csv(wave: &Wave) -> String {
     let rows: String = every_sample(wave).map(row).collect();
     format!("{}Time (s),Data\n{rows}", waveforms_comments(wave, "Raw Data"))
 }
+
+/// What sigrok-cli prints by default.
+pub fn sigrok_bits(wave: &Wave) -> String {
+    let count = wave.names.len();
+    let mut text = format!("libsigrok 0.5.2\nAcquisition with {count}/8 channels at 100 kHz\n");
+    for block in wave.samples.chunks(64) {
+        for (channel, name) in wave.names.iter().enumerate() {
+            let digits =
+                |eight: &[u64]| eight.iter().map(|all| (all >> channel & 1).to_string()).collect();
+            text += &format!(
+                "{name}:{}\n",
+                block.chunks(8).map(digits).collect::<Vec<String>>().join(" ")
+            );
+        }
+    }
+    text
+}

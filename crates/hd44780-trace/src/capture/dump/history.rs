@@ -31,6 +31,15 @@ pub(super) struct History {
 }
 
 impl History {
+    fn push(&mut self, moment: Ticks, value: Value) {
+        self.changes.pop_if(|last| last.0 == moment);
+        match self.changes.last() {
+            Some(last) if last.1 == value => {}
+            _ if self.changes.len() >= self.room => self.full_at = Some(moment),
+            _ => self.changes.push((moment, value)),
+        }
+    }
+
     /// The value just before a moment.
     pub fn before(&self, moment: Ticks) -> Value {
         let next = self.changes.partition_point(|change| change.0 < moment);
@@ -68,15 +77,8 @@ impl Histories {
     pub fn record(&mut self, signal: u32, moment: Ticks, value: impl FnOnce() -> Value) {
         let own = &mut self.0[signal as usize];
         own.count += 1;
-        if own.full_at.is_some() {
-            return;
-        }
-        own.changes.pop_if(|last| last.0 == moment);
-        let value = value();
-        match own.changes.last() {
-            Some(last) if last.1 == value => {}
-            _ if own.changes.len() >= own.room => own.full_at = Some(moment),
-            _ => own.changes.push((moment, value)),
+        if own.full_at.is_none() {
+            own.push(moment, value());
         }
     }
 

@@ -6,7 +6,10 @@ use super::{
     history::{History, Ticks, Value},
     naming::{Direction, Name},
 };
-use std::collections::HashMap;
+use std::{
+    collections::HashMap,
+    hash::{Hash, Hasher},
+};
 
 /// A port with all its copies.
 pub(super) struct Net<'a> {
@@ -76,17 +79,27 @@ fn direction(variables: &[&Variable], design: &Design) -> Direction {
     }
 }
 
+/// A waveform, of which a few changes are enough for a hash.
+#[derive(PartialEq, Eq)]
+struct Changes<'a>(&'a [(Ticks, Value)]);
+
+impl Hash for Changes<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.0.len(), self.0.get(self.0.len() / 2), self.0.last()).hash(state);
+    }
+}
+
 #[derive(PartialEq, Eq, Hash)]
 enum Identity<'a> {
     Waveform {
         width: u32,
-        changes: &'a [(Ticks, Value)],
+        changes: Changes<'a>,
         later: Option<u64>,
     },
     /// Signals that keep one value are alike by chance, unless they have the same name too.
     Steady {
         width: u32,
-        changes: &'a [(Ticks, Value)],
+        changes: Changes<'a>,
         text: &'a str,
     },
     Unseen(u32),
@@ -105,18 +118,21 @@ impl<'a> Nets<'a> {
         for variable in &design.variables {
             let (history, width) = (histories.of(variable.signal), variable.width);
             let index = *of_signal.entry(variable.signal).or_insert_with(|| {
-                let changes = history.changes.as_slice();
-                let identity = match changes.iter().filter(|own| own.1.undefined == 0).count() {
-                    _ if changes.is_empty() || width > 64 => Identity::Unseen(variable.signal),
-                    ..2 if variable.index(0).is_some() && width == 1 => {
-                        Identity::Unseen(variable.signal)
-                    }
-                    ..2 => Identity::Steady { width, changes, text: &variable.text },
-                    _ => {
-                        let later = history.full_at.map(|_| history.count);
-                        Identity::Waveform { width, changes, later }
-                    }
-                };
+                let changes = Changes(&history.changes);
+                let identity =
+                    match changes.0.iter().filter(|own| own.1.undefined == 0).take(2).count() {
+                        _ if changes.0.is_empty() || width > 64 => {
+                            Identity::Unseen(variable.signal)
+                        }
+                        ..2 if variable.index(0).is_some() && width == 1 => {
+                            Identity::Unseen(variable.signal)
+                        }
+                        ..2 => Identity::Steady { width, changes, text: &variable.text },
+                        _ => {
+                            let later = history.full_at.map(|_| history.count);
+                            Identity::Waveform { width, changes, later }
+                        }
+                    };
                 *known.entry(identity).or_insert_with(|| {
                     all.push(Net {
                         variables: Vec::new(),

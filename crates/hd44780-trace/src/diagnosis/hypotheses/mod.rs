@@ -1,6 +1,7 @@
 //! One file for each kind of fault. To add one, write its `suspects` and list it here.
 
 mod crossed;
+mod dead_bus;
 mod dead_enable;
 mod early_rw;
 mod floating_address;
@@ -29,6 +30,7 @@ type Hypothesis = for<'a> fn(&'a Case<'a>) -> Vec<Suspect<'a>>;
 /// Of suspects that weigh the same, the first is taken.
 pub(super) const ALL: &[Hypothesis] = &[
     missed_strobes::suspects,
+    dead_bus::suspects,
     shorted::suspects,
     ringing::suspects,
     unprobed_rw::suspects,

@@ -46,7 +46,10 @@ pub(super) fn is_counted(head: &Head, column: usize) -> bool {
     let text = format!("{} {}", head.name(column), head.unit(column)).to_lowercase();
     let words = ["sample", "sequence", "counter", "index", "tick", "cycle"];
     let is_named = words.iter().any(|word| text.contains(word)) && unit_of(&text).is_none();
-    is_named && (text.starts_with("sample") || !head.mostly(column, cell::is_level))
+    is_named
+        && (text.starts_with("sample")
+            || !head.unit(column).is_empty()
+            || !head.mostly(column, cell::is_level))
 }
 
 fn numbers(head: &Head, column: usize) -> Vec<f64> {

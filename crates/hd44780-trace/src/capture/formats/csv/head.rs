@@ -65,9 +65,7 @@ fn is_units(row: &[String]) -> bool {
     let is_uniform = filled.len() > 2 && filled[1..].iter().all(|&cell| cell == filled[1]);
     is_uniform
         || filled.first().is_some_and(|first| is_unit(first))
-            && filled[1..]
-                .iter()
-                .all(|cell| is_unit(cell) || cell.contains('.') && cell::is_time(cell))
+            && filled[1..].iter().all(|cell| is_unit(cell) || cell::is_time(cell))
 }
 
 impl Head {

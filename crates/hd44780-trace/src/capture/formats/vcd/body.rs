@@ -8,15 +8,16 @@ use crate::capture::{
     Batch, Change, Flow, ReadError, Reader, dump::Channels, lines::Lines, number::MAX_TIME,
 };
 use hd44780_proto::Time;
-use std::ops::Range;
 
 /// Nanoseconds in a unit of time, as a fraction.
 pub(super) type Scale = (u64, u64);
 
 struct Levels {
-    /// The channels of each signal, and the bit of its signal that each channel is.
-    channels: Vec<Range<u8>>,
+    /// The channels of each signal, as a mask, and the bit of its signal that each channel is.
+    channels: Vec<u64>,
     bits: Vec<u32>,
+    /// The channels that are the least significant bit of their signals.
+    lowest: u64,
     pulled_up: u64,
     driven: u64,
     scale: Scale,
@@ -47,40 +48,46 @@ impl Levels {
             self.reported = self.now;
         }
     }
+
+    /// Sets the channels in `own`; `None` if the digits are no value.
+    fn set_each(&mut self, own: u64, digits: &[u8]) -> Option<()> {
+        let (levels, undefined) = self.now.get_or_insert_default();
+        for channel in own.trailing_zeros()..u64::BITS - own.leading_zeros() {
+            let mask = 1 << channel;
+            let (level, is_undefined) = match Digit::of(digits, self.bits[channel as usize])? {
+                Digit::Low => (0, false),
+                Digit::High => (mask, false),
+                Digit::Floating if self.driven & mask == 0 => (self.pulled_up & mask, false),
+                // The last level stays, so that no edge is invented.
+                Digit::Floating | Digit::Undefined => (*levels & mask, true),
+            };
+            *levels = *levels & !mask | level;
+            *undefined = *undefined & !mask | (mask * u64::from(is_undefined));
+        }
+        Some(())
+    }
 }
 
 impl Listener for Levels {
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, ticks: u64) -> bool {
         self.report();
         self.ticks = if ticks <= self.last_tick { ticks } else { return false };
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, signal: u32, digits: &[u8]) -> bool {
         let (levels, undefined) = self.now.get_or_insert_default();
-        for channel in self.channels[signal as usize].clone() {
-            let mask = 1 << channel;
-            let Some(digit) = Digit::of(digits, self.bits[usize::from(channel)]) else {
-                return false;
-            };
-            let digit = if digit == Digit::Floating && self.driven & mask != 0 {
-                Digit::Undefined
-            } else {
-                digit
-            };
-            let level = match digit {
-                Digit::Low => 0,
-                Digit::High => mask,
-                Digit::Floating => self.pulled_up & mask,
-                // The last level stays, so that no edge is invented.
-                Digit::Undefined => *levels & mask,
-            };
-            *levels = *levels & !mask | level;
-            *undefined = *undefined & !mask | (mask * u64::from(digit == Digit::Undefined));
+        match (self.channels[signal as usize], digits) {
+            (0, _) => true,
+            (own, &[digit @ (b'0' | b'1')]) => {
+                *levels = *levels & !own | ((own & self.lowest) * u64::from(digit & 1));
+                *undefined &= !own;
+                true
+            }
+            (own, _) => self.set_each(own, digits).is_some(),
         }
-        true
     }
 }
 
@@ -93,15 +100,16 @@ pub(super) struct Body {
 
 impl Body {
     pub fn new(lines: Lines, identifiers: Identifiers, chosen: &Channels, scale: Scale) -> Self {
-        // The channels are in the order of their signals.
-        let mut channels = vec![0..0; identifiers.count()];
-        for (channel, &(signal, _)) in (0..).zip(&chosen.sources) {
-            let own = &mut channels[signal as usize];
-            *own = if own.end == 0 { channel } else { own.start }..channel + 1;
+        // The channels of a signal follow each other.
+        let (mut channels, mut lowest) = (vec![0; identifiers.count()], 0);
+        for (channel, &(signal, bit)) in chosen.sources.iter().enumerate() {
+            channels[signal as usize] |= 1 << channel;
+            lowest |= u64::from(bit == 0) << channel;
         }
         let last_tick = (MAX_TIME - 1) as u128 * u128::from(scale.1) / u128::from(scale.0);
         let levels = Levels {
             channels,
+            lowest,
             bits: chosen.sources.iter().map(|source| source.1).collect(),
             pulled_up: chosen.pulled_up,
             driven: chosen.driven,

@@ -5,7 +5,11 @@ use crate::{
     capture::{ReadError, lines::Lines, number},
     printable::quoted,
 };
+use std::hint::select_unpredictable;
 use wide::u8x16;
+
+/// The bytes whose words are found at once.
+const WINDOW: usize = 64;
 
 /// One digit of a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,26 +47,25 @@ pub(super) trait Listener {
     fn set(&mut self, signal: u32, digits: &[u8]) -> bool;
 }
 
+#[derive(PartialEq, Eq)]
 enum Expect {
     Anything,
-    /// The identifier for a value that ended the block before.
-    IdentifierOf(Vec<u8>),
+    Identifier,
     EndOfComment,
 }
 
 /// The word at `start`, which white space or a control character ends.
-#[inline]
 fn word_at(text: &[u8], start: usize) -> &[u8] {
-    let rest = text.get(start..).unwrap_or_default();
-    let mut length = 0;
-    while let Some(&bytes) = rest[length..].first_chunk() {
+    text[start..].split(|&byte| byte <= b' ').next().unwrap_or_default()
+}
+
+/// A bit for each byte that ends a word.
+#[inline]
+fn word_ends(window: &[u8; WINDOW]) -> u64 {
+    window.as_chunks().0.iter().rev().fold(0, |ends, &bytes| {
         let bytes = u8x16::from_array(bytes);
-        match bytes.min(u8x16::splat(b' ')).simd_eq(bytes).to_bitmask() {
-            0 => length += 16,
-            ends => return &rest[..length + ends.trailing_zeros() as usize],
-        }
-    }
-    &rest[..length + rest[length..].iter().take_while(|&&byte| byte > b' ').count()]
+        ends << 16 | u64::from(bytes.min(u8x16::splat(b' ')).simd_eq(bytes).to_bitmask())
+    })
 }
 
 #[cold]
@@ -72,36 +75,107 @@ fn malformed(word: &[u8]) -> String {
 
 pub(super) struct Scanner {
     expect: Expect,
+    /// Of the vector whose identifier is expected.
+    digits: Vec<u8>,
     ticks: u64,
 }
 
 impl Scanner {
     pub fn new() -> Self {
-        Self { expect: Expect::Anything, ticks: 0 }
+        Self { expect: Expect::Anything, digits: Vec::new(), ticks: 0 }
     }
 
-    /// `rest` begins with the `#` of `word`, and lets its digits be read eight at a time.
+    /// `false` if the time is out of order or out of range.
+    #[inline(always)]
+    fn advance(&mut self, ticks: u64, listener: &mut impl Listener) -> bool {
+        let is_taken = ticks == self.ticks || (ticks > self.ticks && listener.advance(ticks));
+        self.ticks = if is_taken { ticks } else { self.ticks };
+        is_taken
+    }
+
+    /// Takes the usual changes, `#123`, `1a` and `b101 a`, that lie wholly in the window at the start
+    /// of `text`, and returns their length. Scalars and vectors come in no order, so no branch tells
+    /// them apart.
     #[inline]
-    fn time(
+    fn usual_changes(
+        &mut self,
+        text: &[u8],
+        identifiers: &Identifiers,
+        listener: &mut impl Listener,
+    ) -> usize {
+        let Some(window) = text.first_chunk::<WINDOW>() else { return 0 };
+        let (mut ends, mut at) = (word_ends(window), 0);
+        while ends != 0 {
+            let (kind, later) = (window[at], ends & (ends - 1));
+            let (first, is_vector) = (ends.trailing_zeros() as usize, kind == b'b');
+            ends = select_unpredictable(is_vector, later, ends);
+            let end = ends.trailing_zeros() as usize;
+            if !window.get(end).is_some_and(u8::is_ascii_whitespace) {
+                break;
+            }
+            let (found, usual) =
+                select_unpredictable(is_vector, (window[first], b' '), (kind & !1, b'0'));
+            let is_taken = if found == usual {
+                let digits =
+                    at + usize::from(is_vector)..select_unpredictable(is_vector, first, at + 1);
+                let signal = identifiers.signal(&window[digits.end + usize::from(is_vector)..end]);
+                signal.is_some_and(|signal| listener.set(signal, &window[digits]))
+            } else if kind == b'#' {
+                let (ticks, length) = number::leading_digits(&text[at + 1..]);
+                length > 0 && at + 1 + length == end && self.advance(ticks, listener)
+            } else {
+                at == end
+            };
+            if !is_taken {
+                break;
+            }
+            (at, ends) = (end + 1, ends & (ends - 1));
+        }
+        at
+    }
+
+    fn time(&mut self, word: &[u8], listener: &mut impl Listener) -> Result<(), String> {
+        let ticks = str::from_utf8(&word[1..]).ok().and_then(|digits| digits.parse().ok());
+        let (ticks, before) = (ticks.ok_or_else(|| malformed(word))?, self.ticks);
+        match self.advance(ticks, listener) {
+            true => Ok(()),
+            false if ticks < before => Err(format!(
+                "time runs backwards, from #{before} to #{ticks}; is the file cut short?"
+            )),
+            false => Err(format!("#{ticks} is beyond the limit of 36 years")),
+        }
+    }
+
+    /// Takes any one word.
+    fn word(
         &mut self,
         word: &[u8],
-        rest: &[u8],
+        identifiers: &Identifiers,
         listener: &mut impl Listener,
     ) -> Result<(), String> {
-        let ticks = match number::leading_digits(&rest[1..]) {
-            (ticks, length @ 1..) if length + 1 == word.len() => Some(ticks),
-            _ => str::from_utf8(&word[1..]).ok().and_then(|digits| digits.parse().ok()),
+        let mut set = |digits: &[u8], code: &[u8]| {
+            let undeclared = || {
+                format!("the identifier {} was not declared; is the file cut short?", quoted(code))
+            };
+            let signal = identifiers.signal(code).ok_or_else(undeclared)?;
+            listener.set(signal, digits).then_some(()).ok_or_else(|| malformed(digits))
         };
-        let (ticks, before) = (ticks.ok_or_else(|| malformed(word))?, self.ticks);
-        if ticks < before {
-            return Err(format!(
-                "time runs backwards, from #{before} to #{ticks}; is the file cut short?"
-            ));
+        match (std::mem::replace(&mut self.expect, Expect::Anything), word) {
+            (Expect::Identifier, _) => set(&self.digits, word)?,
+            (Expect::EndOfComment, b"$end") => {}
+            (Expect::EndOfComment, _) | (_, b"$comment" | b"$attrbegin") => {
+                self.expect = Expect::EndOfComment
+            }
+            (_, b"$dumpvars" | b"$dumpall" | b"$dumpon" | b"$dumpoff" | b"$end") => {}
+            (_, [b'#', ..]) => self.time(word, listener)?,
+            (_, [kind @ (b'b' | b'B' | b'r' | b'R' | b's' | b'S'), digits @ ..]) => {
+                let digits = if kind.eq_ignore_ascii_case(&b'b') { digits } else { b"x" };
+                digits.clone_into(&mut self.digits);
+                self.expect = Expect::Identifier;
+            }
+            (_, [_, code @ ..]) if Digit::of(&word[..1], 0).is_some() => set(&word[..1], code)?,
+            _ => return Err(malformed(word)),
         }
-        if ticks > before && !listener.advance(ticks) {
-            return Err(format!("#{ticks} is beyond the limit of 36 years"));
-        }
-        self.ticks = ticks;
         Ok(())
     }
 
@@ -114,57 +188,22 @@ impl Scanner {
     ) -> Result<(), (usize, String)> {
         let mut at = 0;
         while at < text.len() {
-            let (word, start) = (word_at(text, at), at);
+            if self.expect == Expect::Anything
+                && let length @ 1.. = self.usual_changes(&text[at..], identifiers, listener)
+            {
+                at += length;
+                continue;
+            }
+            let word = word_at(text, at);
+            let taken = match text.get(at + word.len()) {
+                Some(end) if !end.is_ascii_whitespace() => {
+                    Err(malformed(&text[at..=at + word.len()]))
+                }
+                _ if word.is_empty() => Ok(()),
+                _ => self.word(word, identifiers, listener),
+            };
+            taken.map_err(|cause| (at, cause))?;
             at += word.len() + 1;
-            if text.get(at - 1).is_some_and(|end| !end.is_ascii_whitespace()) {
-                return Err((start, malformed(&text[start..at])));
-            }
-            let held;
-            let (digits, code) = match (&mut self.expect, word) {
-                (_, []) => continue,
-                (Expect::Anything, [b'0' | b'1', code @ ..]) => (&word[..1], code),
-                (Expect::Anything, [b'#', ..]) => {
-                    self.time(word, &text[start..], listener).map_err(|cause| (start, cause))?;
-                    continue;
-                }
-                (
-                    Expect::Anything,
-                    [kind @ (b'b' | b'B' | b'r' | b'R' | b's' | b'S'), digits @ ..],
-                ) => {
-                    let digits = if kind | 0x20 == b'b' { digits } else { b"x" };
-                    let code = word_at(text, at);
-                    if code.is_empty()
-                        || !text.get(at + code.len()).is_some_and(u8::is_ascii_whitespace)
-                    {
-                        self.expect = Expect::IdentifierOf(digits.to_vec());
-                        continue;
-                    }
-                    at += code.len() + 1;
-                    (digits, code)
-                }
-                (Expect::IdentifierOf(digits), _) => {
-                    (held, self.expect) = (std::mem::take(digits), Expect::Anything);
-                    (held.as_slice(), word)
-                }
-                (Expect::EndOfComment, _) | (_, b"$comment" | b"$attrbegin") => {
-                    self.expect =
-                        if word == b"$end" { Expect::Anything } else { Expect::EndOfComment };
-                    continue;
-                }
-                (_, b"$dumpvars" | b"$dumpall" | b"$dumpon" | b"$dumpoff" | b"$end") => continue,
-                (_, [_, code @ ..]) if Digit::of(&word[..1], 0).is_some() => (&word[..1], code),
-                _ => return Err((start, malformed(word))),
-            };
-            let Some(signal) = identifiers.signal(code) else {
-                let cause = format!(
-                    "the identifier {} was not declared; is the file cut short?",
-                    quoted(code)
-                );
-                return Err((start, cause));
-            };
-            if !listener.set(signal, digits) {
-                return Err((start, malformed(word)));
-            }
         }
         Ok(())
     }
@@ -179,7 +218,7 @@ impl Scanner {
         let text = lines.words(u8::is_ascii_whitespace)?;
         let length = text.len();
         self.block(text, identifiers, listener).map_err(|(at, cause)| lines.error_at(at, cause))?;
-        if length == 0 && !matches!(self.expect, Expect::Anything) {
+        if length == 0 && self.expect != Expect::Anything {
             return Err(lines.error_at(0, "the file is cut short"));
         }
         lines.skip(length);
@@ -189,14 +228,58 @@ impl Scanner {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
+    impl Listener for Vec<String> {
+        fn advance(&mut self, ticks: u64) -> bool {
+            self.push(ticks.to_string());
+            true
+        }
+
+        fn set(&mut self, signal: u32, digits: &[u8]) -> bool {
+            let is_value = Digit::of(digits, 0).is_some();
+            self.extend(is_value.then(|| format!("{signal}={}", digits.escape_ascii())));
+            is_value
+        }
+    }
+
     #[test]
-    fn vectors_find_the_end_that_a_plain_loop_finds() {
-        let mut random = fastrand::Rng::with_seed(5);
-        for _ in 0..2_000 {
-            let least = random.u8(..40);
-            let text: Vec<u8> = (0..random.usize(..70)).map(|_| random.u8(least..)).collect();
-            let plain = text.split(|&byte| byte <= b' ').next().unwrap();
-            assert_eq!(super::word_at(&text, 0), plain);
+    fn the_fast_path_agrees_with_the_plain_one() {
+        let (mut random, mut identifiers) = (fastrand::Rng::with_seed(5), Identifiers::default());
+        ["a", "b", "#", "ab", "long"]
+            .iter()
+            .for_each(|code| _ = identifiers.declare(code.as_bytes()));
+        let long = format!("b{} b", "10".repeat(40));
+        let sound = [
+            "0a",
+            "1b",
+            "za",
+            "b10 #",
+            "bx\tab",
+            "1#",
+            "0long",
+            &long,
+            "$comment 1a #1 $end",
+            "r1.5 a",
+        ];
+        let damaged = ["1q", "#", "#7", "#12x", "b2 a", "b a", "1"];
+        for _ in 0..500 {
+            let (mut text, mut ticks) = (String::new(), 0);
+            for _ in 0..80 {
+                ticks += random.u64(..3).pow(random.u32(..55));
+                let word = match random.u16(..200) {
+                    0 => damaged[random.usize(..damaged.len())].to_owned(),
+                    1..70 => format!("#{ticks}"),
+                    _ => sound[random.usize(..sound.len())].to_owned(),
+                };
+                text += &(word + ["\n", " ", "\r\n", "\t"][random.usize(..4)]);
+            }
+            let (mut fast, mut plain, mut scanner) = (Vec::new(), Vec::new(), Scanner::new());
+            let fast_end = Scanner::new().block(text.as_bytes(), &identifiers, &mut fast);
+            let mut words = text.split_whitespace();
+            let plain_end =
+                words.try_for_each(|word| scanner.word(word.as_bytes(), &identifiers, &mut plain));
+            assert_eq!((fast, fast_end.map_err(|error| error.1)), (plain, plain_end));
         }
     }
 }

@@ -13,6 +13,20 @@ use crate::capture::{
 /// The choice is tried after this many bytes, and again each time that they have doubled.
 const FIRST_TRY: usize = 2 << 20;
 
+fn value(digits: &[u8]) -> Value {
+    let length = digits.len().min(64) as u32;
+    let mut value = Value::default();
+    for bit in 0..length {
+        let digit = Digit::of(digits, bit);
+        value.high |= u64::from(digit == Some(Digit::High)) << bit;
+        value.undefined |= u64::from(!matches!(digit, Some(Digit::Low | Digit::High))) << bit;
+    }
+    if Digit::of(digits, length) != Some(Digit::Low) {
+        value.undefined |= u64::MAX.checked_shl(length).unwrap_or(0);
+    }
+    value
+}
+
 struct Survey {
     histories: Histories,
     ticks: u64,
@@ -25,22 +39,9 @@ impl Listener for Survey {
         true
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, signal: u32, digits: &[u8]) -> bool {
-        self.histories.record(signal, self.ticks, || {
-            let length = digits.len().min(64) as u32;
-            let mut value = Value::default();
-            for bit in 0..length {
-                let digit = Digit::of(digits, bit);
-                value.high |= u64::from(digit == Some(Digit::High)) << bit;
-                value.undefined |=
-                    u64::from(!matches!(digit, Some(Digit::Low | Digit::High))) << bit;
-            }
-            if Digit::of(digits, length) != Some(Digit::Low) {
-                value.undefined |= u64::MAX.checked_shl(length).unwrap_or(0);
-            }
-            value
-        });
+        self.histories.record(signal, self.ticks, || value(digits));
         true
     }
 }

@@ -1,0 +1,9 @@
+//! sigrok sessions with analog channels, through the reader and the decoder.
+
+#![no_main]
+
+use support::{invariants, specimens::Family};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    invariants::capture(Family::SigrokAnalog, bytes);
+});

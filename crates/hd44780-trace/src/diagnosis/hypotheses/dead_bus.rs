@@ -1,0 +1,38 @@
+//! No data line ever moves, as when the bus is not connected at all.
+
+use crate::{
+    check::Rule,
+    diagnosis::{
+        case::Case,
+        latch::{DATA, RS, transfer},
+        suspect::{EVIDENT, Suspect, error},
+    },
+};
+
+/// Of each kind: the shortest start-up, and a word.
+const FEWEST_WRITES: usize = 3;
+
+/// Text may repeat one code, and an idle E one instruction, but not both the same byte.
+pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
+    let writes = case.opening.latches.iter().filter(|latch| latch.is_write());
+    let Some(first) = writes.clone().next().map(|latch| latch.levels & DATA) else {
+        return Vec::new();
+    };
+    let counts = [0, RS].map(|rs| writes.clone().filter(|latch| latch.levels & RS == rs).count());
+    let is_dead = case.is_parallel()
+        && counts.iter().all(|&count| count >= FEWEST_WRITES)
+        && writes.clone().all(|latch| latch.levels & DATA == first);
+    let finding = || {
+        error(
+            Rule::StuckLine,
+            case.start(),
+            format!(
+                "all data lines are stuck: every instruction and character has 0x{:02X} on them",
+                transfer(first).byte
+            ),
+            "a row of blocks, or one character again and again",
+            "check that the data bus is connected, its pin numbers, and that its pins are outputs",
+        )
+    };
+    Vec::from_iter(is_dead.then(|| Suspect::seen(EVIDENT, finding())))
+}

@@ -1,0 +1,154 @@
+//! Oscilloscopes' volts, and the units of a table's times.
+
+mod support;
+
+use hd44780_proto::Time;
+use hd44780_trace::{
+    Decoder, Options,
+    capture::{Capture, ReadOptions, Timing},
+    check::Rule,
+    script::Script,
+    verify,
+};
+use std::io::Cursor;
+use support::{
+    pack,
+    read::{edges, open, try_open},
+    scopes, text,
+    traffic::{self, SHORT, Wave, short},
+};
+
+fn open_with(file: &str, change: impl FnOnce(&mut ReadOptions)) -> Capture {
+    let mut options = ReadOptions::default();
+    change(&mut options);
+    Capture::from_reader_with(Cursor::new(file.to_owned()), &options).unwrap()
+}
+
+#[test]
+fn each_makers_table_gives_the_edges_and_the_sample_period() {
+    let expected = SHORT.map(|(nanos, levels)| (nanos - 1_000_000, levels));
+    for (maker, first, table) in scopes::tables(&short()) {
+        let capture = open(&table);
+        let info = capture.info();
+        assert_eq!((info.channels[0].as_str(), info.channels.len()), (first, 3), "{maker}");
+        assert_eq!(
+            (info.timing, info.notes.len()),
+            (Timing::Sampled(Time(10_000)), 1),
+            "{maker}: {:?}",
+            info.notes
+        );
+        assert!(info.notes[0].contains(&format!("{first} 1.1")), "{maker}: {:?}", info.notes);
+        assert_eq!(edges(capture), expected, "{maker}");
+    }
+}
+
+#[test]
+fn a_given_threshold_replaces_the_found_ones() {
+    let table = "Time [s],A,B\n0,0.1,0.2\n1,0.9,1.4\n2,2.6,1.9\n3,1.1,3.1\n4,0.3,0.4\n";
+    let with = |volts: &str| {
+        let all = edges(open_with(table, |options| options.threshold = volts.parse().ok()));
+        all.into_iter().map(|(nanos, levels)| (nanos / 1_000_000_000, levels)).collect::<Vec<_>>()
+    };
+    assert_eq!(with("0.7"), [(0, 0), (1, 3), (4, 0)]);
+    assert_eq!(with("1..2"), [(0, 0), (2, 1), (3, 3), (4, 0)]);
+}
+
+#[test]
+fn a_line_that_first_moves_beyond_the_head_gets_its_threshold() {
+    let wave = Wave::new(&["A", "B"], &[(3, 9_000), (2, 5), (0, 5), (3, 5)]);
+    let all = edges(open(&scopes::tables(&wave)[0].2));
+    assert_eq!(all.iter().map(|edge| edge.1).collect::<Vec<_>>(), [3, 2, 0, 3]);
+}
+
+#[test]
+fn a_mixed_signal_scopes_pod_is_eight_channels() {
+    let table = "X,CH1,D7-D0,Start,Increment,\nSequence,Volt,,0,1e-6\n0,0.0,0x81,\n1,3.3,0x02,\n2,3.2,0x02,\n";
+    let capture = open(table);
+    assert_eq!(capture.info().channels.join(" "), "D0 D1 D2 D3 D4 D5 D6 D7 CH1");
+    assert_eq!(edges(capture), [(0, 0x081), (1_000, 0x102)]);
+}
+
+#[test]
+fn channels_with_different_times_are_refused() {
+    let table =
+        "X(CH1),CH1,X(CH2),CH2\nSecond,Volt,Second,Volt\n0.1,0.2,0.15,3.3\n0.2,3.3,0.25,0.1\n";
+    assert!(try_open(table).unwrap_err().cause.contains("different times"));
+}
+
+#[test]
+fn sigroks_analog_channels_join_its_logic_ones() {
+    for logic in 0..3 {
+        let capture = open(pack::deflated(&scopes::sigrok_session(&short(), logic)));
+        assert_eq!(capture.info().channels, ["E", "RS", "D4"]);
+        assert_eq!(edges(capture), SHORT, "{logic} logic channels");
+    }
+}
+
+#[test]
+fn levels_may_be_floats() {
+    let csv = text::saleae2_csv(&short()).replace(",0", ",0.000e+00").replace(",1", ",1.000e+00");
+    let capture = open(csv);
+    assert!(capture.info().notes.is_empty());
+    assert_eq!(edges(capture), SHORT);
+}
+
+#[test]
+fn a_unit_is_taken_from_any_usual_place() {
+    let micros = text::saleae2_csv_with(&short(), |micros| micros.to_string());
+    let rows = micros.split_once('\n').unwrap().1;
+    let numbered: String = rows.lines().zip(0..).map(|(row, n)| format!("{n},{row}\n")).collect();
+    let comments = "# a long header, with 1, 2, 3 numbers\n".repeat(3_000);
+    let headings = ["time_us", "TimeUs", "t (usec)", "Zeit/µs", "micros", "Microseconds"];
+    let mut files: Vec<_> =
+        headings.map(|heading| micros.replace("Time [s]", heading).into_bytes()).into();
+    files.extend(
+        [
+            format!("Time,E,RS,D4\n(us),,,\n{rows}"),
+            format!("Time,E,RS,D4\nus,logic,logic,logic\n{rows}"),
+            format!("# Time unit: us\nTime,E,RS,D4\n{rows}"),
+            format!("Sample,Time [us],E,RS,D4\n{numbered}"),
+            format!("{comments}Time [us],E,RS,D4\n{rows}"),
+            text::saleae2_csv_with(&short(), |micros| format!("{micros} us")).replace(" [s]", ""),
+            text::saleae2_csv_with(&short(), |micros| format!("1700000000.{micros:06}000")),
+            text::saleae2_csv_with(&short(), |micros| format!("23:59:01.{micros:06}")),
+        ]
+        .map(String::into_bytes),
+    );
+    files.push([b"Time [\xB5s],E,RS,D4\n", rows.as_bytes()].concat());
+    for file in files {
+        let (capture, start) = (open(&file), file[..40].escape_ascii());
+        assert_eq!(capture.info().channels, ["E", "RS", "D4"], "{start}");
+        assert!(capture.info().notes.is_empty(), "{start}: {:?}", capture.info().notes);
+        assert_eq!(edges(capture), SHORT, "{start}");
+    }
+}
+
+/// The greeting with a step of 2 µs and a long first wait, in units of this many nanoseconds.
+fn unitless(nanos: f64, origin: f64) -> String {
+    let time = |micros: u64| origin + (micros as f64 * 200.0 + 5e6 * f64::from(micros > 0)) / nanos;
+    text::saleae2_csv_with(&traffic::parallel(), |micros| format!("{:.9}", time(micros)))
+        .replace(" [s]", "")
+}
+
+#[test]
+fn a_unit_that_is_not_stated_is_inferred_and_timing_never_passes_on_a_guess() {
+    let wait = Script::parse("...\nwait 1us\nwrite \"Hello\"", None).unwrap();
+    for (nanos, origin, note, is_guess) in [
+        (1.0, 0.0, "nanoseconds are a guess", true),
+        (1e3, 0.0, "microseconds are a guess", true),
+        (1e6, 0.0, "milliseconds are a guess", true),
+        (1e9, 0.0, "can only be seconds", false),
+        (1e3, 1.7e15, "can only be microseconds", false),
+    ] {
+        let table = unitless(nanos, origin);
+        assert_eq!(edges(open(&table))[1].0, 5_002_000, "{note}");
+        let decoder = || Decoder::new(open(&table), &Options::default()).unwrap();
+        assert!(decoder().info().notes[0].contains(note), "{:?}", decoder().info().notes);
+        let findings = decoder().finish().unwrap().findings;
+        assert_eq!(findings.iter().any(|own| own.rule == Rule::TimeUnit), is_guess);
+        assert_eq!(verify::script(&mut decoder(), &wait).is_err(), is_guess);
+    }
+    let given = open_with(&unitless(1.0, 0.0), |options| options.time_unit = "us".parse().ok());
+    assert!(given.info().notes.is_empty());
+    assert_eq!(edges(given)[1].0, 5_002_000_000);
+}
