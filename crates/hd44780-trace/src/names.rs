@@ -45,7 +45,7 @@ pub(crate) fn word_role(word: &str) -> Option<Role> {
     let stem = bare.trim_end_matches(|character: char| character.is_ascii_digit());
     Some(match (stem, &bare[stem.len()..]) {
         ("rs" | "regsel" | "regselect" | "registerselect", "") => Role::Line(Line::Rs),
-        ("rw" | "rnw" | "readwrite", "") => Role::Line(Line::Rw),
+        ("rw" | "rnw" | "rwn" | "readwrite", "") => Role::Line(Line::Rw),
         ("e" | "en" | "ena" | "enable", "" | "1") => Role::Line(Line::E),
         ("e" | "en" | "ena" | "enable", "2") => Role::Line(Line::E2),
         ("d" | "db" | "dat" | "data", number) => {

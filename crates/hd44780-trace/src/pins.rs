@@ -123,8 +123,9 @@ impl Pins {
         let singles = self.given.iter().map(|(role, name)| (Some(*role), name));
         for (role, name) in singles.chain(self.bus.iter().map(|name| (None, name))) {
             let channels = lookup(info, name)?;
-            let misfit =
-                |advice| format!("--pins: {} has {} lines; {advice}", quoted(name), channels.len());
+            let misfit = |advice| {
+                format!("--pins: {} is {} bits wide; {advice}", quoted(name), channels.len())
+            };
             let roles: Vec<_> = match role {
                 Some(role) if channels.len() == 1 => vec![role],
                 Some(_) => return Err(misfit("name one of them, as in `port[3]`")),

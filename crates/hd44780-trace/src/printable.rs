@@ -47,3 +47,9 @@ pub(crate) fn listed(items: impl IntoIterator<Item = impl AsRef<str>>) -> String
         more => format!("{} and {more} more", shown.join(", ")),
     }
 }
+
+/// An option's value, quoted for a shell where it needs that.
+pub(crate) fn for_shell(value: String) -> String {
+    let is_plain = value.chars().all(|c| c.is_ascii_alphanumeric() || "=,_-.:/".contains(c));
+    if is_plain { value } else { format!("'{value}'") }
+}

@@ -137,7 +137,7 @@ fn a_name_is_any_end_of_a_path_that_means_one_waveform() {
         [("wire 1 a.en", E), ("wire 1 a.rs", RS), ("wire 8 a.d", BYTE), ("wire 1 a.b.en", CLOCK)];
     let vcd = dump(&signals, TEXT, SLOW);
     assert_eq!(refusal(&vcd, "e=en"), "--pins: `en` can be any of a.en, a.b.en");
-    assert!(refusal(&vcd, "e=d").contains("`d` has 8 lines"));
+    assert!(refusal(&vcd, "e=d").contains("`d` is 8 bits wide"));
     assert!(refusal(&vcd, "data=rs").contains("data needs 4 or 8"));
     assert!(refusal(&vcd, "e=n").contains("there is no channel `n`"));
     assert!("data=d[5:0]".parse::<hd44780_trace::Pins>().is_err());
@@ -246,4 +246,71 @@ fn a_refusal_gives_the_pins_that_are_known() {
 fn a_long_dump_on_a_pipe_loses_nothing_to_the_first_look() {
     let idle = "b1 s0\nb0 s0\n".repeat(500_000);
     assert_eq!(read(&nested(TEXT).replacen("#0\n", &format!("#0\n{idle}"), 1), "").1, TEXT);
+}
+
+#[test]
+fn a_dead_or_narrow_port_is_an_error_whatever_its_name() {
+    let control = [("wire 1 tb.lcd_rs", RS), ("wire 1 tb.lcd_e", E)];
+    for (outer, inner) in [
+        ("wire 8 tb.ja", "wire 8 tb.dut.ja"),
+        ("wire 4 tb.sf_d [11:8]", "wire 4 tb.dut.sf_d [11:8]"),
+        ("wire 1 tb.lcd_data", "wire 1 tb.dut.lcd_data"),
+    ] {
+        let data = [(outer, LOW), (inner, LOW), ("reg 8 tb.dut.data", BYTE)];
+        let vcd = dump(&[&control[..], &data].concat(), TEXT, SLOW);
+        assert_eq!(read(&vcd, "").2, Some(Rule::Wiring), "{outer}");
+        assert_eq!(read(&vcd, "data=dut.data").2, None, "{outer}");
+    }
+}
+
+/// The host has each value a step before the pins, and the better names.
+#[test]
+fn without_directions_the_pins_are_what_follows_the_host() {
+    let late: Drive = |step| bits(if step.number % 4 == 0 { 0 } else { step.byte & !2 });
+    let signals = [
+        ("reg 1 tb.rs", RS),
+        ("reg 1 tb.e", E),
+        ("reg 8 tb.lcd_data", BYTE),
+        ("reg 8 tb.db", late),
+    ];
+    let (pins, _, error) = read(&dump(&signals, TEXT, SLOW), "");
+    assert_eq!((pins.as_str(), error), ("rs=rs,e=e,data=db[7:0]", Some(Rule::StuckLine)));
+
+    let [e, rs]: [Drive; 2] = [
+        |step| bits(u64::from(step.number % 4 == 2)),
+        |step| bits(step.rs * u64::from(step.number % 4 > 0)),
+    ];
+    let hosts = [("reg 1 tb.lcd_reg_sel", RS), ("reg 1 tb.lcd_enable", E)];
+    let pins = [("reg 1 tb.rs", rs), ("reg 1 tb.e", e), ("reg 8 tb.db", BYTE)];
+    assert_finds(&[&hosts[..], &pins].concat(), "rs=rs,e=e,data=db[7:0]");
+}
+
+#[test]
+fn lines_of_another_display_or_of_a_memory_are_not_mixed_in() {
+    let busy: Drive = |step| bits(u64::from(step.number % 3 == 0));
+    let signals = [
+        ("wire 1 tb.lcd1_rs", busy),
+        ("wire 1 tb.lcd1_rw", |_| bits(1)),
+        ("wire 1 tb.lcd1_e", LOW),
+        ("wire 1 tb.rw", |step| bits(u64::from(step.number % 5 == 0))),
+        ("wire 1 tb.en2", CLOCK),
+        ("wire 1 tb.lcd2_rs", RS),
+        ("wire 1 tb.lcd2_rw", LOW),
+        ("wire 1 tb.lcd2_e", E),
+        ("wire 8 tb.lcd2_db", BYTE),
+    ];
+    assert_finds(&signals, "rs=lcd2_rs,rw=lcd2_rw,e=lcd2_e,data=lcd2_db[7:0]");
+    let decoder = try_decoder(&dump(&signals, TEXT, SLOW), "").unwrap();
+    assert!(decoder.info().notes[0].ends_with("--pins e=lcd1_e,rs=lcd1_rs"));
+}
+
+#[test]
+fn some_pins_leave_the_others_as_they_are_named() {
+    let signals = [
+        ("wire 1 tb.rs", RS),
+        ("wire 1 tb.rw", |_| "x".into()),
+        ("wire 1 tb.e", E),
+        ("wire 8 tb.db", BYTE),
+    ];
+    assert_eq!(read(&dump(&signals, TEXT, SLOW), "data=db").2, Some(Rule::Undefined));
 }

@@ -98,7 +98,15 @@ fn a_unit_is_taken_from_any_usual_place() {
     let rows = micros.split_once('\n').unwrap().1;
     let numbered: String = rows.lines().zip(0..).map(|(row, n)| format!("{n},{row}\n")).collect();
     let comments = "# a long header, with 1, 2, 3 numbers\n".repeat(3_000);
-    let headings = ["time_us", "TimeUs", "t (usec)", "Zeit/µs", "micros", "Microseconds"];
+    let headings = [
+        "time_us",
+        "TimeUs",
+        "t (usec)",
+        "Zeit/µs",
+        "micros",
+        "Microseconds",
+        "Time (micro seconds)",
+    ];
     let mut files: Vec<_> =
         headings.map(|heading| micros.replace("Time [s]", heading).into_bytes()).into();
     files.extend(
@@ -151,4 +159,22 @@ fn a_unit_that_is_not_stated_is_inferred_and_timing_never_passes_on_a_guess() {
     let given = open_with(&unitless(1.0, 0.0), |options| options.time_unit = "us".parse().ok());
     assert!(given.info().notes.is_empty());
     assert_eq!(edges(given)[1].0, 5_002_000_000);
+}
+
+#[test]
+fn a_unit_with_a_factor_or_a_lost_prefix_is_not_stated() {
+    for heading in ["Time [?s]", "Time [\u{FFFD}s]", "Time [1e-6 s]", "Time (10 ns)", "MCU's time"]
+    {
+        let capture = open(unitless(1e3, 0.0).replace("Time", heading));
+        assert!(capture.info().notes[0].contains("are a guess"), "{heading}");
+    }
+}
+
+#[test]
+fn an_oscilloscopes_rounded_times_need_its_rate() {
+    let table = "Time (s),CH1 (mV)\n0.010,3300\n0.010,40\n0.010,3280\n0.011,20\n";
+    let error = support::read::edges_and_error(open(table)).1.unwrap();
+    assert!(error.to_string().starts_with("line 3") && error.cause.contains("--sample-rate"));
+    let capture = open_with(table, |options| options.sample_rate = hd44780_trace::parse_rate("4k"));
+    assert_eq!(edges(capture), [(0, 1), (250_000, 0), (500_000, 1), (750_000, 0)]);
 }

@@ -144,6 +144,10 @@ fn found(histograms: &[Histogram]) -> Vec<(Threshold, String)> {
     let usual =
         swings.iter().filter_map(threshold).map(Threshold::middle).reduce(f32::min).unwrap_or(TTL);
     let with_words = |own: &Swing| match threshold(own) {
+        Some(threshold) if own.low > MARGIN * own.high => (
+            threshold,
+            format!("{} (its low of {:.1} V is too high for logic)", in_words(threshold), own.low),
+        ),
         Some(threshold) => (threshold, in_words(threshold)),
         None => (
             Threshold::steady(own.median > usual),

@@ -84,13 +84,22 @@ impl Header {
     }
 }
 
-/// The power of ten to nanoseconds for a heading such as `Time [ms]`, if it names a unit.
+/// The power of ten to nanoseconds for a heading such as `Time [ms]`, if it plainly names a unit.
+/// `Time [?s]`, `Time [10 ns]` and `Samples (1 MS/s)` do not.
 pub(super) fn unit_of(heading: &str) -> Option<i32> {
-    let mut words =
-        heading.split(|character: char| !character.is_alphabetic()).map(str::to_lowercase);
-    words.find_map(|word| {
+    let heading = heading.to_lowercase();
+    let is_of_word = |own: char| own.is_alphanumeric() || "?'\u{FFFD}".contains(own);
+    let words: Vec<_> =
+        heading.split(|own| !is_of_word(own)).filter(|word| !word.is_empty()).collect();
+    let unit = |(index, word): (usize, &&str)| {
         // `TimeMs` has one, and `times` has none.
         let glued = ["timestamp", "time"].iter().find_map(|stem| word.strip_prefix(stem));
-        unit_exponent(glued.filter(|rest| rest.len() > 1).unwrap_or(&word))
-    })
+        let plain = unit_exponent(glued.filter(|rest| rest.len() > 1).unwrap_or(word))?;
+        let prefixed =
+            index.checked_sub(1).and_then(|before| unit_exponent(&[words[before], word].concat()));
+        Some(prefixed.unwrap_or(plain))
+    };
+    let mut units = words.iter().enumerate().filter_map(unit);
+    let has_factor = words.iter().any(|word| word.starts_with(|own: char| own.is_ascii_digit()));
+    units.next().filter(|&first| !has_factor && units.all(|other| other == first))
 }

@@ -76,5 +76,13 @@ pub(super) fn on_reading(case: &Case<'_>) -> impl Iterator<Item = Finding> {
             "give the unit with --time-unit, or put it into the heading, as in `Time [ms]`",
         )
     });
-    [unit, misnamed, unusual, other_chip].into_iter().flatten()
+    let dead_port = case.setup.info.selection.dead_port.clone().map(|port| {
+        finding(
+            port.severity,
+            port.message,
+            "a row of blocks, if the module is on that port",
+            "connect the port to the signals that the Options line names; if the module is on those, give them with --pins",
+        )
+    });
+    [dead_port, unit, misnamed, unusual, other_chip].into_iter().flatten()
 }

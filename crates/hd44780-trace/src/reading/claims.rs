@@ -51,8 +51,12 @@ impl Claims {
     }
 
     /// Whether `--pins` names lines of the module. Then an RW that it leaves out may be meant so.
+    /// In a design, a few lines are given to settle the choice of just those.
     pub fn gives_lines(&self) -> bool {
-        self.given_lines() != PinMap::new()
+        match self.is_design {
+            true => self.given_lines().validate().is_ok(),
+            false => self.given_lines() != PinMap::new(),
+        }
     }
 
     /// The lines that options and labels settle.
@@ -68,12 +72,17 @@ impl Claims {
         self.given.iter().chain(&self.names.labels).fold(0, |mask, pin| mask | 1 << pin.1)
     }
 
+    /// The channels of SCL and SDA.
+    pub fn i2c(&self) -> [Option<u8>; 2] {
+        [Role::Scl, Role::Sda].map(|role| self.channel(role))
+    }
+
     /// The channel of the supply.
     pub fn power(&self) -> Option<u8> {
-        self.given
-            .iter()
-            .chain(&self.names.labels)
-            .find(|pin| pin.0 == Role::Power)
-            .map(|pin| pin.1)
+        self.channel(Role::Power)
+    }
+
+    fn channel(&self, role: Role) -> Option<u8> {
+        self.given.iter().chain(&self.names.labels).find(|pin| pin.0 == role).map(|pin| pin.1)
     }
 }

@@ -205,7 +205,10 @@ pub(crate) fn find(
         & !power.map_or(0, |channel| 1 << channel);
     let mut finder = Finder { options, claims, usable, window: Batch::default() };
     let mut detection = finder.detect(source, info)?;
-    let window = finder.window;
+    let (window, [scl, sda]) = (finder.window, finder.claims.i2c());
+    if sda.zip(scl).is_some_and(|crossed| detection.reading.i2c_lines == Some(crossed)) {
+        detection.notes.push("the channels labelled SCL and SDA carry each other's signal".into());
+    }
     detection.inferred |= info.selection.by_traffic && detection.reading.device.is_none();
 
     if info.timing == Timing::Unstated {

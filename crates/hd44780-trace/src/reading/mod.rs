@@ -18,5 +18,4 @@ mod resolution;
 
 pub(crate) use backpack::Neighbours;
 pub(crate) use finder::{Detected, find};
-pub(crate) use outcome::quote;
 pub use outcome::{Detection, Reading};

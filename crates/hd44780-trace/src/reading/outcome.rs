@@ -1,11 +1,5 @@
-use crate::{BusKind, Start, capture::Info, pins::data_pins, stage::Device};
+use crate::{BusKind, Start, capture::Info, pins::data_pins, printable::for_shell, stage::Device};
 use hd44780_proto::{Line, PinMap, Wiring};
-
-/// An option's value, quoted for a shell where it needs that.
-pub(crate) fn quote(value: String) -> String {
-    let is_plain = value.chars().all(|c| c.is_ascii_alphanumeric() || "=,_-.:/".contains(c));
-    if is_plain { value } else { format!("'{value}'") }
-}
 
 /// One way to read a capture as a display's traffic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +67,7 @@ impl Reading {
         ];
         options
             .into_iter()
-            .filter_map(|(name, value)| Some(format!("--{name} {}", quote(value?))))
+            .filter_map(|(name, value)| Some(format!("--{name} {}", for_shell(value?))))
             .collect::<Vec<_>>()
             .join(" ")
     }

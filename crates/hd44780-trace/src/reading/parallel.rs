@@ -49,7 +49,7 @@ impl Parallel<'_> {
         let wide = self.search.evaluate(wide);
         // Where no data line has moved yet, nothing speaks against the labels.
         let has_begun =
-            first.strobes < 2 || self.search.varying(wide.map) & data_channels(wide.map) != 0;
+            first.strobes == 0 || self.search.varying(wide.map) & data_channels(wide.map) != 0;
         let low_lines_idle = has_begun
             && self.search.are_idle(wide.map, data_channels(wide.map) & !data_channels(first.map));
         // Half of a faulty 8-bit bus can read better than the whole, but it has no 4-bit start-up.

@@ -1,10 +1,10 @@
 //! What a capture holds, for the message that it holds no display.
 
-use super::{candidate::Candidate, claims::Claims, i2c::Bus, infer::toggled, quote};
+use super::{candidate::Candidate, claims::Claims, i2c::Bus, infer::toggled};
 use crate::{
     BusKind, Options,
     capture::{Change, Info, Timing},
-    printable::listed,
+    printable::{for_shell, listed},
     pulses::Pulses,
     stage::I2cKind,
 };
@@ -90,7 +90,7 @@ impl Inventory {
         let advice = shifted.is_none().then(|| self.advice(info, claims, options)).flatten();
         let hints = [
             shifted,
-            self.missing_lines(claims),
+            self.silent_i2c(info, claims).or_else(|| self.missing_lines(info, claims)),
             self.ringing(info).filter(|_| options.glitch.is_none()),
             self.undersampling(info),
         ];
@@ -124,7 +124,7 @@ impl Inventory {
             let open = open.into_iter().flatten().collect::<Vec<_>>().join(" ");
             return (!open.is_empty()).then(|| format!("name its backpack, as in {open}"));
         }
-        if options.pins.is_complete() {
+        if options.pins.is_complete() || claims.i2c().iter().all(Option::is_some) {
             return None;
         }
         let known = claims.known();
@@ -144,7 +144,7 @@ impl Inventory {
                 pins.chain(is_vector.then(|| "data=?".into())).collect::<Vec<_>>().join(",")
             }
         };
-        Some(format!("name its lines, as in --pins {}", quote(pins)))
+        Some(format!("name its lines, as in --pins {}", for_shell(pins)))
     }
 
     fn shifted_address(&self, options: &Options) -> Option<String> {
@@ -159,7 +159,21 @@ impl Inventory {
         ))
     }
 
-    fn missing_lines(&self, claims: &Claims) -> Option<String> {
+    fn silent_i2c(&self, info: &Info, claims: &Claims) -> Option<String> {
+        let [Some(scl), Some(sda)] =
+            claims.i2c().map(|line| line.filter(|_| self.devices.is_empty()))
+        else {
+            return None;
+        };
+        Some(match [scl, sda].into_iter().find(|channel| self.toggled >> channel & 1 == 0) {
+            Some(stuck) => {
+                format!("{} is stuck, or has no level", info.channels[usize::from(stuck)])
+            }
+            None => "SCL and SDA carry no sound I2C: they may be crossed, inverted or noisy".into(),
+        })
+    }
+
+    fn missing_lines(&self, info: &Info, claims: &Claims) -> Option<String> {
         let (known, changing) = (claims.known(), self.toggled.count_ones() as usize);
         let missing: Vec<_> =
             NEEDED.into_iter().filter(|&line| known.pin(line).is_none()).collect();
@@ -174,7 +188,7 @@ impl Inventory {
                     "a 4-bit bus has RS, E and D4 to D7, and only {changing} channels change: a line may have no probe, or be stuck"
                 ))
             }
-            _ => (changing == 1).then(|| "only one channel changes, and a backpack has two: save all channels to one file".into()),
+            _ => (info.channels.len() == 1).then(|| "the file has one channel, and a backpack has two: save all channels to one file".into()),
         }
     }
 

@@ -6,7 +6,10 @@ use super::{
     nets::{Fit, Net, Nets},
     strobes::{Latched, Sense, Strobes},
 };
-use std::{cmp::Reverse, collections::BTreeMap};
+use std::{
+    cmp::{Ordering, Reverse},
+    collections::BTreeMap,
+};
 
 /// Buses that are weighed for one E.
 const MOST: usize = 96;
@@ -17,7 +20,7 @@ pub(super) struct Bus<'a> {
     pub wires: Vec<Wire<'a>>,
     pub fit: Fit,
     /// That of its first line.
-    net: &'a Net<'a>,
+    pub net: &'a Net<'a>,
 }
 
 impl<'a> Bus<'a> {
@@ -89,7 +92,7 @@ pub(super) fn candidates<'a>(nets: &'a Nets<'a>) -> Vec<Bus<'a>> {
 type Place = (bool, u16);
 
 /// The buses that may go with one E.
-pub(super) struct Near<'a, 'b>(Vec<(Place, &'b Bus<'a>, Latched)>);
+pub(super) struct Near<'a, 'b>(Vec<(Place, &'b Bus<'a>, Latched)>, &'a Net<'a>);
 
 pub(super) struct Chosen<'a> {
     pub bus: Bus<'a>,
@@ -99,7 +102,12 @@ pub(super) struct Chosen<'a> {
 }
 
 impl<'a, 'b> Near<'a, 'b> {
-    pub fn new(nets: &Nets<'a>, e: Wire<'a>, strobes: &Strobes<'_>, buses: &'b [Bus<'a>]) -> Self {
+    pub fn new(
+        nets: &'a Nets<'a>,
+        e: Wire<'a>,
+        strobes: &Strobes<'_>,
+        buses: &'b [Bus<'a>],
+    ) -> Self {
         let enable = nets.of(e.variable);
         let place = |bus: &Bus<'a>| {
             (
@@ -112,7 +120,7 @@ impl<'a, 'b> Near<'a, 'b> {
         near.sort_by_key(|&(place, bus)| (!bus.fit.exact, place, !bus.fit.named));
         let latched =
             near.into_iter().take(MOST).map(|(place, bus)| (place, bus, strobes.latch(&bus.wires)));
-        Self(latched.filter(|(_, bus, latched)| bus.fit.exact || latched.follows).collect())
+        Self(latched.filter(|(_, bus, latched)| bus.fit.exact || latched.follows).collect(), enable)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -124,19 +132,36 @@ impl<'a, 'b> Near<'a, 'b> {
         let mut all: Vec<_> = apart.map(|own| (own, own.2.sense(nets, rs))).collect();
         let is_nibbles = |bus: &Bus<'_>| bus.wires.len() == 4;
         let has_nibbles = all.iter().any(|(own, sense)| is_nibbles(own.1) && sense.is_convincing());
-        all.retain(|((_, bus, latched), sense)| {
-            let is_upstream = has_nibbles && !is_nibbles(bus) && latched.doubled;
-            (bus.fit.named || sense.is_sensible()) && !is_upstream
-        });
-        let &((_, bus, _), sense) = all.iter().min_by_key(|((place, bus, latched), sense)| {
+        all.retain(|((_, bus, latched), _)| !has_nibbles || is_nibbles(bus) || !latched.doubled);
+        let believed =
+            all.iter().filter(|((_, bus, _), sense)| bus.fit.named || sense.is_sensible());
+        let first = believed.min_by_key(|((place, bus, latched), sense)| {
             let Fit { exact, lcd, .. } = bus.fit;
             let (fits, is_output) =
                 (exact && latched.follows, bus.net.direction == Direction::Output);
-            let by_name = (exact && lcd, fits, fits && is_output);
+            let by_name =
+                (exact && lcd && bus.net.is_kin(self.1), exact && lcd, fits, fits && is_output);
             (place, Reverse((by_name, sense.is_sensible(), exact, sense.saved, lcd)))
         })?;
+        // Text passes from a host to the pins, and only there can a fault be seen. Of two that get it
+        // at once, the one that reads worse is the copy that has been spoilt.
+        let ((place, best, latched), sense) = first;
+        let is_further = |((own_place, own, _), own_sense): &&(
+            &(Place, &Bus<'a>, Latched),
+            Sense,
+        )| {
+            match latched.twin(nets, rs, [&best.wires, &own.wires]) {
+                None | Some(Ordering::Less) => false,
+                _ if own_place != place || !own.fit.exact => own_place < place,
+                Some(Ordering::Equal) => own_sense.saved < sense.saved,
+                Some(Ordering::Greater) => true,
+            }
+        };
+        let &((_, bus, _), sense) = all.iter().find(is_further).unwrap_or(first);
         let others = all.iter().filter(|own| own.1.is_convincing() && !sense.is_sensible());
-        let rival = others.max_by_key(|own| own.1.saved).map(|own| own.0.1.clone());
+        let rival =
+            others.min_by_key(|((place, bus, _), sense)| (place, !bus.fit.exact, -sense.saved));
+        let rival = rival.map(|own| own.0.1.clone());
         Some(Chosen { bus: (*bus).clone(), sense, rival })
     }
 }

@@ -3,6 +3,7 @@
 use super::{
     Choice,
     design::{Design, Variable, Wire},
+    doubts::DeadPort,
     lookup::NUMBERED,
     naming::Direction,
     nets::Net,
@@ -10,7 +11,6 @@ use super::{
 use crate::{
     capture::{MAX_CHANNELS, ReadError},
     names::{Role, ends_path, role},
-    pins::data_pins,
     printable,
 };
 use hd44780_proto::Line;
@@ -34,6 +34,7 @@ pub(crate) struct Selection {
     pub excluded: u64,
     /// Some roles rest on the traffic.
     pub by_traffic: bool,
+    pub dead_port: Option<DeadPort>,
 }
 
 impl Selection {
@@ -48,7 +49,7 @@ pub(in crate::capture) struct Channels {
     pub names: Vec<String>,
     /// The channels that are high when nothing drives them: all but E.
     pub pulled_up: u64,
-    /// The channels that are undefined when nothing drives them: a design's RS.
+    /// The channels that are undefined when nothing drives them: a design's E and RS.
     pub driven: u64,
     pub selection: Selection,
     pub notes: Vec<String>,
@@ -175,11 +176,7 @@ pub(in crate::capture) fn assign(choice: &Choice<'_>) -> Result<Channels, ReadEr
     if left_out > 0 && !choice.is_complete {
         notes.push(format!("{left_out} signals beyond the limit of 64 channels were left out; name the ones you need with --pins"));
     }
-    if let Some(bus) = &choice.rival {
-        let names: Vec<_> = bus.iter().copied().map(name).collect();
-        let pins = data_pins(&names);
-        notes.push(format!("another bus reads better than the port; if the module is on that one, give --pins '{pins}'"));
-    }
+    notes.extend(choice.alternatives(name));
 
     let wanted = choice.wanted.names.iter().filter_map(|(name, wires)| {
         Some((name.clone(), wires.iter().map(channel).collect::<Option<_>>()?))
@@ -195,18 +192,15 @@ pub(in crate::capture) fn assign(choice: &Choice<'_>) -> Result<Channels, ReadEr
     if !design.is_flat() {
         (selection.excluded, selection.by_traffic) =
             (choice.excluded(&kept, &roles), choice.by_traffic);
-        selection.roles = Some(roles.clone());
+        (selection.roles, selection.dead_port) = (Some(roles.clone()), choice.dead_port());
     }
+    let needs_driver = |own: &&(Role, u8)| is_enable(own.0) || own.0 == Role::Line(Line::Rs);
+    let driven = roles.iter().filter(|_| selection.is_design()).filter(needs_driver);
     Ok(Channels {
         sources: kept.iter().map(|wire| wire.key()).collect(),
         names,
         pulled_up: enables.fold(u64::MAX, |mask, channel| mask & !(1 << channel)),
-        driven: selection
-            .roles
-            .iter()
-            .flatten()
-            .find(|own| own.0 == Role::Line(Line::Rs))
-            .map_or(0, |own| 1 << own.1),
+        driven: driven.fold(0, |mask, own| mask | 1 << own.1),
         selection,
         notes,
     })

@@ -5,6 +5,7 @@ use super::{
     bus::{self, Bus, Chosen, Near},
     control::{Candidate, Lines, Standing},
     design::Wire,
+    history::Ticks,
     lookup::Resolved,
     nets::Nets,
     strobes::{self, Strobes},
@@ -23,10 +24,10 @@ const FEWEST_STROBES: usize = 6;
 const E: Role = Role::Line(Line::E);
 const RS: Role = Role::Line(Line::Rs);
 
-struct Parallel<'a> {
-    e: Candidate<'a>,
-    rs: Candidate<'a>,
-    data: Chosen<'a>,
+pub(super) struct Parallel<'a> {
+    pub e: Candidate<'a>,
+    pub rs: Candidate<'a>,
+    pub data: Chosen<'a>,
 }
 
 struct Chooser<'a> {
@@ -58,7 +59,42 @@ impl<'a> Chooser<'a> {
             |own: &Parallel<'_>| own.data.sense.is_sensible().then_some(own.data.sense.saved);
         let pairs = self.named_pairs();
         let mut ranks = pairs.chunk_by(|a, b| a.0 == b.0);
-        ranks.find_map(|rank| rank.iter().filter_map(weigh).min_by_key(|own| Reverse(merit(own))))
+        let first = ranks
+            .find_map(|rank| rank.iter().filter_map(weigh).min_by_key(|own| Reverse(merit(own))))?;
+
+        // A host's `lcd_enable` may read well too, but the pin strobes as often, and after it.
+        let strobes = |e: Candidate<'_>| e.net.history.falls(e.wire.bit).collect::<Vec<_>>();
+        let (standing, own) = (self.lines.standing(first.e, first.rs), strobes(first.e));
+        let is_further = |&&(other, e, rs): &&(Standing, Candidate<'a>, Candidate<'a>)| {
+            let later = strobes(e);
+            let is_after =
+                |pair: &[Ticks]| later.iter().any(|&fall| pair[0] < fall && fall <= pair[1]);
+            other.is_level_with(standing)
+                && !(e.fit.lcd || rs.fit.lcd)
+                && later.last() > own.last()
+                && own.windows(2).all(is_after)
+        };
+        let further =
+            pairs.iter().filter(|_| merit(&first).is_some()).filter(is_further).filter_map(weigh);
+        Some(
+            further
+                .filter(|own| merit(own).is_some())
+                .min_by_key(|own| Reverse(merit(own)))
+                .unwrap_or(first),
+        )
+    }
+
+    /// Another E and RS that may as well be a display's.
+    fn other_pair(&self, chosen: &Parallel<'a>) -> Option<[Wire<'a>; 2]> {
+        let standing = self.lines.standing(chosen.e, chosen.rs);
+        let is_new = |own: Candidate<'_>| {
+            [chosen.e, chosen.rs].iter().all(|taken| !std::ptr::eq(taken.net, own.net))
+        };
+        let mut pairs = self.named_pairs().into_iter();
+        let (_, e, rs) = pairs.find(|&(own, e, rs)| {
+            own.rivals(standing) && e.net.is_kin(rs.net) && is_new(e) && is_new(rs)
+        })?;
+        Some([e.wire, rs.wire])
     }
 
     /// The outermost lines that read well, where E or RS has no telling name.
@@ -122,8 +158,8 @@ pub(in crate::capture) struct Choice<'a> {
     pub(super) is_complete: bool,
     /// Some were picked by their traffic.
     pub(super) by_traffic: bool,
-    /// A bus that reads better than the one that names and places speak for.
-    pub(super) rival: Option<Vec<Wire<'a>>>,
+    pub(super) parallel: Option<Parallel<'a>>,
+    pub(super) other_pair: Option<[Wire<'a>; 2]>,
     /// More of the dump would hardly change it.
     pub is_settled: bool,
 }
@@ -175,11 +211,12 @@ impl<'a> Choice<'a> {
             by_traffic: parallel.as_ref().is_some_and(|Parallel { e, rs, data }| {
                 !(e.fit.is_telling() && rs.fit.is_telling() && data.bus.fit.exact)
             }),
-            rival: data.and_then(|data| Some(data.rival.as_ref()?.wires.clone())),
+            other_pair: parallel.as_ref().and_then(|found| chooser.other_pair(found)),
             is_settled: data
                 .map_or(backpack.is_some(), |data| data.sense.strobes >= strobes::ENOUGH / 2),
             nets,
             wanted,
+            parallel,
         }
     }
 }

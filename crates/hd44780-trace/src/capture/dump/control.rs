@@ -34,6 +34,21 @@ pub(super) struct Standing {
     exact: usize,
     outputs: usize,
     both_lcd: bool,
+    /// Where two displays are named, each has its own family.
+    lcd_kin: bool,
+}
+
+impl Standing {
+    /// Whether only the style of the names sets the two apart.
+    pub fn is_level_with(self, other: Self) -> bool {
+        self == Self { both_lcd: self.both_lcd, lcd_kin: self.lcd_kin, ..other }
+    }
+
+    /// Whether a pair with this standing may be a display's as well as one that ranks higher.
+    pub fn rivals(self, chosen: Self) -> bool {
+        let is_prominent = self.outer >= chosen.outer || (self.both_lcd && !chosen.both_lcd);
+        self.telling && self.no_inputs >= chosen.no_inputs && is_prominent
+    }
 }
 
 pub(super) struct Lines<'a> {
@@ -107,17 +122,27 @@ impl<'a> Lines<'a> {
             exact: count(&|own| own.fit.exact),
             outputs: count(&|own| own.net.direction == Direction::Output),
             both_lcd: e.fit.lcd && rs.fit.lcd,
+            lcd_kin: e.fit.lcd && e.net.is_kin(rs.net),
         }
     }
 
-    /// A further line of the module, which must be named for it and be where E is.
+    /// A further line of the module, which must be named for it and be where E is. One that moves
+    /// must also be named like E, or it may be a memory's `rw` or a counter's `en2`.
     pub fn beside(&self, role: Role, e: Candidate<'a>) -> Option<Candidate<'a>> {
         let is_given = self.given.iter().any(|given| given.0 == role);
-        self.named(role).into_iter().find(|own| {
+        let is_possible = |own: &Candidate<'a>| {
             let is_near = own.net.meets(e.net, self.nets.design).is_some();
             let is_input = own.net.is_input_beside(e.net) && role != Role::Power;
-            is_given || (own.fit.is_telling() && is_near && !is_input)
-        })
+            let is_alike = match role {
+                Role::Line(Line::E2) => {
+                    own.net.is_kin(e.net) && own.net.variables[0].name.role.is_some()
+                }
+                _ if own.net.history.is_steady() => true,
+                _ => own.fit.exact && (own.net.is_kin(e.net) || !e.net.variables[0].name.lcd),
+            };
+            is_given || (own.fit.is_telling() && is_near && !is_input && is_alike)
+        };
+        self.named(role).into_iter().filter(is_possible).min_by_key(|own| !own.net.is_kin(e.net))
     }
 
     /// Where RS has a namesake on the host's side, an RW that is named like that one is the host's.

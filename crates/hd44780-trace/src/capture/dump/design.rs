@@ -156,8 +156,9 @@ impl Design {
 
     /// Whether this is a plain list of channels, as an analyzer writes it.
     pub fn is_flat(&self) -> bool {
-        let is_channel =
-            |variable: &Variable| variable.width == 1 && variable.scope == self.variables[0].scope;
+        let is_channel = |variable: &Variable| {
+            variable.numbering.is_none() && variable.scope == self.variables[0].scope
+        };
         self.variables.len() <= crate::capture::MAX_CHANNELS
             && self.variables.iter().all(is_channel)
     }

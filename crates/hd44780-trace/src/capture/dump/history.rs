@@ -40,6 +40,17 @@ impl History {
         }
     }
 
+    /// Whether it keeps the first value that it gets, if it gets any.
+    pub fn is_steady(&self) -> bool {
+        self.changes.iter().filter(|own| own.1.high != 0 || own.1.undefined == 0).nth(1).is_none()
+    }
+
+    /// When it last changed before a moment.
+    pub fn last_change(&self, moment: Ticks) -> Option<Ticks> {
+        let next = self.changes.partition_point(|change| change.0 < moment);
+        Some(self.changes[next.checked_sub(1)?].0)
+    }
+
     /// The value just before a moment.
     pub fn before(&self, moment: Ticks) -> Value {
         let next = self.changes.partition_point(|change| change.0 < moment);

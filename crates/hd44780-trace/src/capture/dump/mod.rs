@@ -8,6 +8,7 @@ mod channels;
 mod choice;
 mod control;
 mod design;
+mod doubts;
 mod history;
 mod lookup;
 mod naming;

@@ -1,6 +1,8 @@
 //! What a designer's name for a signal says about it.
 
 use crate::names::{Role, word_role};
+use hd44780_proto::Line;
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 /// Which way a signal goes, seen from the design. The greater is likelier to reach a module.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,6 +23,8 @@ pub(super) struct Name {
     pub lcd: bool,
     pub clock: bool,
     pub direction: Direction,
+    /// Equal for the lines of one port, such as `lcd2_e` and `o_lcd2_rs`.
+    pub family: u32,
 }
 
 const DISPLAY: [&str; 5] = ["hd44780", "display", "disp", "clcd", "lcd"];
@@ -34,8 +38,15 @@ const NEUTRAL: [&str; 16] = [
     "2004", "16x2", "20x4",
 ];
 
-const TWO_WORDS: [(&str, &str); 5] =
-    [("r", "w"), ("read", "write"), ("reg", "sel"), ("reg", "select"), ("register", "select")];
+const TWO_WORDS: [(&str, &str); 7] = [
+    ("r", "w"),
+    ("r", "n"),
+    ("rn", "w"),
+    ("read", "write"),
+    ("reg", "sel"),
+    ("reg", "select"),
+    ("register", "select"),
+];
 
 /// The words of `o_lcdEn2` or `LCDData`, in lower case. A lone digit stays with the word before it.
 fn words(name: &str) -> Vec<String> {
@@ -71,13 +82,15 @@ fn strip(word: &mut &str, affixes: &[&str]) -> bool {
 
 impl Name {
     pub fn of(text: &str) -> Self {
-        let (mut name, mut others) = (Self::default(), 0);
+        let (mut name, mut others, mut family) = (Self::default(), 0, DefaultHasher::new());
         for word in words(text) {
             let (mut core, mut direction) = (word.as_str(), Direction::Unstated);
             name.clock |= core.contains("clk") || core.contains("clock");
             if strip(&mut core, &DISPLAY) {
                 name.lcd = true;
-                core = core.trim_start_matches(|own: char| own.is_ascii_digit());
+                let rest = core.trim_start_matches(|own: char| own.is_ascii_digit());
+                core[..core.len() - rest.len()].hash(&mut family);
+                core = rest;
             }
             if strip(&mut core, &OUTPUT) || core == "o" {
                 direction = Direction::Output;
@@ -86,9 +99,14 @@ impl Name {
             }
             match word_role(core) {
                 Some(role) => others += usize::from(name.role.replace(role).is_some()),
+                // Hosts have such strobes too, so this is no exact name.
+                None if name.lcd && ["wr", "read"].contains(&core) => {
+                    (name.role, others) = (Some(Role::Line(Line::Rw)), others + 1)
+                }
                 None if BUS.contains(&core) => name.bus = true,
                 None if NEUTRAL.contains(&core) || ["i", "o"].contains(&core) => {}
                 None => {
+                    core.hash(&mut family);
                     // The letters of an affix are then just part of a word, as in `timeout`.
                     (others, direction) = (others + 1, Direction::Unstated);
                 }
@@ -97,6 +115,7 @@ impl Name {
                 name.direction = direction;
             }
         }
+        name.family = family.finish() as u32;
         name.exact = others == 0 && !(name.bus && name.role.is_some());
         name.bus |= name.exact && name.lcd && name.role.is_none();
         name

@@ -53,6 +53,11 @@ impl<'a> Net<'a> {
         best.map_or(Fit::default(), |(exact, lcd)| Fit { named: true, exact, lcd })
     }
 
+    /// Whether its outermost name is of one port with that of `other`.
+    pub fn is_kin(&self, other: &Self) -> bool {
+        self.variables[0].name.family == other.variables[0].name.family
+    }
+
     /// Whether it goes into the design, while `other` does not.
     pub fn is_input_beside(&self, other: &Self) -> bool {
         self.direction == Direction::Input && other.direction != Direction::Input
@@ -119,20 +124,17 @@ impl<'a> Nets<'a> {
             let (history, width) = (histories.of(variable.signal), variable.width);
             let index = *of_signal.entry(variable.signal).or_insert_with(|| {
                 let changes = Changes(&history.changes);
-                let identity =
-                    match changes.0.iter().filter(|own| own.1.undefined == 0).take(2).count() {
-                        _ if changes.0.is_empty() || width > 64 => {
-                            Identity::Unseen(variable.signal)
-                        }
-                        ..2 if variable.index(0).is_some() && width == 1 => {
-                            Identity::Unseen(variable.signal)
-                        }
-                        ..2 => Identity::Steady { width, changes, text: &variable.text },
-                        _ => {
-                            let later = history.full_at.map(|_| history.count);
-                            Identity::Waveform { width, changes, later }
-                        }
-                    };
+                let identity = match history.is_steady() {
+                    _ if changes.0.is_empty() || width > 64 => Identity::Unseen(variable.signal),
+                    true if variable.index(0).is_some() && width == 1 => {
+                        Identity::Unseen(variable.signal)
+                    }
+                    true => Identity::Steady { width, changes, text: &variable.text },
+                    _ => {
+                        let later = history.full_at.map(|_| history.count);
+                        Identity::Waveform { width, changes, later }
+                    }
+                };
                 *known.entry(identity).or_insert_with(|| {
                     all.push(Net {
                         variables: Vec::new(),

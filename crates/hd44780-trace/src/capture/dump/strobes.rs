@@ -8,6 +8,7 @@ use super::{
 use crate::Start;
 use hd44780_proto::{Access, Instruction, Register, Transfer, Width};
 use hd44780_rules::traffic::{Bits, Pause, Repeats, Traffic};
+use std::cmp::Ordering;
 
 /// Strobes that are weighed: start-up and a screen.
 pub(super) const ENOUGH: usize = 96;
@@ -33,6 +34,10 @@ impl<'a> Probe<'a> {
 
     fn knows(&self, moment: Ticks) -> bool {
         self.0.iter().all(|line| line.0.full_at.is_none_or(|end| moment <= end))
+    }
+
+    fn last_change(&self, moment: Ticks) -> Option<Ticks> {
+        self.0.iter().filter_map(|line| line.0.last_change(moment)).max()
     }
 
     fn before(&self, moment: Ticks) -> Levels {
@@ -171,6 +176,27 @@ fn saved(strobes: &[Option<Transfer>], wiring: Width, start: Start) -> Bits {
 }
 
 impl Latched {
+    /// If `other` has nearly the same characters as `own`, whose values these are: whether it mostly
+    /// gets them later, or earlier.
+    pub fn twin(
+        &self,
+        nets: &Nets<'_>,
+        rs: Wire<'_>,
+        [own, other]: [&[Wire<'_>]; 2],
+    ) -> Option<Ordering> {
+        let [rs, own, other] = [&[rs][..], own, other].map(|wires| Probe::new(nets, wires));
+        let (mut bits, mut different, mut later) = (0, 0, 0);
+        for &(moment, levels) in
+            self.values.iter().filter(|value| rs.before(value.0).unwrap_or(0) != 0)
+        {
+            let mismatch = levels.zip(other.before(moment)).map(|(a, b)| (a ^ b).count_ones());
+            (bits, different) = (bits + own.0.len() as u32, different + mismatch.unwrap_or(1));
+            later += other.last_change(moment).cmp(&own.last_change(moment)) as i32;
+        }
+        // One line in eight may be broken. Unrelated text differs in a third of its bits.
+        (bits > 0 && different * 8 <= bits && own.0.len() == other.0.len()).then_some(later.cmp(&0))
+    }
+
     /// A bus that does not follow the strobes saves nothing.
     pub fn sense(&self, nets: &Nets<'_>, rs: Wire<'_>) -> Sense {
         let rs = Probe::new(nets, &[rs]);

@@ -2,7 +2,7 @@
 //!
 //! Its time stamps are the PC's, in seconds or milliseconds, and say nothing about the bus.
 
-use super::Format;
+use super::{Format, Input, ReadError};
 use crate::{
     capture::{
         Timing,
@@ -18,6 +18,13 @@ pub(super) const FORMAT: Format = Format {
     },
     open: |input, _| i2c_log::open(input, "ESPHome I2C log", Timing::Untimed, 0, Pending(None)),
 };
+
+/// A log of ESPHome's that has no transfers.
+pub(super) fn too_quiet(input: &Input) -> Option<ReadError> {
+    let cause = "this ESPHome log has no I2C transfers: set `level: VERY_VERBOSE` under `logger:`";
+    let text = input.text();
+    ["][i2c", "][app:"].iter().any(|tag| text.contains(tag)).then(|| ReadError::file(cause))
+}
 
 struct Transfer {
     address: u8,

@@ -70,7 +70,9 @@ fn unrecognised(input: Input) -> ReadError {
             format!("{} does not start a capture in a known format: {KNOWN}", quoted(first)),
         ),
     };
-    csv::without_rows(&input).unwrap_or(ReadError { unrecognised: true, ..error })
+    esphome::too_quiet(&input)
+        .or_else(|| csv::without_rows(&input))
+        .unwrap_or(ReadError { unrecognised: true, ..error })
 }
 
 pub(super) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {

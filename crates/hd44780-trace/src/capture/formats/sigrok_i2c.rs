@@ -161,9 +161,13 @@ impl Decoder {
             }
             Some(Annotation::Data { byte, read }) => {
                 if style.lacks_addresses && self.target.is_none_or(|target| target.1 != read) {
-                    log.address(0, read, true);
+                    log.address(0, read, acked || read);
                 }
-                log.byte(byte, acked)
+                // What takes no first byte has not answered at all.
+                match acked || read || log.events.len() == first {
+                    true => log.byte(byte, acked),
+                    false => log.target = None,
+                }
             }
             _ => {}
         }

@@ -10,7 +10,8 @@ use crate::{
         suspect::{CERTAIN, LIKELY, Reach, Suspect, error},
         trial::{Repaired, Trial},
     },
-    reading::{Reading, quote},
+    printable::for_shell,
+    reading::Reading,
 };
 use hd44780_proto::Line;
 use hd44780_rules::traffic::Bits;
@@ -185,7 +186,7 @@ fn test<'a>(case: &Case<'_>, crossing: Crossing, rarity: Bits) -> Option<Suspect
     })?;
     let fix = format!(
         "change the wires or the firmware's pin numbers; if only the probes are crossed, give --pins {}",
-        quote(Reading { map, ..reading }.pins(case.setup.info))
+        for_shell(Reading { map, ..reading }.pins(case.setup.info))
     );
     let meant_start =
         crossing.repair(&case.trial.glance().sample).latches.first().map(|latch| latch.time);

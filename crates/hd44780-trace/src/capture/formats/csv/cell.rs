@@ -16,7 +16,10 @@ pub(super) fn float(field: &[u8]) -> Option<f64> {
 pub(super) fn volts(field: &[u8]) -> Option<Option<f32>> {
     match float(field) {
         Some(volts) => Some(analog::measured(volts as f32)),
-        None => (field.is_empty() || field.eq_ignore_ascii_case(b"nan")).then_some(None),
+        None => {
+            let word = String::from_utf8_lossy(field).trim_start_matches(['+', '-']).to_lowercase();
+            ["", "nan", "inf", "∞"].contains(&word.as_str()).then_some(None)
+        }
     }
 }
 
@@ -41,4 +44,11 @@ pub(super) fn is_level(field: &str) -> bool {
 
 pub(super) fn is_time(field: &str) -> bool {
     TimeColumn::new(0).read(field.as_bytes()).is_some()
+}
+
+/// A spreadsheet's error values start with `#` too, and skipping their rows would lose edges.
+pub(super) fn is_comment(row: &[u8]) -> bool {
+    const ERRORS: [&str; 6] = ["#VALUE!", "#REF!", "#NAME?", "#NUM!", "#DIV/0!", "#N/A"];
+    row.starts_with(b"; ")
+        || row.starts_with(b"#") && !ERRORS.iter().any(|error| row.starts_with(error.as_bytes()))
 }

@@ -74,11 +74,16 @@ pub(super) fn column(head: &Head) -> Option<usize> {
 /// The time of the first sample and the time between two, in seconds, as Rigol's headers give them.
 fn start_and_increment(head: &Head) -> Option<(f64, f64)> {
     let value = |heading: &str, key: &str| {
-        let under = head.names.iter().position(|name| name == heading).and_then(|column| {
-            Some(head.unit(column)).filter(|unit| !unit.is_empty()).or(head.cells(column).next())
-        });
+        let under = head.names.iter().position(|name| name.eq_ignore_ascii_case(heading)).and_then(
+            |column| {
+                Some(head.unit(column))
+                    .filter(|unit| !unit.is_empty())
+                    .or(head.cells(column).next())
+            },
+        );
         let mut assigned = head.names.iter().filter_map(|name| name.split_once('='));
-        let text = under.or(assigned.find(|pair| pair.0.trim() == key).map(|pair| pair.1));
+        let text = under
+            .or(assigned.find(|pair| pair.0.trim().eq_ignore_ascii_case(key)).map(|pair| pair.1));
         cell::float(text?.trim().as_bytes())
     };
     Some((value("Start", "t0").unwrap_or(0.0), value("Increment", "tInc")?))
@@ -175,7 +180,9 @@ pub(super) fn find(
             && head.cells(column).all(|field| field.parse::<i64>().is_ok());
         options.time_unit.is_some() || !(is_counted(head, column) || is_bare_count)
     };
-    let Some(column) = column.filter(holds_times) else {
+    // An oscilloscope's rows are its samples, so a given rate replaces times that are rounded.
+    let is_replaced = is_analog && options.sample_rate.is_some();
+    let Some(column) = column.filter(|_| !is_replaced).filter(holds_times) else {
         let start = Time(rigol.map_or(0.0, |own| (own.0 * 1e9).clamp(-1e17, 1e17)).round() as i64);
         let note = "the file has neither times nor a sample rate; give --sample-rate to get times";
         return Timebase {

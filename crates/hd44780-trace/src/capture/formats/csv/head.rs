@@ -40,32 +40,38 @@ fn values(row: &str, delimiter: u8, indent: usize) -> Option<Vec<String>> {
     let numbers =
         filled.clone().filter(|field| is_value(field) || number::unsigned(field).is_some()).count();
     // A header of channels called 0, 1, 2 has numbers too, but starts with a word.
-    (numbers >= 2 && filled.next().is_some_and(|first| is_value(&first))).then_some(fields)
+    let has_units = indent == 0 && fields.iter().any(|field| field.len() > 1 && is_unit(field));
+    (numbers >= 2 && !has_units && filled.next().is_some_and(|first| is_value(&first)))
+        .then_some(fields)
 }
 
 /// The volts in a unit of a heading such as `Volt`, `CH1 (mV)` or Rigol's `CH1V`.
 pub(super) fn volts_in(heading: &str) -> Option<f32> {
-    let mut words = heading.split(|own: char| !own.is_alphabetic()).map(str::to_lowercase);
-    words.find_map(|word| match word.as_str() {
+    let words = heading.split(|own: char| !own.is_alphabetic()).map(str::to_lowercase);
+    let units = words.filter_map(|word| match word.as_str() {
         "v" | "volt" | "volts" | "voltage" => Some(1.0),
         "mv" | "millivolts" => Some(1e-3),
         _ => None,
-    })
+    });
+    units.reduce(f32::min)
+}
+
+fn is_unit(cell: &str) -> bool {
+    let word = cell.trim_matches(['(', ')', '[', ']', ' ']).to_lowercase();
+    let others = ["sequence", "counter", "value", "logic", "v", "volt", "volts", "mv"];
+    others.contains(&word.as_str()) || number::unit_exponent(&word).is_some()
 }
 
 /// Whether a row says what is in the columns, and leaves their names to the row above.
 fn is_units(row: &[String]) -> bool {
-    let is_unit = |cell: &String| {
-        let word = cell.trim_matches(|own: char| !own.is_alphabetic()).to_lowercase();
-        ["sequence", "counter", "value", "logic", "v", "volt", "volts", "mv"]
-            .contains(&word.as_str())
-            || number::unit_exponent(&word).is_some()
-    };
     let filled: Vec<_> = row.iter().filter(|cell| !cell.is_empty()).collect();
     let is_uniform = filled.len() > 2 && filled[1..].iter().all(|&cell| cell == filled[1]);
+    // Rigol puts its first time and its increment here.
+    let fitting = filled.iter().filter(|cell| is_unit(cell) || cell::is_time(cell)).count();
+    let is_bracketed = filled.iter().any(|cell| is_unit(cell) && cell.starts_with(['(', '[']));
     is_uniform
-        || filled.first().is_some_and(|first| is_unit(first))
-            && filled[1..].iter().all(|cell| is_unit(cell) || cell::is_time(cell))
+        || is_bracketed
+        || (filled.iter().any(|cell| is_unit(cell)) && fitting * 2 > filled.len())
 }
 
 impl Head {
@@ -74,7 +80,7 @@ impl Head {
         let lines: Vec<&str> = text.split('\n').collect();
         let has_settings = |delimiter| {
             let first = cells(lines[0], delimiter, 0);
-            first.len() > SETTINGS + 1 && first[0] == "Record Length"
+            first.len() > SETTINGS + 1 && first[0].eq_ignore_ascii_case("Record Length")
         };
         let indent = SETTINGS * usize::from(table::DELIMITERS.into_iter().any(has_settings));
         let (mut first, delimiter) = lines.iter().enumerate().find_map(|(index, row)| {
@@ -107,8 +113,7 @@ impl Head {
     /// Takes the last rows of words before the values.
     fn find_names(&mut self, indent: usize) -> Result<(), ReadError> {
         let lines = self.preamble.iter().enumerate().rev();
-        let uncommented =
-            lines.filter(|(_, line)| !line.starts_with("; ") && !line.starts_with('#'));
+        let uncommented = lines.filter(|(_, line)| !cell::is_comment(line.as_bytes()));
         let mut labels = uncommented
             .map(|(index, line)| (index, cells(line, self.delimiter, indent)))
             .filter(|(_, row)| row.len() > 1 || is_units(row));
@@ -172,9 +177,13 @@ impl Head {
 
     /// The cells after each one that is `key`, in the first row of settings that has any.
     pub fn setting(&self, key: &str) -> Vec<&str> {
-        let row = self.settings.iter().find(|row| row.iter().any(|cell| cell == key));
+        let row =
+            self.settings.iter().find(|row| row.iter().any(|cell| cell.eq_ignore_ascii_case(key)));
         let pairs = row.into_iter().flat_map(|row| row.windows(2));
-        pairs.filter(|pair| pair[0] == key).map(|pair| pair[1].as_str()).collect()
+        pairs
+            .filter(|pair| pair[0].eq_ignore_ascii_case(key))
+            .map(|pair| pair[1].as_str())
+            .collect()
     }
 
     /// The label that the user gave a column on a Tektronix scope.

@@ -131,7 +131,7 @@ fn channels(head: &Head, columns: &[Column]) -> (Vec<String>, usize) {
 pub(super) fn arrange(head: Head, options: &ReadOptions) -> Result<(Info, Layout), ReadError> {
     let error = |cause: &str| Err(ReadError::line(head.preamble.len() as u64 + 1, cause));
     let time = clock::column(&head);
-    let columns = columns(&head, time);
+    let mut columns = columns(&head, time);
     let (channels, digital) = channels(&head, &columns);
     match channels.len() {
         0 => {
@@ -161,12 +161,15 @@ pub(super) fn arrange(head: Head, options: &ReadOptions) -> Result<(Info, Layout
 
     let timebase = clock::find(&head, options, time, is_analog);
     let mut info = Info::new("CSV", channels, timebase.timing);
+    let is_setting = |name: &str| {
+        name.contains('=') || ["start", "increment"].contains(&name.to_lowercase().as_str())
+    };
     let is_left_out = |&index: &usize| {
         let is_clock = clock::is_timed(&head, index) || clock::is_counted(&head, index);
         columns[index] == Column::Ignored
             && !is_clock
             && !head.name(index).is_empty()
-            && head.cells(index).nth(1).is_some()
+            && !is_setting(head.name(index))
     };
     let ignored =
         listed((0..columns.len()).filter(is_left_out).map(|index| quoted(head.name(index))));
@@ -175,6 +178,9 @@ pub(super) fn arrange(head: Head, options: &ReadOptions) -> Result<(Info, Layout
             .then(|| format!("columns that hold no levels were left out: {ignored}")),
     );
     info.notes.extend(timebase.note);
+    if let Some(time) = time.filter(|_| is_analog && options.sample_rate.is_some()) {
+        columns[time] = Column::Ignored;
+    }
     info.time_unit_is_guess = timebase.is_guess;
     let Head { preamble, delimiter, names: header, .. } = head;
     Ok((

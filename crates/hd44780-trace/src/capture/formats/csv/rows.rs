@@ -105,19 +105,12 @@ fn usual_row(text: &[u8], delimiter: u8, channels: usize) -> Option<(Change, usi
     Some((Change { time: Time((seconds * POWERS[9] + nanos) as i64), levels }, at + ending))
 }
 
-/// A spreadsheet's error values start with `#` too, and skipping their rows would lose edges.
-fn is_comment(row: &[u8]) -> bool {
-    const ERRORS: [&str; 6] = ["#VALUE!", "#REF!", "#NAME?", "#NUM!", "#DIV/0!", "#N/A"];
-    row.starts_with(b"; ")
-        || row.starts_with(b"#") && !ERRORS.iter().any(|error| row.starts_with(error.as_bytes()))
-}
-
 /// Adds each analog channel's samples to its histogram. Damage is left for the reader to report.
 pub(super) fn survey(mut lines: Lines, layout: &Layout, histograms: &mut [Histogram]) {
     while let Ok(Some(row)) = lines.next() {
         let fields = table::fields(row, layout.delimiter).zip(&layout.columns);
         let analog = fields.filter_map(|(field, column)| match column {
-            Column::Volts(unit) if !is_comment(row) => Some((field, unit)),
+            Column::Volts(unit) if !cell::is_comment(row) => Some((field, unit)),
             _ => None,
         });
         for ((field, unit), histogram) in analog.zip(&mut *histograms) {
@@ -158,7 +151,7 @@ impl State {
     fn row(&mut self, row: &[u8], batch: &mut Batch) -> Result<(), String> {
         let Layout { delimiter, columns, digital, clock, header, .. } = &mut self.layout;
         let mut fields = table::fields(row, *delimiter);
-        if is_comment(row) || table::fields(row, *delimiter).all(<[u8]>::is_empty) {
+        if cell::is_comment(row) || table::fields(row, *delimiter).all(<[u8]>::is_empty) {
             return Ok(());
         }
         let before = self.last.map_or(0, |last| last.levels);
@@ -233,6 +226,9 @@ impl State {
         };
         self.rows += 1;
         let last = self.last.map(|last| last.time).unwrap_or_default();
+        if !self.thresholds.is_empty() && self.rows > 1 && time == last && levels != before {
+            return Err("samples share one time, as the times have too few digits; give the rate with --sample-rate".into());
+        }
         match self.push(Change { time, levels }, undefined, batch) {
             true => Ok(()),
             false => Err(format!("time runs backwards, from {last} to {time}")),
@@ -268,7 +264,7 @@ mod tests {
             }
             let [fast, plain] = [true, false].map(|fast| {
                 let head = "Time [s],A,B\n0.0,0,0\n0.0,0,1\n";
-                let head = super::super::head::Head::find(&head).unwrap().unwrap();
+                let head = super::super::head::Head::find(head).unwrap().unwrap();
                 let layout = super::super::layout::arrange(head, &Default::default()).unwrap().1;
                 let mut rows = Rows::new(
                     Lines::new(Box::new(std::io::Cursor::new(text.clone()))),
