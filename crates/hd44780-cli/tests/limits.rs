@@ -59,6 +59,17 @@ fn a_vcd_header() {
 }
 
 #[test]
+fn long_paths_of_many_namesakes() {
+    let folder = Folder::new();
+    let scopes = format!("$scope module {} $end\n", "s".repeat(250)).repeat(250);
+    let variables: String =
+        (0..20_000).map(|code| format!("$var wire 1 c{code} en $end\n")).collect();
+    folder.write("deep", format!("{scopes}{variables}$enddefinitions $end\n#0 1c0\n"));
+    capped(&folder, "decode deep").exits(2).remarks("no LCD traffic");
+    capped(&folder, "decode deep --pins e=en").exits(2).remarks("can be any of");
+}
+
+#[test]
 fn a_saleae_capture() {
     let folder = Folder::new();
     // Version 3 at 1 MHz, with one chunk that claims 16 MiB of runs.

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     capture::{MAX_CHANNELS, ReadError},
-    names::{Role, ends_path, role},
+    names::{Role, role},
     printable,
 };
 use hd44780_proto::Line;
@@ -68,13 +68,15 @@ fn short_name(design: &Design, wire: Wire<'_>) -> String {
             && other.text.eq_ignore_ascii_case(&variable.text)
             && has_bit()
     };
-    let namesakes = design.variables.iter().filter(is_namesake);
-    let others: Vec<_> = namesakes.map(|other| design.path(other, usize::MAX)).collect();
-    let mut ends = (1..=design.names(variable).count()).map(|parts| design.path(variable, parts));
-    let full = design.path(variable, usize::MAX);
-    let unique = ends
-        .find(|end| !others.iter().any(|other| ends_path(other, end)))
-        .or_else(|| (!others.contains(&full)).then_some(full));
+    // Parts that two paths end in alike, or `None` if they are the same throughout.
+    let shared = |other: &Variable| {
+        let [own, others] = [variable, other].map(|own| design.names(own).map(Some).chain([None]));
+        own.zip(others)
+            .position(|pair| pair.0.map(str::to_lowercase) != pair.1.map(str::to_lowercase))
+    };
+    let mut namesakes = design.variables.iter().filter(is_namesake);
+    let parts = namesakes.try_fold(1, |parts: usize, other| Some(parts.max(shared(other)? + 1)));
+    let unique = parts.map(|parts| design.path(variable, parts));
     let is_awkward = |own: char| [',', '\'', '\\', NUMBERED].contains(&own);
     let is_usable = |name: &String| {
         !name.contains(is_awkward) && name.len() <= LONGEST_NAME && printable(name) == *name

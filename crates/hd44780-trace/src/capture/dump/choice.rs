@@ -8,7 +8,7 @@ use super::{
     history::Ticks,
     lookup::Resolved,
     nets::Nets,
-    strobes::{self, Strobes},
+    strobes::{self, Sense, Strobes},
 };
 use crate::{
     capture::Change,
@@ -30,6 +30,9 @@ pub(super) struct Parallel<'a> {
     pub data: Chosen<'a>,
 }
 
+/// An E and an RS.
+type Pair<'a> = (Standing, Candidate<'a>, Candidate<'a>);
+
 struct Chooser<'a> {
     lines: Lines<'a>,
     buses: Vec<Bus<'a>>,
@@ -37,7 +40,7 @@ struct Chooser<'a> {
 
 impl<'a> Chooser<'a> {
     /// Each named E with each named RS, the likeliest first.
-    fn named_pairs(&self) -> Vec<(Standing, Candidate<'a>, Candidate<'a>)> {
+    fn named_pairs(&self) -> Vec<Pair<'a>> {
         let (enables, selects) = (self.lines.named(E), self.lines.named(RS));
         let pairs = enables.iter().flat_map(|&e| selects.iter().map(move |&rs| (e, rs)));
         let distinct = pairs.filter(|(e, rs)| e.wire.key() != rs.wire.key());
@@ -47,41 +50,36 @@ impl<'a> Chooser<'a> {
         pairs
     }
 
-    /// The first rank of pairs that has a data bus, and of that rank the pair that reads best.
-    fn by_name(&self) -> Option<Parallel<'a>> {
+    fn with_data(&self, &(standing, e, rs): &Pair<'a>) -> Option<Parallel<'a>> {
         let nets = self.lines.nets;
-        let weigh = |&(standing, e, rs): &(Standing, Candidate<'a>, Candidate<'a>)| {
-            let strobes = Strobes::new(nets, e.wire, true, self.lines.rw(e, Some(rs)));
-            let data = Near::new(nets, e.wire, &strobes, &self.buses).choose(nets, rs.wire)?;
-            (standing.telling || data.sense.is_sensible()).then_some(Parallel { e, rs, data })
-        };
-        let merit =
-            |own: &Parallel<'_>| own.data.sense.is_sensible().then_some(own.data.sense.saved);
-        let pairs = self.named_pairs();
-        let mut ranks = pairs.chunk_by(|a, b| a.0 == b.0);
-        let first = ranks
-            .find_map(|rank| rank.iter().filter_map(weigh).min_by_key(|own| Reverse(merit(own))))?;
+        let strobes = Strobes::new(nets, e.wire, true, self.lines.rw(e, Some(rs)));
+        let data = Near::new(nets, e.wire, &strobes, &self.buses).choose(nets, rs.wire)?;
+        (standing.telling || data.sense.is_sensible()).then_some(Parallel { e, rs, data })
+    }
 
-        // A host's `lcd_enable` may read well too, but the pin strobes as often, and after it.
-        let strobes = |e: Candidate<'_>| e.net.history.falls(e.wire.bit).collect::<Vec<_>>();
-        let (standing, own) = (self.lines.standing(first.e, first.rs), strobes(first.e));
-        let is_further = |&&(other, e, rs): &&(Standing, Candidate<'a>, Candidate<'a>)| {
-            let later = strobes(e);
-            let is_after =
-                |pair: &[Ticks]| later.iter().any(|&fall| pair[0] < fall && fall <= pair[1]);
-            other.is_level_with(standing)
-                && !(e.fit.lcd || rs.fit.lcd)
-                && later.last() > own.last()
-                && own.windows(2).all(is_after)
-        };
-        let further =
-            pairs.iter().filter(|_| merit(&first).is_some()).filter(is_further).filter_map(weigh);
-        Some(
-            further
-                .filter(|own| merit(own).is_some())
-                .min_by_key(|own| Reverse(merit(own)))
-                .unwrap_or(first),
-        )
+    /// Of the pairs that have a data bus, the one that reads best, or else the first.
+    fn best<'b>(&self, pairs: impl Iterator<Item = &'b Pair<'a>>) -> Option<Parallel<'a>>
+    where
+        'a: 'b,
+    {
+        let merit = |sense: Sense| sense.is_sensible().then_some(sense.saved);
+        pairs
+            .filter_map(|pair| self.with_data(pair))
+            .min_by_key(|own| Reverse(merit(own.data.sense)))
+    }
+
+    /// The best of the first rank of pairs that has a data bus.
+    fn by_name(&self) -> Option<Parallel<'a>> {
+        let pairs = self.named_pairs();
+        let first = pairs.chunk_by(|a, b| a.0 == b.0).find_map(|rank| self.best(rank.iter()))?;
+        // A host's `lcd_enable` may read well too, while the pins are plain `e` and `rs`.
+        let standing = self.lines.standing(first.e, first.rs);
+        let further = pairs.iter().filter(|(other, e, rs)| {
+            other.is_level_with(standing) && !e.fit.lcd && !rs.fit.lcd && answers(*e, first.e)
+        });
+        let reads_well = |own: &Parallel<'_>| own.data.sense.is_sensible();
+        let pins = self.best(further).filter(|pins| reads_well(&first) && reads_well(pins));
+        pins.or(Some(first))
     }
 
     /// Another E and RS that may as well be a display's.
@@ -127,6 +125,14 @@ impl<'a> Chooser<'a> {
             |role| self.lines.named(role).first().copied().filter(|own| own.fit.is_telling());
         Some([first(Role::Scl)?, first(Role::Sda)?])
     }
+}
+
+/// Whether a line strobes after each strobe of another, and before the next.
+fn answers(line: Candidate<'_>, to: Candidate<'_>) -> bool {
+    let [own, other] =
+        [line, to].map(|own| own.net.history.falls(own.wire.bit).collect::<Vec<_>>());
+    let has_fall_in = |pair: &[Ticks]| own.iter().any(|&fall| pair[0] < fall && fall <= pair[1]);
+    own.last() > other.last() && other.windows(2).all(has_fall_in)
 }
 
 /// Whether the first traffic on SCL and SDA has an address that a backpack can have.
@@ -207,7 +213,9 @@ impl<'a> Choice<'a> {
         }
         Self {
             roles,
-            is_complete: parallel.is_some() || (i2c.is_some() && control.is_none()),
+            is_complete: parallel.is_some()
+                || backpack.is_some()
+                || given_line(Role::Scl).is_some(),
             by_traffic: parallel.as_ref().is_some_and(|Parallel { e, rs, data }| {
                 !(e.fit.is_telling() && rs.fit.is_telling() && data.bus.fit.exact)
             }),

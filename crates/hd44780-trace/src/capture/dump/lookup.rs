@@ -13,6 +13,9 @@ use crate::{
 /// What stands between a name that is of no use and the number of its signal.
 pub(super) const NUMBERED: char = '~';
 
+/// The end of a path that an error shows.
+const SHOWN_PARTS: usize = 8;
+
 /// The variables with a name, by its full path or else by an end of it.
 fn variables<'a>(design: &'a Design, name: &str) -> Vec<&'a Variable> {
     let signal = name.rsplit_once(NUMBERED).and_then(|(_, signal)| signal.parse().ok());
@@ -20,11 +23,14 @@ fn variables<'a>(design: &'a Design, name: &str) -> Vec<&'a Variable> {
         return vec![found];
     }
     let alike = design.variables.iter().filter(|own| ends_path(name, &own.text));
-    let mut found: Vec<_> = alike.map(|own| (design.path(own, usize::MAX), own)).collect();
-    found.retain(|(path, _)| ends_path(path, name));
-    let closeness = |path: &str| (path.len() == name.len(), path.ends_with(name));
-    let closest = found.iter().map(|own| closeness(&own.0)).max();
-    found.into_iter().filter(|own| Some(closeness(&own.0)) == closest).map(|own| own.1).collect()
+    let closeness = |variable| {
+        // One part more than the name has tells an end from the full path.
+        let path = design.path(variable, name.matches('.').count() + 2);
+        ends_path(&path, name).then(|| ((path.len() == name.len(), path.ends_with(name)), variable))
+    };
+    let found: Vec<_> = alike.filter_map(closeness).collect();
+    let closest = found.iter().map(|own| own.0).max();
+    found.into_iter().filter(|own| Some(own.0) == closest).map(|own| own.1).collect()
 }
 
 /// Each group of lines that a name may mean, from the least significant.
@@ -67,7 +73,7 @@ pub(in crate::capture) struct Wanted<'a> {
 pub(super) struct Resolved<'a> {
     pub names: Vec<(String, Vec<Wire<'a>>)>,
     pub roles: Vec<(Role, Wire<'a>)>,
-    /// Names whose meanings differ, each with the error that says so.
+    /// The error for the first name whose meanings have different waveforms.
     pub ambiguity: Option<ReadError>,
 }
 
@@ -112,7 +118,7 @@ impl<'a> Wanted<'a> {
                 && meanings.iter().any(|own| waveform(own) != waveform(wires))
             {
                 let paths =
-                    meanings.iter().map(|own| nets.design.path(own[0].variable, usize::MAX));
+                    meanings.iter().map(|own| nets.design.path(own[0].variable, SHOWN_PARTS));
                 let cause = format!("--pins: {} can be any of {}", quoted(name), listed(paths));
                 resolved.ambiguity.get_or_insert(ReadError::file(cause));
             }
