@@ -269,6 +269,16 @@ fn a_data_line_is_not_taken_for_a_dead_e() {
 }
 
 #[test]
+fn a_bus_that_never_moves_is_named_as_a_whole() {
+    for level in [0x00, 0xF0] {
+        let mut host = Host::direct();
+        host.start().write("Greenhouse 2");
+        let (_, message) = cause(host.rewire(0, |levels| levels & !0xF0 | level), |_| ());
+        assert!(message.starts_with("all data lines are stuck"), "{message}");
+    }
+}
+
+#[test]
 fn a_driver_may_raise_e_before_it_sets_the_data() {
     let mut host = Host::direct();
     host.start();

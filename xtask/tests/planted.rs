@@ -10,6 +10,7 @@ fn with_labels_nearly_every_fault_is_named_first_and_hardly_any_passes() {
     assert!(planted > 700 && kinds.len() == 16);
     assert!(named * 100 >= planted * 95 && passed * 100 <= planted, "{misses:#?}");
     assert_eq!(refused, 0);
+    assert!(!misses.iter().any(|miss| miss.contains("all data lines")), "{misses:#?}");
     assert!(kinds.iter().all(|kind| kind.1.named * 2 > kind.1.planted), "{misses:#?}");
 }
 

@@ -69,6 +69,15 @@ fn a_mixed_signal_scopes_pod_is_eight_channels() {
 }
 
 #[test]
+fn beside_an_increment_whole_numbers_count_samples_under_any_heading() {
+    let rows: String = (1..12).map(|index| format!("{index},3.3,\n")).collect();
+    for heading in ["Sequence", "Second", "Folge"] {
+        let table = format!("X,CH1,Start,Increment,\n{heading},Volt,0,1e-6\n0,0.1,\n{rows}");
+        assert_eq!(edges(open(&table)), [(0, 0), (1_000, 1)], "{heading}");
+    }
+}
+
+#[test]
 fn channels_with_different_times_are_refused() {
     let table =
         "X(CH1),CH1,X(CH2),CH2\nSecond,Volt,Second,Volt\n0.1,0.2,0.15,3.3\n0.2,3.3,0.25,0.1\n";

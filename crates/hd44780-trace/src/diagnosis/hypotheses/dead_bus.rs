@@ -5,7 +5,7 @@ use crate::{
     diagnosis::{
         case::Case,
         latch::{DATA, RS, transfer},
-        suspect::{EVIDENT, Suspect, error},
+        suspect::{CERTAIN, EVIDENT, Suspect, error},
     },
 };
 
@@ -22,17 +22,25 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let is_dead = case.is_parallel()
         && counts.iter().all(|&count| count >= FEWEST_WRITES)
         && writes.clone().all(|latch| latch.levels & DATA == first);
+    // If they do move between the strobes, the fault may well be in what makes the strobes.
+    let mut times = writes.clone().map(|latch| latch.time);
+    let span = times.next().unwrap_or_default()..times.next_back().unwrap_or_default();
+    let mut changes = case.opening.changes.iter().filter(|change| span.contains(&change.time));
+    let (weight, cause) = match changes.all(|change| change.levels as u16 & DATA == first) {
+        true => (EVIDENT, "all data lines are stuck"),
+        false => (CERTAIN, "the data lines move only between strobes"),
+    };
     let finding = || {
         error(
             Rule::StuckLine,
             case.start(),
             format!(
-                "all data lines are stuck: every instruction and character has 0x{:02X} on them",
+                "{cause}: every instruction and character has 0x{:02X} on them",
                 transfer(first).byte
             ),
             "a row of blocks, or one character again and again",
             "check that the data bus is connected, its pin numbers, and that its pins are outputs",
         )
     };
-    Vec::from_iter(is_dead.then(|| Suspect::seen(EVIDENT, finding())))
+    Vec::from_iter(is_dead.then(|| Suspect::seen(weight, finding())))
 }
