@@ -16,6 +16,10 @@ pub enum Error<E> {
     NotWired,
     /// The position is off the glass, or there is no such glyph slot.
     OutOfRange,
+    /// A screen was flushed whose cells are not where this panel has them.
+    OtherGeometry,
+    /// A value in `write!` could not be formatted.
+    Format,
 }
 
 impl<E> Error<E> {
@@ -27,6 +31,8 @@ impl<E> Error<E> {
             Self::Timeout => Error::Timeout,
             Self::NotWired => Error::NotWired,
             Self::OutOfRange => Error::OutOfRange,
+            Self::OtherGeometry => Error::OtherGeometry,
+            Self::Format => Error::Format,
         }
     }
 }
@@ -59,6 +65,10 @@ impl<E: fmt::Debug> fmt::Display for Error<E> {
             Self::OutOfRange => {
                 f.write_str("the position is off the glass, or there is no such glyph slot")
             }
+            Self::OtherGeometry => {
+                f.write_str("the screen is for another panel: give it the geometry of the driver")
+            }
+            Self::Format => f.write_str("a value's Display or Debug returned an error"),
         }
     }
 }

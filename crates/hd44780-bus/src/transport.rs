@@ -57,46 +57,110 @@ pub trait TransportInfo {
 
     /// What the transport can do.
     fn capabilities(&self) -> Capabilities;
+
+    /// The longest that it takes to write one more byte to the module and to flush it, if the
+    /// module needs `after` first. A flush with a budget plans by it. The default suits anything as
+    /// fast as a backpack at 100 kHz.
+    fn transfer_time(&self, after: Nanos) -> Nanos {
+        after.plus(Nanos::from_micros(560))
+    }
 }
 
-macro_rules! transport {
-    ($(#[$attribute:meta])* $name:ident $(, $async:ident)?) => {
-        $(#[$attribute])*
-        pub trait $name: TransportInfo {
-            /// Drops whatever is queued and brings E low from any state, before any other line
-            /// changes. It comes first, and again after every error.
-            $($async)? fn reset(&mut self, profile: &Profile) -> Result<(), Error<Self::Error>>;
+impl<T: TransportInfo + ?Sized> TransportInfo for &mut T {
+    type Error = T::Error;
 
-            /// Makes a write strobe within the profile's bus limits, or queues it.
-            $($async)? fn write(&mut self, strobe: Strobe, profile: &Profile) -> Result<(), Error<Self::Error>>;
+    fn capabilities(&self) -> Capabilities {
+        T::capabilities(self)
+    }
 
-            /// Makes a read strobe after whatever is queued, and returns DB7 to DB0.
-            $($async)? fn read(&mut self, _strobe: Strobe, _profile: &Profile) -> Result<u8, Error<Self::Error>> {
-                Err(Error::NotWired)
-            }
-
-            /// Switches the backlight, or queues that; a reset keeps it. It is lit at first.
-            $($async)? fn set_backlight(&mut self, _on: bool) -> Result<(), Error<Self::Error>> {
-                Ok(())
-            }
-
-            /// Sends what is queued.
-            $($async)? fn flush(&mut self) -> Result<(), Error<Self::Error>> {
-                Ok(())
-            }
-        }
-    };
+    fn transfer_time(&self, after: Nanos) -> Nanos {
+        T::transfer_time(self, after)
+    }
 }
 
-transport! {
-    /// Puts strobes on a module's lines. The driver above it knows about nibbles, start-up and
-    /// execution times.
-    Transport
+/// Puts strobes on a module's lines. The driver above it knows about nibbles, start-up and
+/// execution times.
+pub trait Transport: TransportInfo {
+    /// Drops whatever is queued and brings E low from any state, before any other line changes. It
+    /// comes first, and again after every error.
+    fn reset(&mut self, profile: &Profile) -> Result<(), Error<Self::Error>>;
+
+    /// Resets, and switches the backlight. Override it if the two in turn would make it flash.
+    fn reset_with_backlight(
+        &mut self,
+        profile: &Profile,
+        on: bool,
+    ) -> Result<(), Error<Self::Error>> {
+        self.reset(profile)?;
+        self.set_backlight(on)
+    }
+
+    /// Makes a write strobe within the profile's bus limits, or queues it.
+    fn write(&mut self, strobe: Strobe, profile: &Profile) -> Result<(), Error<Self::Error>>;
+
+    /// Makes a read strobe after whatever is queued, and returns DB7 to DB0.
+    fn read(&mut self, _strobe: Strobe, _profile: &Profile) -> Result<u8, Error<Self::Error>> {
+        Err(Error::NotWired)
+    }
+
+    /// Switches the backlight, or queues that; a reset keeps it. It is lit at first.
+    fn set_backlight(&mut self, _on: bool) -> Result<(), Error<Self::Error>> {
+        Ok(())
+    }
+
+    /// Sends what is queued.
+    fn flush(&mut self) -> Result<(), Error<Self::Error>> {
+        Ok(())
+    }
+
+    /// Lets time pass after a flush, and returns whether it can. That lets a flush with a budget
+    /// take a long wait in parts.
+    fn idle(&mut self, _time: Nanos) -> bool {
+        false
+    }
 }
 
+/// [`Transport`] for async code. Its futures may be dropped at any point; a reset follows.
 #[cfg(feature = "async")]
-transport! {
-    /// [`Transport`] for async code. Its futures may be dropped at any point; a reset follows.
-    #[allow(async_fn_in_trait, reason = "like embedded-hal-async, this does not require Send")]
-    AsyncTransport, async
+#[allow(async_fn_in_trait, reason = "like embedded-hal-async, this does not require Send")]
+pub trait AsyncTransport: TransportInfo {
+    /// See [`Transport::reset`].
+    async fn reset(&mut self, profile: &Profile) -> Result<(), Error<Self::Error>>;
+
+    /// See [`Transport::reset_with_backlight`].
+    async fn reset_with_backlight(
+        &mut self,
+        profile: &Profile,
+        on: bool,
+    ) -> Result<(), Error<Self::Error>> {
+        self.reset(profile).await?;
+        self.set_backlight(on).await
+    }
+
+    /// See [`Transport::write`].
+    async fn write(&mut self, strobe: Strobe, profile: &Profile) -> Result<(), Error<Self::Error>>;
+
+    /// See [`Transport::read`].
+    async fn read(
+        &mut self,
+        _strobe: Strobe,
+        _profile: &Profile,
+    ) -> Result<u8, Error<Self::Error>> {
+        Err(Error::NotWired)
+    }
+
+    /// See [`Transport::set_backlight`].
+    async fn set_backlight(&mut self, _on: bool) -> Result<(), Error<Self::Error>> {
+        Ok(())
+    }
+
+    /// See [`Transport::flush`].
+    async fn flush(&mut self) -> Result<(), Error<Self::Error>> {
+        Ok(())
+    }
+
+    /// See [`Transport::idle`].
+    async fn idle(&mut self, _time: Nanos) -> bool {
+        false
+    }
 }

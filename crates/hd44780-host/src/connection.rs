@@ -3,7 +3,7 @@
 use crate::Error;
 use embedded_hal::{delay::DelayNs, i2c::I2c};
 use hd44780_bus::{Address, Backpack, Capabilities, Strobe, Transport, TransportInfo};
-use hd44780_proto::{Expander, Hertz, PinMap, Profile, Wiring};
+use hd44780_proto::{Expander, Hertz, Nanos, PinMap, Profile, Wiring};
 use std::fmt::Debug;
 
 /// A 40x4's repaint in one write, and few enough acknowledges for an FT232H's buffer.
@@ -70,6 +70,10 @@ impl<T: Transport, F> TransportInfo for Adapted<T, F> {
         capabilities.polls = false;
         capabilities
     }
+
+    fn transfer_time(&self, after: Nanos) -> Nanos {
+        self.0.transfer_time(after)
+    }
 }
 
 impl<T: Transport<Error: Debug + 'static>, F: FnMut() -> Result<(), Error>> Transport
@@ -77,6 +81,10 @@ impl<T: Transport<Error: Debug + 'static>, F: FnMut() -> Result<(), Error>> Tran
 {
     fn reset(&mut self, profile: &Profile) -> Outcome<()> {
         self.0.reset(profile).map_err(|error| error.map(Error::wrap))
+    }
+
+    fn reset_with_backlight(&mut self, profile: &Profile, on: bool) -> Outcome<()> {
+        self.0.reset_with_backlight(profile, on).map_err(|error| error.map(Error::wrap))
     }
 
     fn write(&mut self, strobe: Strobe, profile: &Profile) -> Outcome<()> {
@@ -94,6 +102,10 @@ impl<T: Transport<Error: Debug + 'static>, F: FnMut() -> Result<(), Error>> Tran
     fn flush(&mut self) -> Outcome<()> {
         self.0.flush().map_err(|error| error.map(Error::wrap))?;
         self.1().map_err(hd44780_bus::Error::Bus)
+    }
+
+    fn idle(&mut self, time: Nanos) -> bool {
+        self.0.idle(time)
     }
 }
 
@@ -158,11 +170,19 @@ impl TransportInfo for Connection {
     fn capabilities(&self) -> Capabilities {
         self.0.capabilities()
     }
+
+    fn transfer_time(&self, after: Nanos) -> Nanos {
+        self.0.transfer_time(after)
+    }
 }
 
 impl Transport for Connection {
     fn reset(&mut self, profile: &Profile) -> Outcome<()> {
         self.0.reset(profile)
+    }
+
+    fn reset_with_backlight(&mut self, profile: &Profile, on: bool) -> Outcome<()> {
+        self.0.reset_with_backlight(profile, on)
     }
 
     fn write(&mut self, strobe: Strobe, profile: &Profile) -> Outcome<()> {
@@ -179,6 +199,10 @@ impl Transport for Connection {
 
     fn flush(&mut self) -> Outcome<()> {
         self.0.flush()
+    }
+
+    fn idle(&mut self, time: Nanos) -> bool {
+        self.0.idle(time)
     }
 }
 

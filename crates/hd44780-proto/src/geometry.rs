@@ -185,6 +185,16 @@ impl Geometry {
         Some(Cell { controller, address: DdramAddress(address) })
     }
 
+    /// Whether this is `panel` or a top left part of it, with every cell at the same address.
+    pub fn is_part_of(&self, panel: &Self) -> bool {
+        let mut starts = self.starts.iter().zip(&panel.starts).take(self.rows.into());
+        self.columns <= panel.columns
+            && self.rows <= panel.rows
+            && self.split_column.min(self.columns) == panel.split_column.min(self.columns)
+            && self.split_row.min(self.rows) == panel.split_row.min(self.rows)
+            && starts.all(|(own, other)| own == other)
+    }
+
     /// The column and row of a cell; `None` if the glass does not show it.
     pub fn position(self, cell: Cell) -> Option<(u8, u8)> {
         (0..self.rows).find_map(|row| {

@@ -22,7 +22,7 @@ pub use instruction::{
 pub use notation::NotationError;
 pub use pin_map::{Line, PinMap, PinMapError};
 pub use profile::{Profile, Work};
-pub use sink::{AsyncSink, Costs, Sink, SinkState};
+pub use sink::{AsyncSink, Budget, Costs, Paint, Revision, Sink, SinkState};
 pub use transfer::{Access, Register, Status, Transfer};
 pub use units::{Hertz, Nanos, Time};
 pub use wiring::{Board, Expander, Wiring};

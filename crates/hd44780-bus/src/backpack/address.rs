@@ -1,7 +1,7 @@
 /// A backpack's seven-bit I2C address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Address(pub(super) u8);
+pub struct Address(u8);
 
 impl Address {
     /// A PCF8574 with its pads open: `0x27`.

@@ -4,12 +4,12 @@ use crate::Strobe;
 use hd44780_proto::{Access, ControllerId, Line, Nanos, Register, Wiring};
 
 /// Waits up to this long are filled with repeated port values; longer ones end the I2C write.
-const LONGEST_PADDING: Nanos = Nanos::from_micros(100);
+pub const LONGEST_PADDING: Nanos = Nanos::from_micros(100);
 
 /// A wiring taken apart into masks, which become immediate values where it is a constant.
 #[derive(Clone, Debug)]
 #[repr(C)]
-pub(super) struct Port {
+pub(crate) struct Port {
     pub rs: u8,
     pub rw: u8,
     pub enables: [u8; 2],
@@ -26,7 +26,7 @@ pub(super) struct Port {
 }
 
 /// How to make one strobe: wait, queue `padding` a number of times, then `high`, then `low`.
-pub(super) struct Pulse {
+pub(crate) struct Pulse {
     pub delay: Nanos,
     pub padding: u8,
     pub high: u8,
@@ -54,14 +54,11 @@ impl Port {
         }
     }
 
-    /// The pins of RS, RW, E and the backlight.
-    pub fn control(&self) -> u8 {
-        self.rs
-            | self.rw
-            | self.enables[0]
-            | self.enables[1]
-            | self.backlight[0]
-            | self.backlight[1]
+    /// The pins that the expander drives during a read or a write.
+    pub fn outputs(&self, access: Access) -> u8 {
+        let ([first, second], [off, on]) = (self.enables, self.backlight);
+        let data = if access == Access::Write { self.spread(0xF0) } else { 0 };
+        self.rs | self.rw | first | second | off | on | data
     }
 
     /// The port bits that put DB7 to DB4 on their pins.

@@ -1,14 +1,19 @@
 //! Modules wired straight to pins.
 
+mod adapters;
 mod data_bus;
 
+pub use adapters::{ActiveLow, AnyError};
 pub use data_bus::{DataBus, OpenDrain};
 
 use crate::{Capabilities, Error, Strobe, TransportInfo};
 use embedded_hal::digital::OutputPin;
 use hd44780_proto::{Access, ControllerId, Costs, Nanos, Profile, Register};
 
-/// A 4- or 8-bit bus on GPIO pins. All pins must have the same error type.
+/// A generous time for the strobes of one byte, and the last poll before them.
+const STROBES: Nanos = Nanos::from_micros(15);
+
+/// A 4- or 8-bit bus on GPIO pins. Pins whose error types differ go in [`AnyError`].
 ///
 /// ```
 /// use hd44780_bus::{Geometry, Lcd, Parallel, proto::{Line, Width}};
@@ -25,12 +30,12 @@ use hd44780_proto::{Access, ControllerId, Costs, Nanos, Profile, Register};
 pub struct Parallel<RS, E, DATA, DELAY, RW = RS, BL = RS, E2 = RS> {
     rs: RS,
     e: E,
-    data: DATA,
-    delay: DELAY,
+    pub(crate) data: DATA,
+    pub(crate) delay: DELAY,
     rw: Option<RW>,
-    backlight: Option<BL>,
+    pub(crate) backlight: Option<BL>,
     e2: Option<E2>,
-    lit: bool,
+    pub(crate) lit: bool,
     /// What RS and RW are set to.
     address: Option<(Register, Access)>,
 }
@@ -38,18 +43,31 @@ pub struct Parallel<RS, E, DATA, DELAY, RW = RS, BL = RS, E2 = RS> {
 impl<RS, E, DATA, DELAY> Parallel<RS, E, DATA, DELAY> {
     /// A write-only bus, with RW tied to ground.
     pub const fn new(rs: RS, e: E, data: DATA, delay: DELAY) -> Self {
-        Self { rs, e, data, delay, rw: None, backlight: None, e2: None, lit: true, address: None }
+        Self::from_pins(rs, e, data, delay, None, None, None)
     }
 }
 
 impl<RS, E, DATA, DELAY, RW, BL, E2> Parallel<RS, E, DATA, DELAY, RW, BL, E2> {
+    /// All pins at once, as a `static` needs it: the `with_` methods cannot be `const`.
+    pub const fn from_pins(
+        rs: RS,
+        e: E,
+        data: DATA,
+        delay: DELAY,
+        rw: Option<RW>,
+        backlight: Option<BL>,
+        e2: Option<E2>,
+    ) -> Self {
+        Self { rs, e, data, delay, rw, backlight, e2, lit: true, address: None }
+    }
+
     /// Adds RW. If the data bus is readable, reads work and the busy flag replaces the waits.
     pub fn with_rw<P>(self, rw: P) -> Parallel<RS, E, DATA, DELAY, P, BL, E2> {
         let Self { rs, e, data, delay, backlight, e2, lit, .. } = self;
         Parallel { rs, e, data, delay, rw: Some(rw), backlight, e2, lit, address: None }
     }
 
-    /// Adds a pin that lights the backlight while it is high.
+    /// Adds a pin that lights the backlight while it is high; see also [`ActiveLow`].
     pub fn with_backlight<P>(self, backlight: P) -> Parallel<RS, E, DATA, DELAY, RW, P, E2> {
         let Self { rs, e, data, delay, rw, e2, lit, .. } = self;
         Parallel { rs, e, data, delay, rw, backlight: Some(backlight), e2, lit, address: None }
@@ -59,6 +77,11 @@ impl<RS, E, DATA, DELAY, RW, BL, E2> Parallel<RS, E, DATA, DELAY, RW, BL, E2> {
     pub fn with_second_enable<P>(self, e2: P) -> Parallel<RS, E, DATA, DELAY, RW, BL, P> {
         let Self { rs, e, data, delay, rw, backlight, lit, .. } = self;
         Parallel { rs, e, data, delay, rw, backlight, e2: Some(e2), lit, address: None }
+    }
+
+    /// The delay.
+    pub const fn delay_mut(&mut self) -> &mut DELAY {
+        &mut self.delay
     }
 
     /// Hands back RS, E, the data bus and the delay, and then RW, the backlight and E2.
@@ -84,101 +107,78 @@ impl<RS, E, DATA: DataBus, DELAY, RW, BL, E2> TransportInfo
             costs: Costs { write: 43, jump: 39 },
         }
     }
+
+    fn transfer_time(&self, after: Nanos) -> Nanos {
+        after.plus(STROBES)
+    }
 }
 
-fn set<P: OutputPin>(pin: Option<&mut P>, high: bool) -> Result<(), Error<P::Error>> {
+pub(crate) fn set<P: OutputPin>(pin: Option<&mut P>, high: bool) -> Result<(), Error<P::Error>> {
     pin.map_or(Ok(()), |pin| pin.set_state(high.into()).map_err(Error::Bus))
 }
 
 /// How long a strobe holds the old lines, then the new RS and RW, and then E high.
-fn phases(strobe: Strobe, access: Access, new_address: bool, profile: &Profile) -> [Nanos; 3] {
-    let shortest = profile.write_pulse.max(profile.data_setup);
-    let (high, owed) = match access {
-        Access::Write => (shortest, strobe.after.minus(shortest)),
-        Access::Read => (profile.read_pulse.max(profile.read_delay).max(shortest), strobe.after),
-    };
-    let setup = if new_address { profile.address_setup } else { Nanos::ZERO };
-    let low = owed.max(profile.cycle.minus(shortest)).minus(setup);
-    [low.max(profile.address_hold).max(profile.data_hold), setup, high]
+pub(crate) struct Phases {
+    pub low: Nanos,
+    pub setup: Nanos,
+    pub high: Nanos,
 }
 
-macro_rules! runner {
-    ($($async:ident, $await:ident)?) => {
-        $($async)? fn pulse<RS, E, DATA, DELAY, RW, BL, E2>(
-            this: &mut Parallel<RS, E, DATA, DELAY, RW, BL, E2>,
-            strobe: Strobe,
-            access: Access,
-            profile: &Profile,
-        ) -> Result<u8, Error<DATA::Error>>
-        where
-            DATA: DataBus,
-            DELAY: DelayNs,
-            RS: OutputPin<Error = DATA::Error>,
-            E: OutputPin<Error = DATA::Error>,
-            RW: OutputPin<Error = DATA::Error>,
-            E2: OutputPin<Error = DATA::Error>,
-        {
-            let (read, new_address) = (access == Access::Read, this.address != Some((strobe.register, access)));
-            let [low, setup, high] = phases(strobe, access, new_address, profile);
-            this.delay.delay_ns(low.0)$(.$await)?;
-            if new_address {
-                if read {
-                    this.data.release().map_err(Error::Bus)?;
-                }
-                set(Some(&mut this.rs), strobe.register == Register::Data)?;
-                set(this.rw.as_mut(), read)?;
-                this.address = Some((strobe.register, access));
-                this.delay.delay_ns(setup.0)$(.$await)?;
+impl<RS, E, DATA, DELAY, RW, BL, E2> Parallel<RS, E, DATA, DELAY, RW, BL, E2>
+where
+    DATA: DataBus,
+    RS: OutputPin<Error = DATA::Error>,
+    E: OutputPin<Error = DATA::Error>,
+    RW: OutputPin<Error = DATA::Error>,
+    E2: OutputPin<Error = DATA::Error>,
+{
+    pub(crate) fn phases(&self, strobe: Strobe, access: Access, profile: &Profile) -> Phases {
+        let shortest = profile.write_pulse.max(profile.data_setup);
+        let (high, owed) = match access {
+            Access::Write => (shortest, strobe.after.minus(shortest)),
+            Access::Read => {
+                (profile.read_pulse.max(profile.read_delay).max(shortest), strobe.after)
             }
-            if !read {
-                this.data.write(strobe.data).map_err(Error::Bus)?;
-            }
-            let mut enable = |high| match strobe.controller {
-                ControllerId::First => set(Some(&mut this.e), high),
-                ControllerId::Second => set(this.e2.as_mut(), high),
-            };
-            enable(true)?;
-            this.delay.delay_ns(high.0)$(.$await)?;
-            let data = if read { this.data.read().map_err(Error::Bus)? } else { 0 };
-            enable(false).map(|()| data)
+        };
+        let selected = self.address == Some((strobe.register, access));
+        let setup = if selected { Nanos::ZERO } else { profile.address_setup };
+        let low = owed.max(profile.cycle.minus(shortest)).minus(setup);
+        Phases { low: low.max(profile.address_hold).max(profile.data_hold), setup, high }
+    }
+
+    /// Sets RS and RW, and returns whether they may have changed.
+    pub(crate) fn select(
+        &mut self,
+        register: Register,
+        access: Access,
+    ) -> Result<bool, Error<DATA::Error>> {
+        if self.address == Some((register, access)) {
+            return Ok(false);
         }
-
-        impl<RS, E, DATA, DELAY, RW, BL, E2> Transport for Parallel<RS, E, DATA, DELAY, RW, BL, E2>
-        where
-            DATA: DataBus,
-            DELAY: DelayNs,
-            RS: OutputPin<Error = DATA::Error>,
-            E: OutputPin<Error = DATA::Error>,
-            RW: OutputPin<Error = DATA::Error>,
-            BL: OutputPin<Error = DATA::Error>,
-            E2: OutputPin<Error = DATA::Error>,
-        {
-            $($async)? fn reset(&mut self, profile: &Profile) -> Result<(), Error<DATA::Error>> {
-                // A pulse that was cut off gets its full length.
-                self.delay.delay_ns(profile.cycle.0)$(.$await)?;
-                self.address = None;
-                set(Some(&mut self.e), false)?;
-                set(self.e2.as_mut(), false)?;
-                set(self.backlight.as_mut(), self.lit)
-            }
-
-            $($async)? fn write(&mut self, strobe: Strobe, profile: &Profile) -> Result<(), Error<DATA::Error>> {
-                pulse(self, strobe, Access::Write, profile)$(.$await)?.map(drop)
-            }
-
-            $($async)? fn read(&mut self, strobe: Strobe, profile: &Profile) -> Result<u8, Error<DATA::Error>> {
-                if !self.capabilities().reads {
-                    return Err(Error::NotWired);
-                }
-                pulse(self, strobe, Access::Read, profile)$(.$await)?
-            }
-
-            $($async)? fn set_backlight(&mut self, on: bool) -> Result<(), Error<DATA::Error>> {
-                self.lit = on;
-                set(self.backlight.as_mut(), on)
-            }
+        if access == Access::Read {
+            self.data.release().map_err(Error::Bus)?;
         }
-    };
+        set(Some(&mut self.rs), register == Register::Data)?;
+        set(self.rw.as_mut(), access == Access::Read)?;
+        self.address = Some((register, access));
+        Ok(true)
+    }
+
+    pub(crate) fn enable(
+        &mut self,
+        controller: ControllerId,
+        high: bool,
+    ) -> Result<(), Error<DATA::Error>> {
+        match controller {
+            ControllerId::First => set(Some(&mut self.e), high),
+            ControllerId::Second => set(self.e2.as_mut(), high),
+        }
+    }
+
+    /// Brings both E lines low, and forgets what RS and RW are set to.
+    pub(crate) fn disable(&mut self) -> Result<(), Error<DATA::Error>> {
+        self.address = None;
+        self.enable(ControllerId::First, false)?;
+        self.enable(ControllerId::Second, false)
+    }
 }
-
-blocking_and_async!(runner);

@@ -1,0 +1,134 @@
+//! Strobes as I2C traffic to an expander.
+
+use super::{DelayNs, I2c, Outcome, Transport, bisync};
+use crate::{
+    Backpack, Error, Strobe, TransportInfo,
+    backpack::{Pulse, chip::Chip, registers::*},
+};
+use hd44780_proto::{Access, Nanos, Profile};
+
+#[bisync]
+impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Transport
+    for Backpack<I2C, DELAY, CHIP, N>
+{
+    async fn reset(&mut self, _: &Profile) -> Outcome<Self> {
+        self.drop_queue();
+        for [register, value] in configuration(CHIP::EXPANDER) {
+            Wire(self).store(*register, *value).await?;
+        }
+        // E may be high, as on a PCF8574 after power-on. It must fall alone, or RW would race it,
+        // so the other pins are looked up and kept.
+        let value = Wire(self).fetch(OLAT).await?;
+        Wire(self).rest_at(value).await?;
+        if Self::HAS_REGISTERS {
+            // A burst to a chip that had lost its settings has run through every register.
+            let polarity = self.register(IPOL);
+            Wire(self).store(polarity, 0).await?;
+            Wire(self).set_direction(Access::Write).await?;
+        }
+        Ok(())
+    }
+
+    async fn reset_with_backlight(&mut self, profile: &Profile, on: bool) -> Outcome<Self> {
+        self.port.lit = on;
+        self.reset(profile).await
+    }
+
+    async fn write(&mut self, strobe: Strobe, _: &Profile) -> Outcome<Self> {
+        let pulse = self.port.pulse(strobe, Access::Write);
+        Wire(self).rise(&pulse, Access::Write).await?;
+        Wire(self).push(pulse.low).await
+    }
+
+    async fn read(&mut self, strobe: Strobe, _: &Profile) -> Outcome<Self, u8> {
+        if !self.capabilities().reads {
+            return Err(Error::NotWired);
+        }
+        let pulse = self.port.pulse(strobe, Access::Read);
+        Wire(self).rise(&pulse, Access::Read).await?;
+        self.flush().await?;
+        let pins = Wire(self).fetch(GPIO).await?;
+        Wire(self).push(pulse.low).await?;
+        Ok(self.port.gather(pins))
+    }
+
+    async fn set_backlight(&mut self, on: bool) -> Outcome<Self> {
+        self.port.lit = on;
+        let value = self.port.value;
+        Wire(self).rest_at(value).await
+    }
+
+    async fn flush(&mut self) -> Outcome<Self> {
+        let length = self.close_queue();
+        match self.queue.get(..length).filter(|_| length > Self::PREFIX) {
+            Some(bytes) => self.i2c.write(self.address.get(), bytes).await.map_err(Error::i2c),
+            None => Ok(()),
+        }
+    }
+
+    async fn idle(&mut self, time: Nanos) -> bool {
+        self.delay.delay_ns(time.0).await;
+        true
+    }
+}
+
+/// The backpack's private methods. They cannot be its own, as it would get each of them twice.
+struct Wire<'a, B>(&'a mut B);
+
+#[bisync]
+impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Wire<'_, Backpack<I2C, DELAY, CHIP, N>> {
+    const HAS_REGISTERS: bool = Backpack::<I2C, DELAY, CHIP, N>::HAS_REGISTERS;
+
+    async fn push(self, value: u8) -> Result<(), Error<I2C::Error>> {
+        if self.0.is_queue_full() {
+            self.0.flush().await?;
+        }
+        self.0.enqueue(value);
+        Ok(())
+    }
+
+    /// Queues a port value with E low and the backlight as it should be.
+    async fn rest_at(self, value: u8) -> Result<(), Error<I2C::Error>> {
+        let value = self.0.port.at_rest(value);
+        self.0.port.value = value;
+        self.push(value).await
+    }
+
+    /// Everything of a pulse but the fall of E.
+    async fn rise(self, pulse: &Pulse, access: Access) -> Result<(), Error<I2C::Error>> {
+        if Self::HAS_REGISTERS && self.0.direction != access {
+            Wire(self.0).set_direction(access).await?;
+        }
+        if pulse.delay != Nanos::ZERO {
+            self.0.flush().await?;
+            self.0.delay.delay_ns(pulse.delay.0).await;
+        }
+        for _ in 0..pulse.padding {
+            Wire(self.0).push(pulse.low).await?;
+        }
+        self.push(pulse.high).await
+    }
+
+    /// Turns an MCP230xx's data pins round. Pins that the wiring does not use stay inputs.
+    async fn set_direction(self, access: Access) -> Result<(), Error<I2C::Error>> {
+        self.0.flush().await?;
+        self.0.direction = access;
+        let (register, inputs) = (self.0.register(IODIR), !self.0.port.outputs(access));
+        self.store(register, inputs).await
+    }
+
+    async fn store(self, register: u8, value: u8) -> Result<(), Error<I2C::Error>> {
+        self.0.i2c.write(self.0.address.get(), &[register, value]).await.map_err(Error::i2c)
+    }
+
+    /// Reads a register, or the pins of a chip that has none.
+    async fn fetch(self, register: u8) -> Result<u8, Error<I2C::Error>> {
+        let (address, register, mut byte) = (self.0.address.get(), self.0.register(register), [0]);
+        let read = match Self::HAS_REGISTERS {
+            true => self.0.i2c.write_read(address, &[register], &mut byte).await,
+            false => self.0.i2c.read(address, &mut byte).await,
+        };
+        let [byte] = byte;
+        read.map(|()| byte).map_err(Error::i2c)
+    }
+}

@@ -1,0 +1,280 @@
+//! Instructions into strobes: nibbles, waits, polling and recovery.
+
+use super::{Outcome, Transport, bisync};
+use crate::{
+    Error, Strobe,
+    session::{Link, Session, startup::Step},
+};
+use core::mem;
+use hd44780_proto::{Budget, ControllerId, Instruction, Nanos, Register, Status, Transfer, Width};
+
+/// Half a period of the slowest oscillator, which must pass after the busy flag clears.
+const SETTLE: Nanos = Nanos(2_700);
+/// The address counter moves one and a half periods after the busy flag clears (figure 10).
+const COUNTER_LAG: Nanos = Nanos(8_000);
+
+#[derive(Debug)]
+#[repr(C)]
+pub struct Engine<T> {
+    pub session: Session,
+    pub transport: T,
+}
+
+/// Single transfers, on a link that is taken to be in step.
+#[bisync]
+impl<T: Transport> Engine<T> {
+    pub fn width(&self) -> Width {
+        self.transport.capabilities().width
+    }
+
+    async fn strobe(
+        &mut self,
+        controller: ControllerId,
+        register: Register,
+        data: u8,
+    ) -> Outcome<T> {
+        let strobe = Strobe::new(controller, register, data, mem::take(&mut self.session.owed));
+        self.transport.write(strobe, self.session.profile()).await
+    }
+
+    async fn read_now(
+        &mut self,
+        controller: ControllerId,
+        register: Register,
+        after: Nanos,
+    ) -> Outcome<T, u8> {
+        let strobe = |after| Strobe::new(controller, register, 0, after);
+        let high = self.transport.read(strobe(after), self.session.profile()).await?;
+        if self.width() == Width::Eight {
+            return Ok(high);
+        }
+        let low = self.transport.read(strobe(Nanos::ZERO), self.session.profile()).await?;
+        Ok(high & 0xF0 | low >> 4)
+    }
+
+    /// Polls away the wait that is owed, where that pays. With two controllers, only the one that
+    /// was addressed last can be busy, and it may be the other.
+    async fn poll(&mut self, controller: ControllerId) -> Outcome<T> {
+        let (capabilities, profile) = (self.transport.capabilities(), *self.session.profile());
+        if !capabilities.polls || capabilities.dual || self.session.owed <= SETTLE {
+            return Ok(());
+        }
+        let mut patience = profile.clear.plus(profile.clear).plus(profile.power_on);
+        while Status::from(self.read_now(controller, Register::Instruction, Nanos::ZERO).await?)
+            .busy
+        {
+            patience = patience.minus(profile.cycle.max(Nanos(500)));
+            if patience == Nanos::ZERO {
+                return Err(Error::Timeout);
+            }
+        }
+        self.session.owed = match capabilities.width {
+            // A whole strobe has passed since the flag was seen.
+            Width::Four => SETTLE.minus(profile.cycle),
+            Width::Eight => SETTLE,
+        };
+        Ok(())
+    }
+
+    async fn write_now(&mut self, controller: ControllerId, transfer: Transfer) -> Outcome<T> {
+        self.poll(controller).await?;
+        self.strobe(controller, transfer.register, transfer.byte).await?;
+        if self.width() == Width::Four {
+            self.strobe(controller, transfer.register, transfer.byte << 4).await?;
+        }
+        let profile = self.session.profile();
+        self.session.owed = transfer.work().map_or(Nanos::ZERO, |work| profile.busy_time(work));
+        Ok(())
+    }
+}
+
+/// Start-up, a step at a time.
+#[bisync]
+impl<T: Transport> Engine<T> {
+    async fn reset(&mut self) -> Outcome<T> {
+        let Self { session, transport } = self;
+        if session.geometry.controllers().len() > 1 && !transport.capabilities().dual {
+            return Err(Error::NotWired);
+        }
+        session.note_unknown_change();
+        // An error may mean that the module has only just got its power back.
+        let running = mem::take(&mut session.running);
+        let profile = session.profile();
+        match session.backlight {
+            Some(on) => transport.reset_with_backlight(profile, on).await?,
+            None => transport.reset(profile).await?,
+        }
+        session.owed = if running { profile.clear } else { profile.power_on };
+        session.link = Link::Starting(ControllerId::First, 0);
+        Ok(())
+    }
+
+    async fn advance_startup(&mut self) -> Outcome<T> {
+        let Link::Starting(controller, nth) = mem::replace(&mut self.session.link, Link::Lost)
+        else {
+            return self.reset().await;
+        };
+        let width = self.width();
+        match self.session.startup_step(controller, nth, width) {
+            Some(Step::Wake(data, busy)) => {
+                self.strobe(controller, Register::Instruction, data).await?;
+                self.session.owed = busy;
+            }
+            Some(Step::Configure(instruction)) => {
+                self.write_now(controller, encode(instruction)).await?;
+            }
+            None => {}
+        }
+        self.session.finish_startup_step(controller, nth, width);
+        Ok(())
+    }
+
+    /// Opens a transfer, after start-up if the module may be out of step. Until [`Self::end`], the
+    /// link counts as lost.
+    pub async fn begin(&mut self) -> Outcome<T> {
+        self.session.resting = false;
+        while !matches!(self.session.link, Link::InStep) {
+            self.advance_startup().await?;
+        }
+        self.session.link = Link::Lost;
+        Ok(())
+    }
+
+    fn end(&mut self) {
+        self.session.link = Link::InStep;
+    }
+}
+
+/// One copy of the encoder serves all callers.
+#[inline(never)]
+fn encode(instruction: Instruction) -> Transfer {
+    instruction.encode()
+}
+
+/// Whole operations, each of which recovers first if it has to.
+#[bisync]
+impl<T: Transport> Engine<T> {
+    /// Sends or queues an instruction that is no read.
+    pub async fn send(&mut self, controller: ControllerId, instruction: Instruction) -> Outcome<T> {
+        self.send_as(controller, instruction, encode(instruction)).await
+    }
+
+    /// Sends or queues `transfer`, which is one of the ways to write `instruction`.
+    pub async fn send_as(
+        &mut self,
+        controller: ControllerId,
+        instruction: Instruction,
+        transfer: Transfer,
+    ) -> Outcome<T> {
+        use Instruction::{DisplayControl, MoveCursor, SetDdramAddress};
+        self.begin().await?;
+        if !matches!(instruction, SetDdramAddress(_) | MoveCursor(_) | DisplayControl(_)) {
+            self.session.note_change(controller, transfer);
+        }
+        self.session.track(controller, instruction);
+        self.write_now(controller, transfer).await?;
+        self.end();
+        Ok(())
+    }
+
+    /// Reads a register. A status read that is not `patient` does not wait for the module.
+    pub async fn read(
+        &mut self,
+        controller: ControllerId,
+        register: Register,
+        patient: bool,
+    ) -> Outcome<T, u8> {
+        if !self.transport.capabilities().reads {
+            return Err(Error::NotWired);
+        }
+        self.begin().await?;
+        let mut after = Nanos::ZERO;
+        if patient {
+            self.poll(controller).await?;
+            after = mem::take(&mut self.session.owed).plus(COUNTER_LAG);
+        }
+        let byte = self.read_now(controller, register, after).await?;
+        if register == Register::Data {
+            self.session.track(controller, Instruction::ReadData);
+            self.session.owed = self.session.profile().data;
+        }
+        self.end();
+        Ok(byte)
+    }
+
+    pub async fn set_backlight(&mut self, on: bool) -> Outcome<T> {
+        self.session.backlight = Some(on);
+        self.begin().await?;
+        self.transport.set_backlight(on).await?;
+        self.end();
+        Ok(())
+    }
+
+    pub async fn flush(&mut self) -> Outcome<T> {
+        self.begin().await?;
+        self.transport.flush().await?;
+        self.end();
+        Ok(())
+    }
+}
+
+/// Work within a budget.
+#[bisync]
+impl<T: Transport> Engine<T> {
+    /// See [`hd44780_proto::Sink::make_ready`].
+    pub async fn make_ready(&mut self, budget: &mut Budget) -> Outcome<T, Option<Nanos>> {
+        let elapsed = budget.take_elapsed();
+        let passed = if mem::take(&mut self.session.resting) { elapsed } else { Nanos::ZERO };
+        self.session.owed = self.session.owed.minus(passed);
+        if matches!(self.session.link, Link::Lost) {
+            // Setting up an expander takes as long as a few transfers.
+            let transfer = self.transport.transfer_time(Nanos::ZERO);
+            budget.spend(transfer.plus(transfer).plus(transfer));
+            self.reset().await?;
+        }
+        loop {
+            let owed = self.session.owed;
+            let cost = self.transport.transfer_time(owed);
+            // A long wait is taken in parts. A budget's worth of it passes with each call, so that
+            // it also ends in a loop that has little else to do, or no fine clock.
+            if cost > budget.left() && budget.is_untouched() && owed > self.session.profile().data {
+                let waited = self.idle(owed.min(budget.left().minus(passed))).await?;
+                if waited || passed > Nanos::ZERO {
+                    return self.rest().await;
+                }
+            }
+            if !budget.spend(cost) {
+                return self.rest().await;
+            }
+            if matches!(self.session.link, Link::InStep) {
+                return Ok(None);
+            }
+            self.advance_startup().await?;
+        }
+    }
+
+    /// Waits out a part of what is owed, and returns whether that was possible.
+    async fn idle(&mut self, time: Nanos) -> Outcome<T, bool> {
+        self.deliver().await?;
+        let waited = time > Nanos::ZERO && self.transport.idle(time).await;
+        if waited {
+            self.session.owed = self.session.owed.minus(time);
+        }
+        Ok(waited)
+    }
+
+    /// Ends a call, and returns how long the module needs before the next.
+    async fn rest(&mut self) -> Outcome<T, Option<Nanos>> {
+        self.deliver().await?;
+        self.session.resting = true;
+        Ok(Some(self.session.owed))
+    }
+
+    /// Sends what is queued, also in the middle of start-up.
+    async fn deliver(&mut self) -> Outcome<T> {
+        let link = mem::replace(&mut self.session.link, Link::Lost);
+        self.transport.flush().await?;
+        self.session.link = link;
+        Ok(())
+    }
+}

@@ -1,0 +1,66 @@
+//! The glyph slots.
+
+use super::{Lcd, Outcome, Transport, bisync};
+use crate::Error;
+use hd44780_proto::{CgramAddress, ControllerId, Direction, Instruction, Register, SinkState};
+
+/// The bits of a row that are dots.
+const DOTS: u8 = 0b11111;
+
+#[bisync]
+impl<T: Transport> Lcd<T> {
+    /// Defines the glyph with code `slot`, 0 to 7, from its rows: eight, or eleven in an even slot
+    /// for 5x10. Bit 4 is the left dot. The cursor stays where it was.
+    pub async fn define_glyph(&mut self, slot: u8, rows: &[u8]) -> Outcome<T> {
+        for &controller in self.geometry().controllers() {
+            let (start, direction) = self.glyph_start(controller, slot, rows.len())?;
+            self.engine.send(controller, Instruction::SetCgramAddress(start)).await?;
+            let mut rows = rows.iter();
+            while let Some(row) = next(&mut rows, direction) {
+                self.engine.send(controller, Instruction::WriteData(row & DOTS)).await?;
+            }
+            self.back_to_cursor(controller).await?;
+        }
+        self.engine.flush().await
+    }
+
+    /// Reads a glyph's rows back. The cursor stays where it was.
+    pub async fn read_glyph(&mut self, slot: u8, rows: &mut [u8]) -> Outcome<T> {
+        let active = self.engine.session.active;
+        let (start, direction) = self.glyph_start(active, slot, rows.len())?;
+        if !self.can_read() {
+            return Err(Error::NotWired);
+        }
+        self.engine.send(active, Instruction::SetCgramAddress(start)).await?;
+        let mut rows = rows.iter_mut();
+        while let Some(row) = next(&mut rows, direction) {
+            *row = self.engine.read(active, Register::Data, true).await? & DOTS;
+        }
+        self.back_to_cursor(active).await?;
+        self.engine.flush().await
+    }
+
+    /// The entry direction, and the address from which it reaches `count` rows of a slot.
+    fn glyph_start(
+        &self,
+        controller: ControllerId,
+        slot: u8,
+        count: usize,
+    ) -> Outcome<T, (CgramAddress, Direction)> {
+        let direction = self.engine.session.of(controller).entry.direction;
+        let ends = || {
+            let top = CgramAddress::of_glyph(slot)?;
+            let below = u8::try_from(count.checked_sub(1)?).ok()?;
+            Some((top, CgramAddress::new(top.get().checked_add(below)?)?))
+        };
+        let (top, bottom) = ends().ok_or(Error::OutOfRange)?;
+        Ok((if direction == Direction::Right { top } else { bottom }, direction))
+    }
+}
+
+fn next<I: DoubleEndedIterator>(rows: &mut I, direction: Direction) -> Option<I::Item> {
+    match direction {
+        Direction::Right => rows.next(),
+        Direction::Left => rows.next_back(),
+    }
+}

@@ -1,0 +1,114 @@
+//! The driver that users call.
+
+mod format;
+mod glyphs;
+mod read;
+mod settings;
+mod sink;
+mod text;
+
+use super::{Outcome, Transport, bisync, engine::Engine};
+use crate::{Error, session::Session};
+use hd44780_proto::{ControllerId, Font, Geometry, Instruction, Profile};
+
+/// A module on a transport. Each method has sent everything by the time that it returns.
+///
+/// It is also a [`Sink`](super::Sink), which takes any instruction and queues until it is flushed.
+#[derive(Debug)]
+pub struct Lcd<T> {
+    engine: Engine<T>,
+}
+
+#[bisync]
+impl<T: Transport> Lcd<T> {
+    /// Touches no hardware. The timing is [`Profile::ANY`].
+    #[inline(always)]
+    pub const fn new(transport: T, geometry: Geometry) -> Self {
+        Self { engine: Engine { transport, session: Session::new(geometry) } }
+    }
+
+    /// Uses one controller's timing, which is faster if you know what you have.
+    #[must_use]
+    pub const fn with_profile(mut self, profile: Profile) -> Self {
+        self.engine.session.profile = Some(profile);
+        self
+    }
+
+    /// Selects the font; 5x10 needs a panel with one line.
+    #[must_use]
+    pub const fn with_font(mut self, font: Font) -> Self {
+        self.engine.session.font = font;
+        self
+    }
+
+    /// Has the backlight on or off from the first byte. The default is on.
+    #[must_use]
+    pub const fn with_backlight(mut self, on: bool) -> Self {
+        self.engine.session.backlight = Some(on);
+        self
+    }
+
+    /// Takes over a module that has kept its power, as after deep sleep: there is no Clear and no
+    /// wait for power-on, and text and glyphs stay.
+    ///
+    /// The first call still brings the interface into step. It leaves the display on and unshifted,
+    /// with the cursor hidden at the top left. Do not call [`Self::init`], which clears.
+    #[must_use]
+    pub const fn attached(mut self) -> Self {
+        (self.engine.session.cold, self.engine.session.running) = (false, true);
+        self
+    }
+
+    /// The panel.
+    pub const fn geometry(&self) -> Geometry {
+        self.engine.session.geometry
+    }
+
+    /// The transport.
+    pub const fn transport(&self) -> &T {
+        &self.engine.transport
+    }
+
+    /// The transport, and through it the delay or the I2C bus. The driver does not learn of strobes
+    /// that you make on it: call [`Self::init`] after those.
+    pub const fn transport_mut(&mut self) -> &mut T {
+        &mut self.engine.transport
+    }
+
+    /// Hands the transport back.
+    pub fn release(self) -> T {
+        self.engine.transport
+    }
+
+    /// Starts the module from any state, cleared and switched on. The first call of any other
+    /// method does this too.
+    pub async fn init(&mut self) -> Outcome<T> {
+        self.engine.session.forget();
+        self.engine.flush().await
+    }
+
+    async fn on_all(&mut self, instruction: Instruction) -> Outcome<T> {
+        for &controller in self.geometry().controllers() {
+            self.engine.send(controller, instruction).await?;
+        }
+        self.engine.flush().await
+    }
+
+    async fn on_active(&mut self, instruction: Instruction) -> Outcome<T> {
+        self.engine.send(self.engine.session.active, instruction).await
+    }
+
+    /// Points the address counter at the cursor again.
+    async fn back_to_cursor(&mut self, controller: ControllerId) -> Outcome<T> {
+        let cursor = self.engine.session.of(controller).cursor;
+        self.engine.send(controller, Instruction::SetDdramAddress(cursor)).await
+    }
+
+    fn has(&self, controller: ControllerId) -> Outcome<T> {
+        if controller.index() < self.geometry().controllers().len() {
+            Ok(())
+        } else {
+            Err(Error::NotWired)
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Instructions and raw bytes.
+
+use super::{super::Sink, Lcd, Outcome, Transport, bisync};
+use crate::{Error, session::Link};
+use hd44780_proto::{
+    Budget, Cell, ControllerId, Costs, DdramAddress, Font, FunctionSet, Geometry, Instruction,
+    Lines, Nanos, Paint, Register, Revision, SinkState, Transfer,
+};
+
+#[bisync]
+impl<T: Transport> Lcd<T> {
+    /// Sends bytes to the instruction register of each controller as they are, with the bits that
+    /// an HD44780 ignores and its relatives use. See [`Self::queue_command`].
+    pub async fn write_commands(&mut self, bytes: &[u8]) -> Outcome<T> {
+        for &controller in self.geometry().controllers() {
+            for &byte in bytes {
+                self.queue_command(controller, byte).await?;
+            }
+        }
+        self.engine.flush().await
+    }
+
+    /// Sends a byte to one controller's instruction register as it is, or queues it until the next
+    /// flush. The driver follows it as an HD44780 would.
+    ///
+    /// That includes a Function Set with another width than the bus has, such as `0x39` on four
+    /// lines, where `0x29` is meant. The next transfer then restarts the interface first.
+    pub async fn queue_command(&mut self, controller: ControllerId, byte: u8) -> Outcome<T> {
+        let transfer = Transfer::instruction(byte);
+        let instruction = transfer.decode();
+        self.prepare_for(controller, instruction)?;
+        self.engine.send_as(controller, instruction, transfer).await?;
+        if matches!(instruction, Instruction::FunctionSet(set) if set.width != self.engine.width())
+        {
+            self.engine.flush().await?;
+            self.engine.session.link = Link::Lost;
+        }
+        Ok(())
+    }
+
+    /// Notes what an instruction from outside does to the text and the settings.
+    fn prepare_for(&mut self, controller: ControllerId, instruction: Instruction) -> Outcome<T> {
+        self.has(controller)?;
+        let session = &mut self.engine.session;
+        session.pen.lift();
+        match instruction {
+            Instruction::Clear | Instruction::Home => session.pen.row = 0,
+            Instruction::SetDdramAddress(address) => {
+                if let Some((_, row)) = session.geometry.position(Cell { controller, address }) {
+                    session.pen.row = row;
+                }
+            }
+            Instruction::DisplayControl(control) => session.note_control(control),
+            Instruction::FunctionSet(set) => (session.lines, session.font) = (set.lines, set.font),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+impl<T: Transport> SinkState for Lcd<T> {
+    type Error = Error<T::Error>;
+
+    fn costs(&self) -> Costs {
+        self.engine.transport.capabilities().costs
+    }
+
+    fn address(&self, controller: ControllerId) -> Option<DdramAddress> {
+        let settings = self.engine.session.of(controller);
+        (!settings.in_cgram).then_some(settings.cursor)
+    }
+
+    fn can_read(&self) -> bool {
+        self.engine.transport.capabilities().reads
+    }
+
+    /// Moving the cursor, the backlight and the `show_` methods leave it as it is, so they can be
+    /// mixed with flushes at no cost.
+    fn revision(&self) -> Revision {
+        self.engine.session.revision()
+    }
+
+    /// The geometry must be the panel's, or a top left part of it with the same addresses.
+    fn is_set_up_for(&self, geometry: Geometry, font: Font) -> Outcome<T, bool> {
+        let session = &self.engine.session;
+        let lines = session.geometry.lines();
+        if !geometry.is_part_of(&session.geometry) || (lines, font) == (Lines::Two, Font::Dots5x10)
+        {
+            return Err(Error::OtherGeometry);
+        }
+        Ok((session.lines, session.font) == (lines, font))
+    }
+}
+
+/// A Function Set always goes out with the transport's width. A read that is sent, and not asked
+/// for with `read`, is skipped where the bus cannot read, but still moves the cursor.
+#[bisync]
+impl<T: Transport> Sink for Lcd<T> {
+    async fn send(&mut self, controller: ControllerId, instruction: Instruction) -> Outcome<T> {
+        self.prepare_for(controller, instruction)?;
+        let instruction = match instruction {
+            Instruction::FunctionSet(set) => {
+                Instruction::FunctionSet(FunctionSet { width: self.engine.width(), ..set })
+            }
+            Instruction::ReadData if !self.can_read() => {
+                Instruction::MoveCursor(self.engine.session.of(controller).entry.direction)
+            }
+            Instruction::ReadStatus | Instruction::ReadData => {
+                return self.read(controller, instruction.encode().register).await.map(drop);
+            }
+            other => other,
+        };
+        self.engine.send(controller, instruction).await
+    }
+
+    async fn paint(&mut self, controller: ControllerId, paint: Paint) -> Outcome<T> {
+        self.has(controller)?;
+        self.engine.session.pen.lift();
+        if let Paint::Control(control) = paint {
+            self.engine.session.note_control(control);
+        }
+        self.engine.send(controller, paint.into()).await
+    }
+
+    async fn restart(&mut self, font: Font) -> Outcome<T> {
+        self.schedule_restart(font).await?;
+        self.engine.flush().await
+    }
+
+    async fn flush(&mut self) -> Outcome<T> {
+        self.engine.flush().await
+    }
+
+    async fn read(
+        &mut self,
+        controller: ControllerId,
+        register: Register,
+    ) -> Outcome<T, Option<u8>> {
+        self.has(controller)?;
+        if !self.can_read() {
+            return Ok(None);
+        }
+        self.engine.read(controller, register, true).await.map(Some)
+    }
+
+    async fn schedule_restart(&mut self, font: Font) -> Outcome<T> {
+        self.engine.session.restart();
+        self.engine.session.font = font;
+        Ok(())
+    }
+
+    async fn make_ready(&mut self, budget: &mut Budget) -> Outcome<T, Option<Nanos>> {
+        self.engine.make_ready(budget).await
+    }
+}
