@@ -9,6 +9,7 @@ pub mod hw;
 pub mod mpsse;
 pub mod plant;
 pub mod replay;
+pub mod unicode;
 pub mod waveform;
 
 use anyhow::{Context, ensure};

@@ -16,6 +16,8 @@ enum Task {
     Faults,
     /// Simulate the benches in xtask/hdl with iverilog and ghdl, and decode their dumps
     Hdl,
+    /// Write the text crate's tables afresh from the Unicode Character Database
+    Unicode,
     Plant(xtask::plant::Args),
     /// Play every trace on a module through an FT232H, and read its RAM back
     Hw(xtask::hw::Args),
@@ -30,6 +32,7 @@ fn main() -> ExitCode {
         Task::Replay { dir } => xtask::replay::run(&dir.unwrap_or_else(xtask::corpus::bundled)),
         Task::Faults => xtask::faults::write(),
         Task::Hdl => xtask::hdl::run(),
+        Task::Unicode => xtask::unicode::write(),
         Task::Plant(args) => xtask::plant::run(&args),
         Task::Hw(args) => xtask::hw::run(&args),
         Task::Cross(args) => xtask::cross::run(&args),

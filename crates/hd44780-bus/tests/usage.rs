@@ -10,10 +10,6 @@ use hd44780_sim::{Fault, Sim};
 use hd44780_text::{Health, Rom, Screen};
 use support::*;
 
-fn backpack(sim: &Sim) -> Backpack<hd44780_sim::I2c, hd44780_sim::Delay> {
-    Backpack::pcf8574(sim.i2c(), sim.delay(), Address::PCF8574, STANDARD)
-}
-
 #[test]
 fn text_follows_the_rows_of_every_geometry() {
     for name in ["8x1", "16x1", "16x1-linear", "16x2", "16x4", "20x4", "40x2", "40x4"] {

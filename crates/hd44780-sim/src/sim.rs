@@ -42,6 +42,16 @@ pub struct Traffic {
     pub transactions: u64,
 }
 
+/// The glass's own name for the glyph in a cell, if `wanted` is another: its slot as `₀` to `₇`, or
+/// any character with its picture.
+fn glyph_named(glass: &Glass<'_>, wanted: char, column: u8, row: u8) -> Option<char> {
+    let code = glass.code(column, row).filter(|&code| code < 0x10)?;
+    let is_slot = u32::from(wanted) == u32::from('₀') + u32::from(code & 7);
+    let drawn = glass.rom().font_glyph(wanted).zip(glass.picture(column, row));
+    let is_picture = wanted != ' ' && drawn.is_some_and(|(drawn, shown)| shown[..8] == drawn);
+    (is_slot || is_picture).then(|| glass.character(column, row))
+}
+
 /// A virtual module. Clones refer to the same one.
 #[derive(Clone)]
 pub struct Sim {
@@ -211,8 +221,18 @@ impl Sim {
                 .map(|row| format!("\n|{row:width$}|", width = shown[0].chars().count()))
                 .collect::<String>()
         };
-        let mut expected: Vec<String> =
-            rows.iter().map(|row| hd44780_text::cells(row).map(on_glass).collect()).collect();
+        let name = |character, column, row| {
+            let glyph = self.with_glass(|glass| glyph_named(&glass, character, column, row));
+            glyph.unwrap_or_else(|| on_glass(character))
+        };
+        let named = |(row, text): (u8, &&str)| {
+            let columns = (0..=u8::MAX).chain(std::iter::repeat(u8::MAX));
+            hd44780_text::cells(text)
+                .zip(columns)
+                .map(|(character, column)| name(character, column, row))
+                .collect()
+        };
+        let mut expected: Vec<String> = (0..=u8::MAX).zip(rows).map(named).collect();
         expected.resize(expected.len().max(shown.len()), String::new());
         let (expected, found) = (picture(expected), picture(shown.clone()));
         assert!(expected == found, "expected the glass to show{expected}\nbut it shows{found}");

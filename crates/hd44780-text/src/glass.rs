@@ -6,6 +6,7 @@ use hd44780_proto::{Cell, Font, Geometry, Location, model::Controller};
 
 /// The half of the blink cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Blink {
     /// The character shows.
     Character,

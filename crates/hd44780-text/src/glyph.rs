@@ -1,8 +1,13 @@
 //! The user's own glyphs.
 
 /// A picture that stands for a character. Make one with [`glyph!`](crate::glyph!), and give a list
-/// of them to [`Screen::with_glyphs`](crate::Screen::with_glyphs).
+/// of them to [`Screen::with_glyphs`](crate::Screen::with_glyphs), or one that changes to
+/// [`Screen::set_glyph`](crate::Screen::set_glyph).
+///
+/// Any character will do, also a control character such as `'\0'`. It then takes one cell wherever
+/// text is drawn, and does nothing else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Glyph {
     pub(crate) character: char,
     pub(crate) rows: [u8; 11],
@@ -31,6 +36,27 @@ impl Glyph {
             7 | 8 | 10 | 11 => Ok(Self { character, rows }),
             _ => Err("a glyph has 7 or 8 rows for 5x8, or 10 or 11 for 5x10"),
         }
+    }
+
+    /// From 7, 8, 10 or 11 rows as bytes, the way that glyph editors and Arduino sketches have
+    /// them. Bit 4 is the left dot, and higher bits are ignored.
+    ///
+    /// ```
+    /// let bell = hd44780_text::Glyph::from_rows('🔔', [4, 14, 14, 14, 31, 0, 4, 0]);
+    /// assert_eq!(bell.rows()[4], 0b11111);
+    /// ```
+    ///
+    /// ```compile_fail
+    /// let too_short = hd44780_text::Glyph::from_rows('x', [0; 5]);
+    /// ```
+    pub const fn from_rows<const N: usize>(character: char, rows: [u8; N]) -> Self {
+        const { assert!(matches!(N, 7 | 8 | 10 | 11), "a glyph has 7, 8, 10 or 11 rows") };
+        let (mut rows, mut row): ([u8; 11], _) = (resized(&rows), 0);
+        while row < N {
+            rows[row] &= 0b11111;
+            row += 1;
+        }
+        Self { character, rows }
     }
 
     /// The top eight rows, as a driver's `define_glyph` takes them.

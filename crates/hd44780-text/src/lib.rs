@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
+mod charset;
+mod dots;
 mod font;
 mod glass;
 mod glyph;
@@ -12,7 +14,8 @@ mod unicode;
 
 pub use glass::{Blink, Glass};
 pub use glyph::Glyph;
-pub use region::{Align, Marquee, Overflow, Region, Wrap};
+pub use hd44780_proto::{self as proto, AsyncSink, Budget, Geometry, Nanos, Sink};
+pub use region::{Align, Appender, Marquee, Overflow, Region, Wrap};
 pub use rom::Rom;
-pub use screen::{Flushed, Health, Screen, ScreenError};
+pub use screen::{Flushed, Health, Progress, Screen, ScreenError};
 pub use unicode::cells;

@@ -1,20 +1,25 @@
-//! What a cell of the buffer holds, and how it becomes a code or a picture.
+//! What a cell of the buffer holds.
 
-use crate::{Glyph, Rom, glyph::resized, unicode};
+use crate::unicode;
 
-/// A cell's content in 16 bits: a character that the ROM lacks, or a tag in the Private Use Area.
+/// A cell's content in 16 bits: a character that the ROM lacks, or a tag. The tags take the Private
+/// Use Area and the compatibility characters after it, which nothing here draws.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Symbol(u16);
 
 const ROM: u16 = 0xE000;
 const BLOCK: u16 = 0xE100;
+/// A ROM code that stands for a letter with one more accent.
+const BARE_ROM: u16 = 0xE700;
 const USER: u16 = 0xE800;
-const USER_END: u16 = 0xF900;
+/// The same for a Latin, Greek or Cyrillic letter of the font.
+const BARE_LETTER: u16 = 0xF900;
+const TAGS_END: u16 = 0xFE00;
 
 /// The dots that a block has in each of its rows.
 const BLOCK_COLUMNS: [u8; 6] = [0b01110, 0b10000, 0b11000, 0b11100, 0b11110, 0b11111];
 
-enum Kind {
+pub(crate) enum Kind {
     Rom(u8),
     Block { columns: u8, rows: u8 },
     User(usize),
@@ -24,103 +29,67 @@ enum Kind {
 impl Symbol {
     /// `0x20`, which the datasheet requires to be blank in every ROM.
     pub const SPACE: Self = Self::code(b' ');
+    /// It shows as a space, and layout takes it for a letter.
+    pub const NO_BREAK_SPACE: Self = Self(BARE_ROM | b' ' as u16);
     /// Marks a free slot.
     pub const NONE: Self = Self(0);
+    /// How many of the user's glyphs can be told apart.
+    pub const GLYPHS: usize = (BARE_LETTER - USER) as usize;
 
     pub const fn code(code: u8) -> Self {
         Self(ROM | code as u16)
     }
 
-    fn kind(self) -> Kind {
+    /// A rectangle `width` dots from the left in each row whose bit is set, bit 0 being the top.
+    /// Width 0 is the middle three dots.
+    pub fn block(width: u8, rows: u8) -> Self {
+        Self(BLOCK + (u16::from(width) << 8 | u16::from(rows)))
+    }
+
+    pub fn user(index: usize) -> Self {
+        Self(USER + index as u16)
+    }
+
+    pub fn character(character: char) -> Self {
+        let narrow = unicode::narrow(character).filter(|code| !(ROM..TAGS_END).contains(code));
+        Self(narrow.unwrap_or(char::REPLACEMENT_CHARACTER as u16))
+    }
+
+    /// The same picture, noted as standing for a letter with one more accent.
+    pub fn lacking_accent(self) -> Self {
         match self.0 {
-            ROM..BLOCK => Kind::Rom(self.0 as u8),
-            BLOCK..USER => Kind::Block {
-                columns: BLOCK_COLUMNS[usize::from((self.0 - BLOCK) >> 8).min(5)],
-                rows: self.0 as u8,
+            code @ ROM..BLOCK => Self(code - ROM + BARE_ROM),
+            letter if letter < TAGS_END - BARE_LETTER => Self(letter + BARE_LETTER),
+            _ => self,
+        }
+    }
+
+    pub fn lacks_accent(self) -> bool {
+        self != self.plain() && self != Self::NO_BREAK_SPACE
+    }
+
+    /// The picture alone, without such a note.
+    pub fn plain(self) -> Self {
+        match self.0 {
+            bare @ BARE_ROM..USER => Self(bare - BARE_ROM + ROM),
+            bare @ BARE_LETTER..TAGS_END => Self(bare - BARE_LETTER),
+            _ => self,
+        }
+    }
+
+    pub fn kind(self) -> Kind {
+        match self.plain().0 {
+            code @ ROM..BLOCK => Kind::Rom(code as u8),
+            block @ BLOCK..USER => Kind::Block {
+                columns: BLOCK_COLUMNS[usize::from((block - BLOCK) >> 8).min(5)],
+                rows: block as u8,
             },
-            USER..USER_END => Kind::User(usize::from(self.0 - USER)),
+            user @ USER..BARE_LETTER => Kind::User(usize::from(user - USER)),
             other => Kind::Character(unicode::widen(other)),
         }
     }
 
     pub fn rom_code(self) -> Option<u8> {
         if let Kind::Rom(code) = self.kind() { Some(code) } else { None }
-    }
-}
-
-pub(crate) type FontLookup = fn(&Rom, char) -> Option<[u8; 8]>;
-
-/// Everything that a screen can draw with.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Charset {
-    pub rom: &'static Rom,
-    pub glyphs: &'static [Glyph],
-    /// A pointer, so that the linker drops the font where no screen has it.
-    pub font: Option<FontLookup>,
-}
-
-impl Charset {
-    pub fn symbol(&self, character: char) -> Symbol {
-        let mut own = self.glyphs.iter().take(usize::from(USER_END - USER));
-        if let Some(index) = own.position(|glyph| glyph.character == character) {
-            return Symbol(USER + index as u16);
-        }
-        match (self.rom.encode(character), unicode::narrow(character)) {
-            (Some(code), _) => Symbol::code(code),
-            (None, Some(narrow)) if !(ROM..USER_END).contains(&narrow) => Symbol(narrow),
-            _ => Symbol(char::REPLACEMENT_CHARACTER as u16),
-        }
-    }
-
-    /// A rectangle `width` dots from the left in each row whose bit is set, bit 0 being the top.
-    /// Width 0 is the middle three dots.
-    pub fn block(&self, width: u8, rows: u8) -> Symbol {
-        let block = Symbol(BLOCK + (u16::from(width) << 8 | u16::from(rows)));
-        match (width, rows) {
-            (_, 0) => Symbol::SPACE,
-            (5, 0xFF) => self.rom.encode('█').map_or(block, Symbol::code),
-            _ => block,
-        }
-    }
-
-    /// What to load into CGRAM; `None` for a ROM code or a character that nothing draws.
-    pub fn picture(&self, symbol: Symbol) -> Option<[u8; 11]> {
-        match symbol.kind() {
-            Kind::Rom(_) => None,
-            Kind::Block { columns, rows } => {
-                Some(core::array::from_fn(|row| columns * (rows >> row.min(7) & 1)))
-            }
-            Kind::User(index) => self.glyphs.get(index).map(|glyph| glyph.rows),
-            Kind::Character(character) => {
-                self.font?(self.rom, character).map(|rows| resized(&rows))
-            }
-        }
-    }
-
-    pub fn character(&self, symbol: Symbol) -> char {
-        match symbol.kind() {
-            Kind::Rom(code) => self.rom.decode(code),
-            Kind::Block { .. } => Some('▒'),
-            Kind::User(index) => self.glyphs.get(index).map(|glyph| glyph.character),
-            Kind::Character(character) => Some(character),
-        }
-        .unwrap_or(char::REPLACEMENT_CHARACTER)
-    }
-
-    /// The nearest character in the ROM, for a symbol without a slot.
-    pub fn look_alike(&self, symbol: Symbol) -> Option<u8> {
-        if let Kind::Block { columns, rows } = symbol.kind() {
-            let mostly_dark = columns.count_ones() * rows.count_ones() >= 20;
-            let dark = || self.rom.encode('█').or(self.rom.encode('#'));
-            return if mostly_dark { dark() } else { Some(b' ') };
-        }
-        let character = self.character(symbol);
-        let mut candidates = core::iter::once(character).chain(unicode::look_alikes(character));
-        candidates.find_map(|candidate| self.rom.encode(candidate))
-    }
-
-    /// Whether the symbol should get a slot before those that have a fair stand-in.
-    pub fn is_irreplaceable(&self, symbol: Symbol) -> bool {
-        !matches!(symbol.kind(), Kind::Character(_)) || self.look_alike(symbol).is_none()
     }
 }

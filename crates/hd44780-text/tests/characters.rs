@@ -168,3 +168,82 @@ fn tall_glyphs_share_slots_with_the_font() {
     let two_lines = Screen::<32>::new(Geometry::G16X2, Rom::A00).unwrap();
     assert_eq!(two_lines.with_tall_cells().unwrap_err(), ScreenError::FontNeedsOneLine);
 }
+
+#[test]
+fn of_two_accents_the_nearest_letter_is_shown_and_counted() {
+    for (forms, nearest) in [
+        (&["ế", "e\u{302}\u{301}", "ê\u{301}"][..], "ê"),
+        (&["ệ", "e\u{323}\u{302}", "e\u{302}\u{323}", "ê\u{323}"], "ê"),
+        (&["ờ", "o\u{31B}\u{300}", "ơ\u{300}"], "ò"),
+        (&["ǖ", "u\u{308}\u{304}"], "ü"),
+        (&["ự", "u\u{31B}\u{323}"], "u"),
+        (&["ᾄ", "α\u{313}\u{301}\u{345}"], "ά"),
+        (&["ą\u{303}", "a\u{328}\u{303}"], "ą"),
+        (&["q\u{301}"], "q"),
+    ] {
+        for (text, rom) in forms.iter().flat_map(|text| [(text, Rom::A00), (text, Rom::A02)]) {
+            let (module, flushed) = on(rom, text);
+            assert_eq!(module.pictures(), on(rom, nearest).0.pictures(), "{text}");
+            assert_eq!((flushed.approximated, flushed.replaced), (1, 0), "{text}");
+        }
+    }
+    let (module, flushed) = on(Rom::A00, "ếềểễệêáàãé");
+    assert_eq!((module.glass().to_string().trim_end(), flushed.approximated), ("êêêêêêáàãé", 5));
+    let (module, flushed) =
+        show(Screen::without_font(Geometry::G8X1, Rom::A02).unwrap(), Rom::A02, "Việt");
+    assert_eq!((module.glass().to_string().trim_end(), flushed.approximated), ("Viêt", 1));
+}
+
+#[test]
+fn an_emoji_sequence_takes_one_cell() {
+    for (sequence, cells_taken) in [
+        ("👍🏽", 1),
+        ("👨\u{200D}👩\u{200D}👧", 1),
+        ("🧑🏿\u{200D}❤\u{FE0F}\u{200D}🧑🏻", 1),
+        ("🇩🇪", 1),
+        ("🇩🇪🇫🇷🇮", 3),
+        ("1\u{FE0F}\u{20E3}", 1),
+        ("🏴\u{E0067}\u{E0062}\u{E0073}\u{E0063}\u{E0074}\u{E007F}", 1),
+        ("a\u{200D}👩", 2),
+        ("👩\u{200D}a", 2),
+        ("🏽", 1),
+    ] {
+        let text = format!("{sequence}|");
+        assert_eq!(cells(&text).count(), cells_taken + 1, "{sequence}");
+        assert_eq!(
+            on(Rom::A00, &text).0.glass().character(cells_taken as u8, 0),
+            '|',
+            "{sequence}"
+        );
+    }
+}
+
+#[test]
+fn symbols_and_dashes_have_pictures() {
+    for rom in [Rom::A00, Rom::A02] {
+        let (module, flushed) = on(rom, "℃‹›❤\u{FE0F}■‐‒–—―−");
+        assert_eq!(module.glass().to_string().trim_end(), "℃<>♥■------");
+        assert_eq!((flushed.approximated, flushed.replaced), (0, 0));
+    }
+}
+
+#[test]
+fn block_elements_draw_bars() {
+    for rom in [Rom::A00, Rom::A02] {
+        assert_eq!(
+            on(rom, "▁▃▅▇▌▀").0.dots(0, 6, 8),
+            [
+                "..... ..... ..... ..... ###.. #####",
+                "..... ..... ..... ##### ###.. #####",
+                "..... ..... ..... ##### ###.. #####",
+                "..... ..... ##### ##### ###.. #####",
+                "..... ..... ##### ##### ###.. .....",
+                "..... ##### ##### ##### ###.. .....",
+                "..... ##### ##### ##### ###.. .....",
+                "##### ##### ##### ##### ###.. .....",
+            ]
+        );
+        assert!(('▀'..='▟').all(|block| rom.font_glyph(block).is_some()));
+    }
+    assert_eq!(on(Rom::A00, "▁▃▅▇▌").0.glass().to_string().trim_end(), "▁▃▅▇▌");
+}

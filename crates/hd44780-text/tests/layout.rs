@@ -158,3 +158,78 @@ fn a_tab_at_the_end_of_a_row_ends_the_word() {
     let shown = shows("8x2", |screen| _ = screen.all().wrap(Wrap::Word).print("ab cdefg\thi"));
     assert_eq!(shown, "ab cdefg|hi      ");
 }
+
+#[test]
+fn a_number_that_does_not_fit_is_not_shown_as_another() {
+    for (number, expected) in [(-12345.6, "####|   "), (-1.5, "-1.5|   "), (7.0, " 7.0|   ")] {
+        let shown = shows("8x1", |screen| {
+            screen.row(0).print("old |");
+            let mut field = screen.region(0, 0, 4, 1).align(Align::Right).overflow(Overflow::Fill);
+            assert_eq!(field.print(format_args!("{number:.1}")), number > -10.0);
+        });
+        assert_eq!(shown, expected);
+    }
+}
+
+#[test]
+fn text_in_parts_lies_as_it_would_in_one() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for _ in 0..500 {
+        let text: Vec<char> = (0..random.usize(..24))
+            .filter_map(|_| random.choice(['a', 'b', ' ', 'e', '\u{301}', '\n']))
+            .collect();
+        let (head, tail) = text.split_at(random.usize(..=text.len()));
+        let align = [Align::Left, Align::Center, Align::Right][random.usize(..3)];
+        let wrap = [Wrap::None, Wrap::Character, Wrap::Word][random.usize(..3)];
+        let overflows = [Overflow::Clip, Overflow::Ellipsis, Overflow::Scroll, Overflow::Fill];
+        let overflow = overflows[random.usize(..4)];
+        let in_parts = |parts: [&[char]; 2]| {
+            let mut fits = false;
+            let shown = shows("8x2", |screen| {
+                let mut region = screen.all().align(align).wrap(wrap).overflow(overflow);
+                region.print(String::from_iter(parts[0]));
+                fits = region.append(String::from_iter(parts[1]));
+            });
+            (shown, fits)
+        };
+        assert_eq!(in_parts([head, tail]), in_parts([&text, &[]]), "{head:?} {tail:?}");
+    }
+}
+
+#[test]
+fn a_new_region_appends_after_what_is_there() {
+    let shown = shows("8x2", |screen| {
+        for line in ["one", "\ntwo", "!", "\nthree"] {
+            screen.region(2, 0, 6, 2).overflow(Overflow::Scroll).append(line);
+        }
+    });
+    assert_eq!(shown, "  two!  |  three ");
+    let shown = shows("8x1", |screen| {
+        for digit in 1..=3 {
+            assert!(screen.row(0).align(Align::Right).append(digit));
+        }
+    });
+    assert_eq!(shown, "     123");
+}
+
+#[test]
+fn ufmt_writes_to_a_screen_and_a_region() {
+    let shown = shows("8x2", |screen| {
+        ufmt::uwrite!(screen, "{}°C", -4i8).unwrap();
+        ufmt::uwrite!(screen.row(1).align(Align::Right).appender(), "{} mV", 50u8).unwrap();
+    });
+    assert_eq!(shown, "-4°C    |   50 mV");
+}
+
+#[test]
+fn a_no_break_space_does_not_break_and_every_other_does() {
+    let wrapped = |space| {
+        shows("8x2", |screen| _ = screen.all().wrap(Wrap::Word).print(format!("at 100{space}kHz")))
+    };
+    for space in ['\u{A0}', '\u{2007}', '\u{202F}'] {
+        assert_eq!(wrapped(space), "at      |100 kHz ");
+    }
+    for space in [' ', '\u{2003}', '\u{2009}', '\u{3000}'] {
+        assert_eq!(wrapped(space), "at 100  |kHz     ");
+    }
+}

@@ -5,8 +5,9 @@ use anyhow::{anyhow, ensure};
 use embedded_hal::{delay::DelayNs, i2c::I2c};
 use embedded_hal_02::blocking as old;
 use hd44780_bus::{Address, Backpack, Lcd, OpenDrain, Parallel, Transport};
-use hd44780_proto::{Geometry, Hertz, Line, Profile, Width};
+use hd44780_proto::{Budget, Geometry, Hertz, Line, Nanos, Profile, Time, Width};
 use hd44780_sim::Sim;
+use hd44780_text::{Rom, Screen};
 use i2c_character_display::{CharacterDisplayPCF8574T, LcdDisplayType};
 
 const ROWS: [&str; 4] = FRAMES[1];
@@ -137,8 +138,41 @@ fn over_pins() -> anyhow::Result<()> {
     Ok(())
 }
 
+/// Start-up and a first flush, then a repaint, in calls of up to `limit`.
+fn within(limit: Nanos) -> anyhow::Result<()> {
+    let sim = Sim::builder(Geometry::G20X4).build();
+    let backpack =
+        Backpack::pcf8574(sim.i2c(), sim.delay(), Address::PCF8574, Hertz::from_khz(100));
+    let mut lcd = Lcd::new(backpack, Geometry::G20X4);
+    let mut screen = Screen::<80>::new(Geometry::G20X4, Rom::A00)?;
+    for (name, rows) in ["start-up and first flush", "repaint"].into_iter().zip(FRAMES) {
+        screen.all().print(rows.join("\n"));
+        let (mut calls, mut wait) = (Vec::new(), Nanos::ZERO);
+        loop {
+            let start = sim.now();
+            let progress = screen.flush_within(&mut lcd, Budget::new(limit, wait))?;
+            calls.push(sim.now() - start);
+            if progress.is_done() {
+                break;
+            }
+            wait = progress.wait;
+            sim.delay().delay_ns(wait.0);
+        }
+        ensure!(sim.rows() == rows && sim.violations().is_empty(), "the screen shows\n{sim}");
+        let (longest, total) = (calls.iter().max(), Time(calls.iter().map(|call| call.0).sum()));
+        let longest = longest.copied().unwrap_or_default();
+        println!(
+            "budget {limit}, {name}: {} calls, the longest {longest}, in all {total}",
+            calls.len()
+        );
+    }
+    Ok(())
+}
+
 pub fn run() -> anyhow::Result<()> {
     over_i2c().and_then(|()| over_pins())?;
+    println!("\nA 20x4 screen over a PCF8574 at 100 kHz");
+    [2, 1_000].into_iter().try_for_each(|millis| within(Nanos::from_millis(millis)))?;
     println!();
     Ok(())
 }

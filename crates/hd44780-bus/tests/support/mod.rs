@@ -98,3 +98,48 @@ pub(crate) use with_transport;
 
 pub const STANDARD: Hertz = Hertz::from_khz(100);
 pub const BELL: [u8; 8] = [0x04, 0x0E, 0x0E, 0x0E, 0x1F, 0x00, 0x04, 0x00];
+
+pub type Pcf8574 = hd44780_bus::Backpack<hd44780_sim::I2c, hd44780_sim::Delay>;
+
+pub fn backpack(sim: &Sim) -> Pcf8574 {
+    hd44780_bus::Backpack::pcf8574(sim.i2c(), sim.delay(), hd44780_bus::Address::PCF8574, STANDARD)
+}
+
+/// A module on the usual backpack, and its driver.
+pub fn module(geometry: Geometry) -> (Sim, hd44780_bus::Lcd<Pcf8574>) {
+    let wiring = if geometry.controllers().len() > 1 { Wiring::DUAL } else { Wiring::COMMON };
+    let sim = Sim::builder(geometry).backpack(Expander::Pcf8574, 0x27, wiring).build();
+    let lcd = hd44780_bus::Lcd::new(backpack(&sim).with_wiring(wiring), geometry);
+    (sim, lcd)
+}
+
+pub fn screen(geometry: Geometry, text: &str) -> hd44780_text::Screen<160> {
+    let mut screen = hd44780_text::Screen::new(geometry, hd44780_text::Rom::A00).unwrap();
+    screen.all().print(text);
+    screen
+}
+
+pub fn positions(geometry: Geometry) -> impl Iterator<Item = (u8, u8)> {
+    (0..geometry.rows())
+        .flat_map(move |row| (0..geometry.columns()).map(move |column| (column, row)))
+}
+
+/// The dots of every cell.
+pub fn pictures(sim: &Sim) -> Vec<Option<[u8; 11]>> {
+    sim.with_glass(|glass| {
+        positions(glass.geometry()).map(|(column, row)| glass.picture(column, row)).collect()
+    })
+}
+
+/// Where a cursor or a blinking block can be seen.
+pub fn visible_cursors(sim: &Sim) -> Vec<(u8, u8)> {
+    let controls = sim.controllers().map(|controller| controller.display_control());
+    sim.with_glass(|glass| {
+        let shown = |&(column, row): &(u8, u8)| {
+            let control = controls[glass.geometry().cell(column, row).unwrap().controller.index()];
+            glass.has_cursor(column, row)
+                && control.is_some_and(|control| control.cursor || control.blink)
+        };
+        positions(glass.geometry()).filter(shown).collect()
+    })
+}

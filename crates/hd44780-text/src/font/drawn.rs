@@ -1,14 +1,32 @@
 //! The characters that neither ROM has and no accent makes.
 
-use crate::{glyph, unicode};
+use crate::{dots::Dots, unicode};
+
+/// Characters in 16 bits, and their rows.
+pub(crate) struct Pictures(pub &'static [(u16, Dots<5>)]);
+
+impl Pictures {
+    pub fn find(&self, character: char) -> Option<[u8; 8]> {
+        let narrow = unicode::narrow(character)?;
+        self.0.iter().find(|entry| entry.0 == narrow).map(|entry| entry.1.rows())
+    }
+
+    pub fn characters(&self) -> impl Iterator<Item = char> + use<> {
+        self.0.iter().map(|entry| unicode::widen(entry.0))
+    }
+}
 
 macro_rules! pictures {
     ($($character:literal $picture:literal)*) => {
-        &[$((unicode::narrow($character).unwrap(), glyph!($character, $picture).rows()),)*]
+        Pictures(&[$((
+            $crate::unicode::narrow($character).unwrap(),
+            $crate::dots::Dots::pack(&$crate::glyph!($character, $picture).rows()),
+        ),)*])
     };
 }
+pub(super) use pictures;
 
-static PICTURES: &[(u16, [u8; 8])] = pictures! {
+pub(super) static DRAWN: Pictures = pictures! {
     '€' "..### .#... ####. .#... ####. .#... ..### ....."
     '…' "..... ..... ..... ..... ..... ..... #.#.# ....."
     '¨' ".#.#. ..... ..... ..... ..... ..... ..... ....."
@@ -17,6 +35,9 @@ static PICTURES: &[(u16, [u8; 8])] = pictures! {
     '¸' "..... ..... ..... ..... ..... ..... ..#.. .##.."
     '¬' "..... ..... ..... ##### ....# ....# ..... ....."
     '✓' "..... ....# ...#. #.#.. .#... ..... ..... ....."
+    '℃' "##... ##... ..### .#... .#... .#... ..### ....."
+    '℉' "##... ##... ..### ..#.. ..### ..#.. ..#.. ....."
+    '■' "..... ##### ##### ##### ##### ##### ..... ....."
 
     'Ł' ".#... .#... .#.#. .##.. ##... .#... .#### ....."
     'ł' ".##.. ..#.. ..##. .##.. ..#.. ..#.. .###. ....."
@@ -96,12 +117,3 @@ static PICTURES: &[(u16, [u8; 8])] = pictures! {
     'ΐ' "..#.. #.#.# ..... .#... .#... .#.#. ..#.. ....."
     'ΰ' "..#.. #.#.# ..... #..#. #...# #...# .###. ....."
 };
-
-pub(super) fn find(character: char) -> Option<[u8; 8]> {
-    let narrow = unicode::narrow(character)?;
-    PICTURES.iter().find(|entry| entry.0 == narrow).map(|entry| entry.1)
-}
-
-pub(super) fn characters() -> impl Iterator<Item = char> {
-    PICTURES.iter().map(|entry| unicode::widen(entry.0))
-}

@@ -3,20 +3,28 @@
 //! A character is drawn here, or is a letter with an accent put on it, or is borrowed from a ROM.
 
 mod accent;
+mod blocks;
 mod drawn;
+
+pub(crate) use blocks::BLOCKS;
 
 use crate::{Rom, glyph::resized, unicode};
 
 pub(crate) fn draw(character: char) -> Option<[u8; 8]> {
     let exactly = |character| {
-        drawn::find(character)
+        drawn::DRAWN
+            .find(character)
             .or_else(|| {
                 let (base, mark) = unicode::decompose(character)?;
+                // There is room for one accent.
+                if unicode::decompose(base).is_some() {
+                    return None;
+                }
                 accent::put(mark, base, draw(base)?)
             })
             .or_else(|| borrow(character))
     };
-    unicode::twins(character).find_map(exactly)
+    unicode::find_among_twins(character, exactly)
 }
 
 fn borrow(character: char) -> Option<[u8; 8]> {
@@ -34,6 +42,7 @@ fn borrow(character: char) -> Option<[u8; 8]> {
 pub(crate) fn repertoire() -> impl Iterator<Item = char> {
     let roms = [Rom::A02, Rom::A00].into_iter();
     (roms.flat_map(|rom| (0..=255).filter_map(|code| rom.decode(code))))
-        .chain(drawn::characters())
+        .chain(drawn::DRAWN.characters())
         .chain(unicode::composed())
+        .chain(BLOCKS.characters())
 }

@@ -1,4 +1,4 @@
-use super::Region;
+use super::{Pen, Region};
 use crate::symbol::Symbol;
 
 /// `value` out of `full` as a number of dots out of `dots`, to the nearest.
@@ -14,6 +14,7 @@ impl Region<'_> {
     /// It takes one glyph slot, and another on a ROM without a full block.
     pub fn bar(&mut self, value: u32, full: u32) {
         let (dots, charset) = (scale(value, full, u16::from(self.area.width) * 5), self.charset);
+        self.pen = Pen::HOME;
         self.fill(|column, _| match dots.saturating_sub(u16::from(column) * 5).min(5) {
             0 => Symbol::SPACE,
             width => charset.block(width as u8, 0xFF),
@@ -24,6 +25,7 @@ impl Region<'_> {
     pub fn vertical_bar(&mut self, value: u32, full: u32) {
         let (height, charset) = (self.area.height, self.charset);
         let dots = scale(value, full, u16::from(height) * 8);
+        self.pen = Pen::HOME;
         self.fill(|_, row| {
             let filled = dots.saturating_sub(u16::from(height - 1 - row) * 8).min(8);
             charset.block(5, (0xFF00u16 >> filled) as u8)

@@ -1,7 +1,10 @@
 //! Text into cells, a character at a time, so that formatting needs no buffer.
 
 use super::{Align, Overflow, Region, Wrap};
-use crate::{symbol::Symbol, unicode};
+use crate::{
+    symbol::Symbol,
+    unicode::{Spelled, Speller},
+};
 
 const TAB_STOP: u8 = 4;
 
@@ -13,9 +16,10 @@ pub(crate) struct Pen {
     pub column: u8,
     pub row: u8,
     /// Cells of this row that the text has reached.
-    extent: u8,
-    /// The letter before the pen, which a combining mark would change.
-    letter: Option<char>,
+    pub extent: u8,
+    speller: Speller,
+    /// The last letter got the cell before the pen, so a combining mark changes that.
+    placed: bool,
     /// A space fell beyond the end of the row, so the word before it is complete.
     word_ended: bool,
     /// The last row is finished and nothing more can be shown.
@@ -34,12 +38,23 @@ impl Pen {
             column,
             row,
             extent: column,
-            letter: None,
+            speller: Speller::NEW,
+            placed: false,
             word_ended: false,
             exhausted: false,
             cut: false,
             lost: false,
         }
+    }
+
+    /// Whether no text has been laid out.
+    pub fn is_unused(&self) -> bool {
+        (self.column, self.row, self.extent) == (0, 0, 0) && !self.lost && !self.exhausted
+    }
+
+    /// Lets no more text be shown.
+    pub fn exhaust(&mut self) {
+        self.exhausted = true;
     }
 }
 
@@ -49,7 +64,25 @@ impl Region<'_> {
     }
 
     fn type_character(&mut self, character: char) {
-        let letter = self.pen.letter.take();
+        let has_glyph = self.charset.has_glyph(character);
+        if !has_glyph && self.obey(character) {
+            return self.pen.speller.end();
+        }
+        match self.pen.speller.spell(character, has_glyph) {
+            Spelled::Cells(first, second) => {
+                self.put(first);
+                second.into_iter().for_each(|second| self.put(second));
+            }
+            Spelled::Amends(letter) if self.pen.placed => {
+                let symbol = self.charset.nearest(letter);
+                self.set(self.pen.column.wrapping_sub(1), self.pen.row, symbol);
+            }
+            _ => {}
+        }
+    }
+
+    /// Returns whether the character is one that moves the pen.
+    fn obey(&mut self, character: char) -> bool {
         match character {
             '\n' => self.next_line(),
             '\r' => self.pen.column = 0,
@@ -60,34 +93,23 @@ impl Region<'_> {
             }
             '\u{8}' => self.pen.column = self.pen.column.saturating_sub(1),
             '\u{C}' => self.clear(),
-            mark if unicode::is_zero_width(mark) => {
-                let composed = letter.and_then(|letter| unicode::compose(letter, mark));
-                if let Some(composed) = composed {
-                    self.set(
-                        self.pen.column.wrapping_sub(1),
-                        self.pen.row,
-                        self.charset.symbol(composed),
-                    );
-                }
-                self.pen.letter = composed.or(letter);
-            }
-            // A glyph of the user's own comes before the half-width form.
-            own if self.charset.glyphs.iter().any(|glyph| glyph.character == own) => self.put(own),
-            other => {
-                let (first, second) = unicode::kana::split(other);
-                core::iter::once(first).chain(second).for_each(|cell| self.put(cell));
-            }
+            _ => return false,
         }
+        true
     }
 
     fn put(&mut self, character: char) {
-        if self.put_symbol(self.charset.symbol(character)) {
-            self.pen.letter = Some(character);
-        }
+        self.pen.placed = self.put_symbol(self.charset.nearest(character.into()));
+    }
+
+    /// Writes a symbol that no mark can change.
+    pub(crate) fn type_symbol(&mut self, symbol: Symbol) {
+        self.put_symbol(symbol);
+        self.pen.speller.end();
     }
 
     /// Returns whether the symbol got a cell.
-    pub(crate) fn put_symbol(&mut self, symbol: Symbol) -> bool {
+    fn put_symbol(&mut self, symbol: Symbol) -> bool {
         let at_end = self.pen.column >= self.area.width;
         if at_end && self.wrap == Wrap::Word && symbol == Symbol::SPACE {
             self.pen.word_ended = true;
@@ -144,7 +166,7 @@ impl Region<'_> {
             self.pen.extent = last.map_or(0, |last| last as u8 + 1);
         }
         self.next_line();
-        word.into_iter().take(length).for_each(|symbol| self.place(symbol));
+        word.iter().take(length).for_each(|&symbol| self.place(symbol));
     }
 
     fn next_line(&mut self) {
@@ -162,8 +184,10 @@ impl Region<'_> {
                 }
             }
         }
-        let row = self.pen.row + u8::from(!scrolls);
-        self.pen = Pen { lost: self.pen.lost || scrolls, ..Pen::at(0, row) };
+        let pen = &mut self.pen;
+        (pen.column, pen.extent, pen.word_ended, pen.cut) = (0, 0, false, false);
+        pen.row += u8::from(!scrolls);
+        pen.lost |= scrolls;
     }
 
     pub(super) fn align_line(&mut self) {

@@ -1,18 +1,21 @@
 //! Rectangles of a screen, and what can be drawn in them.
 
+mod append;
 mod bar;
 mod big;
 mod layout;
 mod marquee;
 
+pub use append::Appender;
 pub(crate) use layout::Pen;
 pub use marquee::Marquee;
 
-use crate::symbol::{Charset, Symbol};
+use crate::{charset::Charset, symbol::Symbol};
 use core::fmt;
 
 /// Where a line sits when it is shorter than its region.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Align {
     /// Against the left edge.
     #[default]
@@ -25,6 +28,7 @@ pub enum Align {
 
 /// What happens to a line that is longer than its region.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Wrap {
     /// It is cut off.
@@ -38,6 +42,7 @@ pub enum Wrap {
 
 /// What happens to text that does not fit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Overflow {
     /// It is left out.
@@ -47,6 +52,8 @@ pub enum Overflow {
     Ellipsis,
     /// The rows move up to make room.
     Scroll,
+    /// The whole region shows `#`. Use it for numbers, of which a part would be another number.
+    Fill,
 }
 
 /// A rectangle of cells that lies within the screen.
@@ -58,22 +65,28 @@ pub(crate) struct Area {
     pub height: u8,
 }
 
-/// A rectangle of a [`Screen`](crate::Screen). Whatever is drawn in it replaces all that it held.
+/// A rectangle of a [`Screen`](crate::Screen). Whatever is drawn in it replaces all that it held,
+/// unless it is [appended](Self::append).
 #[derive(Debug)]
 #[must_use = "a region does nothing until something is drawn in it"]
 pub struct Region<'a> {
     cells: &'a mut [Symbol],
     stride: u8,
-    charset: Charset,
+    charset: &'a Charset,
     area: Area,
     align: Align,
-    wrap: Wrap,
-    overflow: Overflow,
+    pub(crate) wrap: Wrap,
+    pub(crate) overflow: Overflow,
     pub(crate) pen: Pen,
 }
 
 impl<'a> Region<'a> {
-    pub(crate) fn new(cells: &'a mut [Symbol], stride: u8, charset: Charset, area: Area) -> Self {
+    pub(crate) fn new(
+        cells: &'a mut [Symbol],
+        stride: u8,
+        charset: &'a Charset,
+        area: Area,
+    ) -> Self {
         let (align, wrap, overflow) = Default::default();
         Self { cells, stride, charset, area, align, wrap, overflow, pen: Pen::HOME }
     }
@@ -106,17 +119,8 @@ impl<'a> Region<'a> {
 
     /// [`Self::print`] under the name that `write!` calls.
     pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> fmt::Result {
-        struct Writer<'r, 'a>(&'r mut Region<'a>);
-        impl fmt::Write for Writer<'_, '_> {
-            fn write_str(&mut self, text: &str) -> fmt::Result {
-                self.0.type_text(text);
-                Ok(())
-            }
-        }
         self.clear();
-        let result = fmt::write(&mut Writer(self), text);
-        self.align_line();
-        result
+        fmt::write(&mut Appender(self), text)
     }
 
     /// A row's cells; none if there is no such row.

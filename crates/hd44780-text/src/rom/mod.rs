@@ -3,7 +3,7 @@
 mod dots_a00;
 mod dots_a02;
 
-use crate::unicode;
+use crate::{dots::Dots, font, unicode};
 use core::fmt;
 
 const FIRST_CODE: u8 = 0x10;
@@ -113,7 +113,7 @@ impl Rom {
 
     /// The code that shows a character, or one that looks the same: Cyrillic `Р` is Latin `P`.
     pub fn encode(&self, character: char) -> Option<u8> {
-        unicode::twins(character).find_map(|twin| self.encode_exactly(twin))
+        unicode::find_among_twins(character, |twin| self.encode_exactly(twin))
     }
 
     pub(crate) fn encode_exactly(&self, character: char) -> Option<u8> {
@@ -132,15 +132,15 @@ impl Rom {
     pub fn dots(&self, code: u8) -> Option<[u8; 10]> {
         let index = usize::from(code.checked_sub(FIRST_CODE)?);
         match self.mask {
-            Mask::A00 => dots_a00::DOTS.get(index).copied(),
-            Mask::A02 => dots_a02::DOTS.get(index).map(|rows| crate::glyph::resized(rows)),
+            Mask::A00 => dots_a00::DOTS.get(index).map(Dots::rows),
+            Mask::A02 => dots_a02::DOTS.get(index).map(Dots::rows),
             Mask::Custom => None,
         }
     }
 
     /// The built-in font's picture of a character, on the same baseline as this ROM's letters.
     pub fn font_glyph(&self, character: char) -> Option<[u8; 8]> {
-        let mut rows = crate::font::draw(character)?;
+        let Some(mut rows) = font::draw(character) else { return font::BLOCKS.find(character) };
         // A02's letters sit one row lower than A00's.
         if self.mask == Mask::A02 && rows[7] == 0 {
             rows.rotate_right(1);

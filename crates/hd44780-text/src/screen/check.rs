@@ -1,17 +1,19 @@
 //! What to read back to learn whether the glass still matches its record.
 
-use super::{Screen, slots::Slots};
+use super::{Screen, order::Order, slots::Slots};
 use hd44780_proto::{
-    CgramAddress, ControllerId, Direction, EntryMode, Instruction, Lines, Register,
+    CgramAddress, ControllerId, DdramAddress, Direction, EntryMode, Instruction, Lines, Register,
 };
 
 /// What reading a module back showed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Health {
     /// It holds what the last flush sent.
     Intact,
-    /// It does not, or nothing has been flushed in full. The next flush restores it.
+    /// It does not, something else has written to it, or no flush has come to its end.
+    /// The next flush restores it.
     Damaged,
     /// The bus cannot read.
     Unreadable,
@@ -27,8 +29,10 @@ pub(super) enum Probe {
     },
 }
 
-impl<const CELLS: usize> Screen<CELLS> {
+impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
     pub(super) fn probes(&self, controller: ControllerId) -> impl Iterator<Item = Probe> {
+        let (record, order) =
+            (self.records[controller.index()], Order::new(self.geometry, controller));
         let goto = |place| Probe::Send(Instruction::SetDdramAddress(self.address(place)));
         let data = |mask, value| Probe::Expect { register: Register::Data, mask, value };
 
@@ -36,7 +40,7 @@ impl<const CELLS: usize> Screen<CELLS> {
         // counter goes from 0x27, which reveals a reset even on a blank screen.
         let settings = [
             Probe::Send(Instruction::EntryMode(EntryMode::NORMAL)),
-            Probe::Send(Instruction::DisplayControl(self.shown_control[controller.index()])),
+            Probe::Send(Instruction::DisplayControl(record.control.unwrap_or(self.control))),
             goto(39),
             Probe::Send(Instruction::MoveCursor(Direction::Right)),
             Probe::Expect {
@@ -46,11 +50,10 @@ impl<const CELLS: usize> Screen<CELLS> {
             },
         ];
 
-        let slots = self.slots[controller.index()];
+        let slots = record.slots;
         let loaded = (0..8).filter(move |&slot| slots.occupied() & Slots::bit(slot) != 0);
         let glyphs = loaded.flat_map(move |slot| {
-            let picture =
-                self.charset.picture(slots.symbols[usize::from(slot)]).unwrap_or_default();
+            let picture = self.charset().picture(slots.symbol(slot)).unwrap_or_default();
             let start =
                 CgramAddress::of_glyph(slot).map(Instruction::SetCgramAddress).map(Probe::Send);
             let rows = picture.into_iter().take(self.font.rows().into());
@@ -58,7 +61,9 @@ impl<const CELLS: usize> Screen<CELLS> {
         });
 
         let mut at = None;
-        let cells = self.places(controller).flat_map(move |(place, index)| {
+        let places =
+            (0..DdramAddress::CELLS).filter_map(move |place| Some((place, order.index(place)?)));
+        let cells = places.flat_map(move |(place, index)| {
             let jump = (at.replace(place + 1) != Some(place)).then(|| goto(place));
             jump.into_iter().chain([data(0xFF, self.shown[index])])
         });

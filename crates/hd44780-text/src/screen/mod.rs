@@ -1,95 +1,94 @@
 //! The screen buffer: what should be on the glass, and what is.
 
 mod check;
+mod error;
+mod flush;
+mod glyphs;
+mod order;
 mod plan;
+mod record;
 mod route;
-mod run;
 mod slots;
 
+// `io` is written once as async Rust. Here `#[bisync]` removes `async` and `.await` from it.
+#[path = "."]
+mod blocking {
+    use {bisync2::synchronous::bisync, hd44780_proto::Sink};
+    pub mod io;
+}
+
+#[path = "."]
+mod asynchronous {
+    use {bisync2::asynchronous::bisync, hd44780_proto::AsyncSink as Sink};
+    #[allow(clippy::duplicate_mod, reason = "that is the point")]
+    pub mod io;
+}
+
 pub use check::Health;
-pub use run::Flushed;
+pub use error::ScreenError;
+pub use flush::{Flushed, Progress};
 
 use crate::{
     Glyph, Overflow, Region, Rom, Wrap,
+    charset::{Charset, FontLookup},
     region::{Area, Pen},
-    symbol::{Charset, Symbol},
+    symbol::Symbol,
 };
 use core::fmt;
-use hd44780_proto::{Cell, ControllerId, DdramAddress, DisplayControl, Font, Geometry, Lines};
-use slots::Slots;
+use flush::Trust;
+use hd44780_proto::{DdramAddress, DisplayControl, Font, Geometry, Lines, Revision};
+use record::Record;
 
-/// Why a screen cannot be made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ScreenError {
-    /// The geometry has more cells than the screen's `CELLS`.
-    TooSmall,
-    /// The 5x10 font needs a panel with one line.
-    FontNeedsOneLine,
-}
-
-impl fmt::Display for ScreenError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::TooSmall => "the geometry does not fit: make CELLS at least columns times rows",
-            Self::FontNeedsOneLine => "the 5x10 font needs a panel with one line",
-        })
-    }
-}
-
-impl core::error::Error for ScreenError {}
-
-/// How far the record of the glass can be trusted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Trust {
-    /// Nothing has been sent, but the interface is in step.
-    Fresh,
-    Synced,
-    /// Even the interface may be out of step.
-    Damaged,
-}
-
-/// A buffer of up to `CELLS` cells that is drawn in freely and then flushed to a module.
+/// A buffer of up to `CELLS` cells that is drawn in freely and then flushed to a module. It has room
+/// for `GLYPHS` glyphs that are [set at run time](Self::set_glyph).
 ///
 /// Writing with [`fmt::Write`] behaves like a terminal: text wraps and scrolls up; `\n` starts a
 /// new line, `\r` returns to its start, `\t` goes to the next multiple of four, backspace moves
 /// left and form feed clears. Other control characters are dropped.
 #[derive(Clone, Debug)]
-pub struct Screen<const CELLS: usize = 80> {
+// The small fields come first, where a Cortex-M0 reaches them in one instruction.
+#[repr(C)]
+pub struct Screen<const CELLS: usize = 80, const GLYPHS: usize = 0> {
     geometry: Geometry,
-    charset: Charset,
     font: Font,
-    cells: [Symbol; CELLS],
-    window: Area,
     wrap: Wrap,
-    pen: Pen,
-    control: DisplayControl,
     trust: Trust,
+    second_goes_first: bool,
+    window: Area,
+    control: DisplayControl,
+    pen: Pen,
+    /// The sink's, as the last flush left it.
+    revision: Revision,
+    charset: Charset<[Option<Glyph>; GLYPHS]>,
+    records: [Record; 2],
     /// The code in each cell of the glass.
     shown: [u8; CELLS],
-    shown_control: [DisplayControl; 2],
-    slots: [Slots; 2],
+    cells: [Symbol; CELLS],
 }
 
-impl<const CELLS: usize> Screen<CELLS> {
+impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
     /// A blank screen that draws what the ROM lacks from the built-in font.
     pub const fn new(geometry: Geometry, rom: &'static Rom) -> Result<Self, ScreenError> {
-        Self::with_charset(geometry, Charset { rom, glyphs: &[], font: Some(Rom::font_glyph) })
+        Self::with_font(geometry, rom, Some(Rom::font_glyph))
     }
 
     /// A blank screen that uses look-alikes for what the ROM lacks, and so keeps the font and the
     /// ROMs' dots out of the firmware.
     pub const fn without_font(geometry: Geometry, rom: &'static Rom) -> Result<Self, ScreenError> {
-        Self::with_charset(geometry, Charset { rom, glyphs: &[], font: None })
+        Self::with_font(geometry, rom, None)
     }
 
-    const fn with_charset(geometry: Geometry, charset: Charset) -> Result<Self, ScreenError> {
+    const fn with_font(
+        geometry: Geometry,
+        rom: &'static Rom,
+        font: Option<FontLookup>,
+    ) -> Result<Self, ScreenError> {
         if geometry.cells() > CELLS {
             return Err(ScreenError::TooSmall);
         }
         Ok(Self {
             geometry,
-            charset,
+            charset: Charset { rom, fixed: &[], font, changing: [None; GLYPHS] },
             font: Font::Dots5x8,
             cells: [Symbol::SPACE; CELLS],
             window: Area { column: 0, row: 0, width: geometry.columns(), height: geometry.rows() },
@@ -97,28 +96,19 @@ impl<const CELLS: usize> Screen<CELLS> {
             pen: Pen::HOME,
             control: DisplayControl::ON,
             trust: Trust::Fresh,
-            shown: [b' '; CELLS],
-            shown_control: [DisplayControl::OFF; 2],
-            slots: [Slots::EMPTY; 2],
+            second_goes_first: false,
+            revision: Revision::new(0),
+            shown: [0; CELLS],
+            records: [Record::NEW; 2],
         })
     }
 
-    /// Draws these characters with your own pictures, ahead of the ROM and the font. Blanks the
-    /// buffer. The list may be long: only glyphs that are on the screen take a slot.
-    #[must_use]
-    pub fn with_glyphs(mut self, glyphs: &'static [Glyph]) -> Self {
-        self.charset.glyphs = glyphs;
-        self.slots = [Slots::EMPTY; 2];
-        self.clear();
-        self
-    }
-
     /// Selects the 5x10 font, which leaves four glyph slots.
-    pub fn with_tall_cells(mut self) -> Result<Self, ScreenError> {
-        if self.geometry.lines() != Lines::One {
+    pub const fn with_tall_cells(mut self) -> Result<Self, ScreenError> {
+        if !matches!(self.geometry.lines(), Lines::One) {
             return Err(ScreenError::FontNeedsOneLine);
         }
-        (self.font, self.slots, self.trust) = (Font::Dots5x10, [Slots::EMPTY; 2], Trust::Damaged);
+        (self.font, self.records, self.trust) = (Font::Dots5x10, [Record::NEW; 2], Trust::Damaged);
         Ok(self)
     }
 
@@ -134,7 +124,7 @@ impl<const CELLS: usize> Screen<CELLS> {
     }
 
     fn region_of(&mut self, area: Area) -> Region<'_> {
-        Region::new(&mut self.cells, self.geometry.columns(), self.charset, area)
+        Region::new(&mut self.cells, self.geometry.columns(), &self.charset, area)
     }
 
     /// A rectangle to draw in, cut to the edges of the screen.
@@ -203,51 +193,49 @@ impl<const CELLS: usize> Screen<CELLS> {
     pub fn write_code(&mut self, code: u8) {
         let symbol = match code {
             0x10.. => Symbol::code(code),
-            _ => self.charset.symbol(char::REPLACEMENT_CHARACTER),
+            _ => self.charset().symbol(char::REPLACEMENT_CHARACTER),
         };
-        self.as_terminal(|terminal| _ = terminal.put_symbol(symbol));
+        self.as_terminal(|terminal| terminal.type_symbol(symbol));
     }
 
-    /// The character in a cell of the buffer, as the ROM names it; `▒` for part of a bar or a big
-    /// digit, and `None` off the screen.
+    /// The character in a cell of the buffer, as the ROM names it and without accents that the font
+    /// cannot draw; `▒` for part of a bar or a big digit, and `None` off the screen.
     pub fn character(&self, column: u8, row: u8) -> Option<char> {
-        let index = self.index(self.geometry.cell(column, row)?)?;
-        Some(self.charset.character(self.cells[index]))
+        self.geometry.cell(column, row)?;
+        let index = usize::from(row) * usize::from(self.geometry.columns()) + usize::from(column);
+        Some(self.charset().character(*self.cells.get(index)?))
+    }
+
+    fn charset(&self) -> &Charset {
+        &self.charset
     }
 
     fn as_terminal(&mut self, write: impl FnOnce(&mut Region<'_>)) {
         let (pen, wrap) = (self.pen, self.wrap);
-        let mut terminal = self.region_of(self.window).wrap(wrap).overflow(Overflow::Scroll);
-        terminal.pen = pen;
+        let mut terminal = self.region_of(self.window);
+        (terminal.pen, terminal.wrap, terminal.overflow) = (pen, wrap, Overflow::Scroll);
         write(&mut terminal);
         self.pen = terminal.pen;
-    }
-
-    /// The buffer index of a cell, if the glass shows it.
-    fn index(&self, cell: Cell) -> Option<usize> {
-        let (column, row) = self.geometry.position(cell)?;
-        let index = usize::from(row) * usize::from(self.geometry.columns()) + usize::from(column);
-        (index < CELLS).then_some(index)
     }
 
     /// The address of a controller's `place`th cell in counter order.
     fn address(&self, place: u8) -> DdramAddress {
         DdramAddress::from_index(place, self.geometry.lines())
     }
+}
 
-    fn index_of_place(&self, controller: ControllerId, place: u8) -> Option<usize> {
-        self.index(Cell { controller, address: self.address(place) })
-    }
-
-    /// The counter order and buffer index of each cell that a controller shows.
-    fn places(&self, controller: ControllerId) -> impl Iterator<Item = (u8, usize)> + Clone {
-        (0..DdramAddress::CELLS)
-            .filter_map(move |place| Some((place, self.index_of_place(controller, place)?)))
+impl<const CELLS: usize, const GLYPHS: usize> fmt::Write for Screen<CELLS, GLYPHS> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.as_terminal(|terminal| terminal.type_text(text));
+        Ok(())
     }
 }
 
-impl<const CELLS: usize> fmt::Write for Screen<CELLS> {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
+#[cfg(feature = "ufmt")]
+impl<const CELLS: usize, const GLYPHS: usize> ufmt_write::uWrite for Screen<CELLS, GLYPHS> {
+    type Error = core::convert::Infallible;
+
+    fn write_str(&mut self, text: &str) -> Result<(), Self::Error> {
         self.as_terminal(|terminal| terminal.type_text(text));
         Ok(())
     }

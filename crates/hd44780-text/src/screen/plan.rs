@@ -1,92 +1,200 @@
 //! A flush of one controller, as a sequence of instructions.
+//!
+//! A plan follows from the buffer and the record of the glass alone, so it can be dropped after any
+//! instruction and made anew.
 
 use super::{
     Screen,
+    order::Order,
+    record::{Record, Setup},
     route::{Move, Places, Route},
-    slots::Slots,
+    slots::{Slots, Symbols},
 };
-use hd44780_proto::{
-    CgramAddress, ControllerId, Costs, DdramAddress, DisplayControl, EntryMode, Instruction,
-};
+use hd44780_proto::{CgramAddress, ControllerId, Costs, DdramAddress, DisplayControl, Paint};
 
 /// The order that never shows a wrong glyph: a reassigned slot leaves the glass before its picture
 /// changes, and comes back only afterwards.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
-    Home,
-    Entry,
+    Setup,
     Reload,
     Vacate,
     Load,
-    Paint,
+    Cells,
     Control,
-    Done,
 }
 
-/// Yields the instructions, and records their effect in the screen as it goes.
-pub(super) struct Plan<'a, const CELLS: usize> {
-    screen: &'a mut Screen<CELLS>,
+/// What the address counter points at.
+#[derive(Clone, Copy)]
+enum Counter {
+    Unknown,
+    Place(u8),
+    Cgram(u8),
+}
+
+// The small fields come first, where a Cortex-M0 reaches them in one instruction.
+#[repr(C)]
+pub(super) struct Plan<'a, const CELLS: usize, const GLYPHS: usize> {
+    screen: &'a mut Screen<CELLS, GLYPHS>,
     controller: ControllerId,
-    costs: Costs,
     phase: Phase,
-    /// Whether the settings on the glass are unknown.
-    from_scratch: bool,
-    /// Whether the cells on the glass are unknown.
-    unpainted: bool,
-    at: Option<u8>,
+    counter: Counter,
+    costs: Costs,
+    /// The slot that is being loaded, and its picture.
+    loading: Option<(u8, [u8; 11])>,
     route: Option<Route>,
-    /// The picture being loaded, and how many of its rows have been sent.
-    loading: Option<([u8; 11], u8)>,
-    cgram_at: Option<u8>,
+    order: Order,
 }
 
-impl<'a, const CELLS: usize> Plan<'a, CELLS> {
+impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
     pub fn new(
-        screen: &'a mut Screen<CELLS>,
+        screen: &'a mut Screen<CELLS, GLYPHS>,
         controller: ControllerId,
-        from_scratch: bool,
         at: Option<DdramAddress>,
         costs: Costs,
     ) -> Self {
-        let mut slots = screen.slots[controller.index()];
-        let indices = screen.places(controller).map(|(_, index)| index);
-        let on_glass =
-            indices.clone().fold(0, |mask, index| mask | Slots::bit(screen.shown[index]));
-        slots.assign(
-            indices.map(|index| screen.cells[index]),
-            on_glass,
-            &screen.charset,
-            screen.font,
-        );
-        if from_scratch {
-            slots.unloaded = slots.occupied();
-        }
-        screen.slots[controller.index()] = slots;
-        Self {
+        let lines = screen.geometry.lines();
+        let mut plan = Self {
             controller,
             costs,
-            phase: if from_scratch { Phase::Home } else { Phase::Vacate },
-            from_scratch,
-            unpainted: from_scratch,
-            at: at.map(|address| address.index(screen.geometry.lines())),
+            phase: Phase::Setup,
+            counter: at.map_or(Counter::Unknown, |address| Counter::Place(address.index(lines))),
             route: None,
             loading: None,
-            cgram_at: None,
+            order: Order::new(screen.geometry, controller),
             screen,
+        };
+        plan.assign_slots();
+        plan
+    }
+
+    fn assign_slots(&mut self) {
+        let Screen { cells, shown, records, charset, font, .. } = self.screen;
+        let slots = &mut records[self.controller.index()].slots;
+        let (mut wanted, mut on_glass, mut lacking) = (Symbols::NONE, 0, false);
+        for (_, index) in self.order.cells() {
+            on_glass |= Slots::bit(shown[index]);
+            let symbol = cells[index].plain();
+            if symbol.rom_code().is_none() {
+                wanted.insert(symbol);
+                lacking |= slots.find(symbol).is_none();
+            }
+        }
+        if lacking {
+            slots.assign(&wanted, on_glass, charset, *font);
         }
     }
 
-    fn slots(&self) -> &Slots {
-        &self.screen.slots[self.controller.index()]
+    /// The instruction to send next. It counts as sent only once it is [recorded](Self::record).
+    pub fn next(&mut self) -> Option<Paint> {
+        loop {
+            let Slots { unloaded, reassigned, .. } = self.known().slots;
+            let (instruction, next) = match self.phase {
+                Phase::Setup => (self.set_up(), Phase::Reload),
+                Phase::Reload => (self.load(unloaded & !reassigned), Phase::Vacate),
+                Phase::Vacate if unloaded == 0 => (None, Phase::Cells),
+                Phase::Vacate => (self.write_cells(), Phase::Load),
+                Phase::Load => (self.load(unloaded), Phase::Cells),
+                Phase::Cells => (self.write_cells(), Phase::Control),
+                Phase::Control => return self.control(),
+            };
+            if instruction.is_some() {
+                return instruction;
+            }
+            (self.phase, self.route) = (next, None);
+        }
+    }
+
+    /// Notes the effect of the instruction that [`Self::next`] gave.
+    pub fn record(&mut self, instruction: Paint) {
+        let Screen { shown, records, font, geometry, .. } = self.screen;
+        let record = &mut records[self.controller.index()];
+        match (instruction, self.counter) {
+            (Paint::Home, _) => {
+                (record.setup, self.counter) = (Setup::EntryMode, Counter::Place(0));
+            }
+            (Paint::NormalEntry, _) => record.setup = Setup::Done,
+            (Paint::Control(control), _) => record.control = Some(control),
+            (Paint::GlyphRow(address), _) => self.counter = Counter::Cgram(address.get()),
+            (Paint::Cell(address), _) => {
+                self.counter = Counter::Place(address.index(geometry.lines()));
+            }
+            (Paint::Data(code), Counter::Place(place)) => {
+                if let Some(index) = self.order.index(place) {
+                    shown[index] = code;
+                }
+                self.counter = Counter::Place(super::route::forward(place, 1));
+            }
+            (Paint::Data(_), Counter::Cgram(address)) => {
+                self.counter = Counter::Cgram(address + 1);
+                if let Some((slot, _)) = self.loading {
+                    record.slots.note_row(slot, *font);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn known(&self) -> &Record {
+        &self.screen.records[self.controller.index()]
+    }
+
+    fn set_up(&self) -> Option<Paint> {
+        match self.known().setup {
+            Setup::Home => Some(Paint::Home),
+            Setup::EntryMode => Some(Paint::NormalEntry),
+            Setup::Done => None,
+        }
+    }
+
+    /// Sends the pictures of the slots in `mask`.
+    fn load(&mut self, mask: u8) -> Option<Paint> {
+        let (slot, row) = (Slots::first(mask)?, self.known().slots.rows_sent);
+        let address = CgramAddress::of_glyph(slot)?.get() + row;
+        if !matches!(self.counter, Counter::Cgram(at) if at == address) {
+            return CgramAddress::new(address).map(Paint::GlyphRow);
+        }
+        if self.loading.is_none_or(|(loading, _)| loading != slot) {
+            let picture = self.screen.charset().picture(self.known().slots.symbol(slot));
+            self.loading = Some((slot, picture.unwrap_or_default()));
+        }
+        let (_, picture) = self.loading.as_ref()?;
+        picture.get(usize::from(row)).copied().map(Paint::Data)
+    }
+
+    fn write_cells(&mut self) -> Option<Paint> {
+        if self.route.is_none() {
+            self.route = Some(self.plan_route());
+        }
+        Some(match self.route.as_mut()?.next()? {
+            Move::Jump(place) => Paint::Cell(self.screen.address(place)),
+            Move::Write(place) => {
+                Paint::Data(self.order.index(place).map_or(b' ', |index| self.code(index)))
+            }
+        })
+    }
+
+    fn plan_route(&self) -> Route {
+        let (mut dirty, vacating) = (Places::default(), self.phase == Phase::Vacate);
+        for (place, index) in self.order.cells() {
+            let shown = self.screen.shown[index];
+            let stale = match vacating {
+                true => shown == Record::UNKNOWN || self.known().slots.is_unloaded(shown),
+                false => shown != self.code(index),
+            };
+            dirty.set(place, stale);
+        }
+        let at = if let Counter::Place(place) = self.counter { Some(place) } else { None };
+        Route::new(dirty, at, self.cursor().filter(|_| !vacating), self.costs)
     }
 
     /// The code for a cell of the buffer in the current phase.
     fn code(&self, index: usize) -> u8 {
-        let symbol = self.screen.cells[index];
-        match symbol.rom_code().or_else(|| self.slots().find(symbol)) {
-            Some(code) if self.slots().unloaded & Slots::bit(code) != 0 => b' ',
+        let (symbol, slots) = (self.screen.cells[index].plain(), &self.known().slots);
+        match symbol.rom_code().or_else(|| slots.find(symbol)) {
+            Some(code) if slots.is_unloaded(code) => b' ',
             Some(code) => code,
-            None => self.screen.charset.look_alike(symbol).unwrap_or(b'?'),
+            None => self.screen.charset().look_alike(symbol).unwrap_or(b'?'),
         }
     }
 
@@ -99,99 +207,11 @@ impl<'a, const CELLS: usize> Plan<'a, CELLS> {
             .then(|| cell.address.index(self.screen.geometry.lines()))
     }
 
-    fn plan_route(&self) -> Route {
-        let (mut dirty, vacating) = (Places::default(), self.phase == Phase::Vacate);
-        for (place, index) in self.screen.places(self.controller) {
-            let shown = self.screen.shown[index];
-            let stale = match vacating {
-                true => self.slots().reassigned & Slots::bit(shown) != 0,
-                false => shown != self.code(index),
-            };
-            dirty.set(place, stale || self.unpainted);
-        }
-        Route::new(dirty, self.at, self.cursor().filter(|_| !vacating), self.costs)
-    }
-
-    fn paint(&mut self) -> Option<Instruction> {
-        let mut route = self.route.take().unwrap_or_else(|| self.plan_route());
-        let Some(step) = route.next() else {
-            self.unpainted = false;
-            return None;
-        };
-        (self.route, self.at, self.cgram_at) = (Some(route), route.at, None);
-        Some(match step {
-            Move::Jump(place) => Instruction::SetDdramAddress(self.screen.address(place)),
-            Move::Write(place) => {
-                Instruction::WriteData(match self.screen.index_of_place(self.controller, place) {
-                    Some(index) => {
-                        self.screen.shown[index] = self.code(index);
-                        self.screen.shown[index]
-                    }
-                    None => b' ',
-                })
-            }
-        })
-    }
-
-    /// Sends the pictures of the unloaded slots in `mask`.
-    fn load(&mut self, mask: u8) -> Option<Instruction> {
-        let slot = (self.slots().unloaded & mask).trailing_zeros() as u8;
-        let start = CgramAddress::of_glyph(slot)?;
-        if self.loading.is_none() && self.cgram_at != Some(start.get()) {
-            (self.cgram_at, self.at) = (Some(start.get()), None);
-            return Some(Instruction::SetCgramAddress(start));
-        }
-        let symbol = self.slots().symbols[usize::from(slot & 7)];
-        let (picture, sent) = self
-            .loading
-            .unwrap_or_else(|| (self.screen.charset.picture(symbol).unwrap_or_default(), 0));
-        self.cgram_at = Some(start.get() + sent + 1);
-        self.loading = (sent + 1 < self.screen.font.rows()).then_some((picture, sent + 1));
-        if self.loading.is_none() {
-            self.screen.slots[self.controller.index()].unloaded &= !Slots::bit(slot);
-        }
-        picture.get(usize::from(sent)).copied().map(Instruction::WriteData)
-    }
-
-    fn control(&mut self) -> Option<Instruction> {
+    fn control(&self) -> Option<Paint> {
         let control = match self.cursor() {
             Some(_) => self.screen.control,
             None => DisplayControl { display: self.screen.control.display, ..DisplayControl::OFF },
         };
-        let shown =
-            core::mem::replace(&mut self.screen.shown_control[self.controller.index()], control);
-        (self.from_scratch || shown != control).then_some(Instruction::DisplayControl(control))
-    }
-}
-
-impl<const CELLS: usize> Iterator for Plan<'_, CELLS> {
-    type Item = Instruction;
-
-    fn next(&mut self) -> Option<Instruction> {
-        loop {
-            let reassigned = self.slots().reassigned;
-            let (instruction, next) = match self.phase {
-                Phase::Home => {
-                    self.at = Some(0);
-                    (Some(Instruction::Home), Phase::Entry)
-                }
-                Phase::Entry => (Some(Instruction::EntryMode(EntryMode::NORMAL)), Phase::Reload),
-                Phase::Reload => (self.load(!reassigned), Phase::Vacate),
-                Phase::Vacate if reassigned == 0 => (None, Phase::Paint),
-                Phase::Vacate => (self.paint(), Phase::Load),
-                Phase::Load => (self.load(reassigned), Phase::Paint),
-                Phase::Paint => (self.paint(), Phase::Control),
-                Phase::Control => (self.control(), Phase::Done),
-                Phase::Done => return None,
-            };
-            if instruction.is_none()
-                || matches!(self.phase, Phase::Home | Phase::Entry | Phase::Control)
-            {
-                self.phase = next;
-            }
-            if instruction.is_some() {
-                return instruction;
-            }
-        }
+        (self.known().control != Some(control)).then_some(Paint::Control(control))
     }
 }

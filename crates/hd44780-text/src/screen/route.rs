@@ -30,7 +30,7 @@ pub(super) enum Move {
     Write(u8),
 }
 
-fn forward(place: u8, distance: u8) -> u8 {
+pub(super) fn forward(place: u8, distance: u8) -> u8 {
     let sum = place + distance;
     if sum >= RING { sum - RING } else { sum }
 }
@@ -44,7 +44,7 @@ pub(super) struct Route {
     dirty: Places,
     costs: Costs,
     /// The address counter.
-    pub at: Option<u8>,
+    at: Option<u8>,
     /// Where the counter must be left.
     end: Option<u8>,
     /// Where the round starts.
@@ -56,28 +56,29 @@ pub(super) struct Route {
 
 impl Route {
     pub fn new(dirty: Places, at: Option<u8>, end: Option<u8>, costs: Costs) -> Self {
-        let route = |origin, deferred| Self { dirty, costs, at, end, origin, deferred, visited: 0 };
         let starts_run = |place| dirty.contains(place) && !dirty.contains(forward(place, RING - 1));
-        let mut best = route(at.unwrap_or(0), RING);
-        let mut best_cost = best.cost();
-        let origins = (0..RING).filter(|&place| match at {
-            Some(at) => place == at,
-            None => starts_run(place) || Some(place) == end,
-        });
-        for origin in origins {
-            let before_end = end.map_or(0, |end| distance(origin, end));
-            let splits = (0..before_end)
-                .filter(|&offset| starts_run(forward(origin, offset)) || offset == 0);
-            // Without a known address, trying every origin already covers every last run.
-            for deferred in splits.filter(|_| at.is_some()).chain([RING]) {
-                let candidate = route(origin, deferred);
-                let cost = candidate.cost();
-                if cost < best_cost {
-                    (best, best_cost) = (candidate, cost);
+        let mut route =
+            Self { dirty, costs, at, end, origin: at.unwrap_or(0), deferred: RING, visited: 0 };
+        let mut best = (route.cost(), route.origin, route.deferred);
+        // From a known address, try each run before the end as the last. Without one, trying each
+        // origin covers that.
+        for nth in 0..RING {
+            match (at, end) {
+                (Some(at), Some(end))
+                    if nth < distance(at, end) && (nth == 0 || starts_run(forward(at, nth))) =>
+                {
+                    route.deferred = nth;
                 }
+                (None, _) if starts_run(nth) || Some(nth) == end => route.origin = nth,
+                _ => continue,
+            }
+            let cost = route.cost();
+            if cost < best.0 {
+                best = (cost, route.origin, route.deferred);
             }
         }
-        best
+        (_, route.origin, route.deferred) = best;
+        route
     }
 
     fn cost(self) -> u32 {

@@ -1,20 +1,28 @@
 //! Which symbol each CGRAM slot of one controller holds.
 
-use crate::symbol::{Charset, Symbol};
-use hd44780_proto::Font;
+use crate::{charset::Charset, symbol::Symbol};
+use hd44780_proto::{DdramAddress, Font};
 
 /// The masks have one bit for each slot, and a slot's number is its character code.
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub(super) struct Slots {
-    pub symbols: [Symbol; 8],
     /// Slots whose picture has yet to be sent.
     pub unloaded: u8,
     /// Slots that have a new symbol while the glass may still show the old one.
     pub reassigned: u8,
+    /// How much has been sent of the picture that is next to load.
+    pub rows_sent: u8,
+    symbols: [Symbol; 8],
 }
 
 impl Slots {
-    pub const EMPTY: Self = Self { symbols: [Symbol::NONE; 8], unloaded: 0, reassigned: 0 };
+    pub const EMPTY: Self =
+        Self { symbols: [Symbol::NONE; 8], unloaded: 0, reassigned: 0, rows_sent: 0 };
+
+    pub fn symbol(&self, slot: u8) -> Symbol {
+        self.symbols[usize::from(slot & 7)]
+    }
 
     pub fn find(&self, symbol: Symbol) -> Option<u8> {
         self.symbols.iter().position(|&held| held == symbol).map(|slot| slot as u8)
@@ -25,6 +33,40 @@ impl Slots {
         if code < 8 { 1 << code } else { 0 }
     }
 
+    /// The lowest slot of a mask.
+    pub fn first(mask: u8) -> Option<u8> {
+        (0..8).find(|slot| mask >> slot & 1 != 0)
+    }
+
+    /// Whether a code shows a slot whose picture has yet to be sent.
+    pub fn is_unloaded(&self, code: u8) -> bool {
+        self.unloaded & Self::bit(code) != 0
+    }
+
+    /// Notes that one more row of a slot's picture was sent.
+    pub fn note_row(&mut self, slot: u8, font: Font) {
+        self.rows_sent += 1;
+        if self.rows_sent >= font.rows() {
+            (self.unloaded, self.rows_sent) = (self.unloaded & !Self::bit(slot), 0);
+        }
+    }
+
+    /// Makes all pictures due again. If `overwritten`, the slots must leave the glass first.
+    pub fn unload(&mut self, overwritten: bool) {
+        (self.unloaded, self.rows_sent) = (self.occupied(), 0);
+        if overwritten {
+            self.reassigned = self.unloaded;
+        }
+    }
+
+    /// Takes a symbol's slot away. The glass goes on showing its picture until the cells move.
+    pub fn free(&mut self, symbol: Symbol) {
+        if let Some(slot) = self.find(symbol) {
+            self.symbols[usize::from(slot & 7)] = Symbol::NONE;
+            (self.unloaded, self.rows_sent) = (self.unloaded & !Self::bit(slot), 0);
+        }
+    }
+
     /// The slots that hold a symbol.
     pub fn occupied(&self) -> u8 {
         (0..8)
@@ -33,51 +75,59 @@ impl Slots {
     }
 
     /// Gives slots to as many of the `wanted` symbols as fit. `on_glass` are the slots being shown.
-    pub fn assign(
-        &mut self,
-        wanted: impl Iterator<Item = Symbol> + Clone,
-        on_glass: u8,
-        charset: &Charset,
-        font: Font,
-    ) {
-        let usable: u8 = if font == Font::Dots5x10 { 0b0101_0101 } else { 0xFF };
-        let wanted = wanted.filter(|symbol| symbol.rom_code().is_none());
-
+    pub fn assign(&mut self, wanted: &Symbols, on_glass: u8, charset: &Charset, font: Font) {
+        let (mut free, mut room) =
+            if font == Font::Dots5x10 { (0b0101_0101, 4) } else { (0xFF, 8) };
+        let mut newcomers = Symbols::NONE;
         // Symbols without a stand-in come first. Among equals, those that have a slot keep it.
-        let (mut chosen, mut count) = ([Symbol::NONE; 8], 0);
-        for rank in [(true, true), (true, false), (false, true), (false, false)] {
-            for symbol in wanted.clone() {
-                let held = self.find(symbol).is_some();
-                if count < usable.count_ones() as usize
-                    && held == rank.1
-                    && !chosen.contains(&symbol)
-                    && charset.is_irreplaceable(symbol) == rank.0
-                    && (held || charset.picture(symbol).is_some())
+        for rank in 0..4 {
+            for &symbol in wanted.as_slice() {
+                let slot = self.find(symbol);
+                if room == 0
+                    || slot.is_some() != (rank % 2 == 0)
+                    || charset.is_irreplaceable(symbol) != (rank < 2)
                 {
-                    chosen[count & 7] = symbol;
-                    count += 1;
+                    continue;
                 }
+                match slot {
+                    Some(slot) => free &= !Self::bit(slot),
+                    None if charset.picture(symbol).is_some() => newcomers.insert(symbol),
+                    None => continue,
+                }
+                room -= 1;
             }
         }
+        for &symbol in newcomers.as_slice() {
+            // An idle glyph stays loaded for as long as another slot will do.
+            let prefer = |mask: u8, those: u8| if mask & those != 0 { mask & those } else { mask };
+            let best = prefer(prefer(free, !on_glass), !on_glass & !self.occupied());
+            let slot = Self::first(best).unwrap_or(0);
+            let bit = Self::bit(slot);
+            self.symbols[usize::from(slot & 7)] = symbol;
+            (self.unloaded, self.reassigned) = (self.unloaded | bit, self.reassigned | bit);
+            (free, self.rows_sent) = (free & !bit, 0);
+        }
+    }
+}
 
-        let chosen = chosen.into_iter().take(count);
-        let kept = chosen
-            .clone()
-            .filter_map(|symbol| self.find(symbol))
-            .fold(0, |mask, slot| mask | Self::bit(slot));
-        let mut free = usable & !kept;
-        for symbol in chosen {
-            if self.find(symbol).is_none() {
-                // An idle glyph stays loaded for as long as another slot will do.
-                let preferences = [free & !on_glass & !self.occupied(), free & !on_glass, free];
-                let slot =
-                    preferences.into_iter().find(|&mask| mask != 0).unwrap_or(1).trailing_zeros()
-                        as u8;
-                self.symbols[usize::from(slot & 7)] = symbol;
-                free &= !Self::bit(slot);
-                self.unloaded |= Self::bit(slot);
-                self.reassigned |= Self::bit(slot);
-            }
+/// Different symbols, at most one for each cell of a controller.
+pub(super) struct Symbols {
+    count: usize,
+    list: [Symbol; DdramAddress::CELLS as usize],
+}
+
+impl Symbols {
+    pub const NONE: Self = Self { count: 0, list: [Symbol::NONE; _] };
+
+    pub fn insert(&mut self, symbol: Symbol) {
+        if !self.as_slice().contains(&symbol)
+            && let Some(end) = self.list.get_mut(self.count)
+        {
+            (*end, self.count) = (symbol, self.count + 1);
         }
+    }
+
+    fn as_slice(&self) -> &[Symbol] {
+        self.list.get(..self.count).unwrap_or_default()
     }
 }

@@ -1,42 +1,68 @@
-//! Canonical compositions for the Latin, Greek and Cyrillic letters that the font draws, from the
-//! Unicode Character Database. A normalisation crate's tables would not fit a small flash.
+//! The Latin, Greek and Cyrillic letters that are another letter with a mark on it.
 
-/// Each combining mark, with pairs of a base letter and the letter that they make together.
-const PAIRS: [(char, &str); 14] = [
-    ('\u{300}', "AÀEÈIÌOÒUÙaàeèiìoòuùЕЀИЍеѐиѝWẀwẁYỲyỳ"),
-    (
-        '\u{301}',
-        "AÁEÉIÍOÓUÚYÝaáeéiíoóuúyýCĆcćLĹlĺNŃnńRŔrŕSŚsśZŹzźΑΆΕΈΗΉΙΊΟΌΥΎΩΏϊΐαάεέηήιίϋΰοόυύωώ\
-         ГЃКЌгѓкќWẂwẃ",
-    ),
-    ('\u{302}', "AÂEÊIÎOÔUÛaâeêiîoôuûCĈcĉGĜgĝHĤhĥJĴjĵSŜsŝWŴwŵYŶyŷ"),
-    ('\u{303}', "AÃNÑOÕaãnñoõIĨiĩUŨuũ"),
-    ('\u{304}', "AĀaāEĒeēIĪiīOŌoōUŪuū"),
-    ('\u{306}', "AĂaăEĔeĕGĞgğIĬiĭOŎoŏUŬuŭУЎИЙийуў"),
-    ('\u{307}', "CĊcċEĖeėGĠgġIİZŻzż"),
-    ('\u{308}', "AÄEËIÏOÖUÜaäeëiïoöuüyÿYŸΙΪΥΫιϊυϋЕЁІЇеёіїWẄwẅ"),
-    ('\u{30A}', "AÅaåUŮuů"),
-    ('\u{30B}', "OŐoőUŰuű"),
-    ('\u{30C}', "CČcčDĎdďEĚeěLĽlľNŇnňRŘrřSŠsšTŤtťZŽzž"),
-    ('\u{326}', "SȘsșTȚtț"),
-    ('\u{327}', "CÇcçGĢgģKĶkķLĻlļNŅnņRŖrŗSŞsşTŢtţ"),
-    ('\u{328}', "AĄaąEĘeęIĮiįUŲuų"),
-];
+use super::{
+    packed::Numbers,
+    tables::{BASE_STEPS, LETTERS, MARKS},
+};
+
+/// The first of the combining diacritical marks.
+const GRAVE: u32 = 0x300;
+
+/// A letter, its base and its mark, as code points.
+struct Letter {
+    letter: u32,
+    base: u32,
+    mark: u32,
+}
+
+/// Every such letter, in order.
+///
+/// The table has a byte for each. Five bits choose its mark, and three how its base differs from
+/// the one before; where no listed step does, the base follows as a number. A byte that chooses no
+/// mark is followed by a number of letters to skip.
+fn letters() -> impl Iterator<Item = Letter> {
+    let (mut table, mut next, mut base) = (Numbers::new(&LETTERS), 0, 0u32);
+    core::iter::from_fn(move || {
+        loop {
+            let entry = usize::from(table.byte()?);
+            let Some(&mark) = MARKS.get(entry % 32) else {
+                next += table.next()?;
+                continue;
+            };
+            base = match BASE_STEPS.get(entry / 32) {
+                Some(&step) => base.wrapping_add_signed(step.into()),
+                None => table.next()?,
+            };
+            next += 1;
+            return Some(Letter { letter: next - 1, base, mark: GRAVE + u32::from(mark) });
+        }
+    })
+}
 
 /// The letter that `base` and a combining mark make.
 pub(crate) fn compose(base: char, mark: char) -> Option<char> {
-    let (_, pairs) = PAIRS.iter().find(|(known, _)| *known == mark)?;
-    super::second_of(pairs, base)
+    let found = letters().find(|known| (known.base, known.mark) == (base.into(), mark.into()))?;
+    char::from_u32(found.letter)
 }
 
 /// The base and the combining mark of a letter.
 pub(crate) fn decompose(letter: char) -> Option<(char, char)> {
-    PAIRS.iter().find_map(|&(mark, pairs)| {
-        super::pairs(pairs).find(|pair| pair.1 == letter).map(|(base, _)| (base, mark))
-    })
+    let found = letters().find(|known| known.letter >= letter.into())?;
+    let parts = char::from_u32(found.base).zip(char::from_u32(found.mark));
+    parts.filter(|_| found.letter == letter.into())
+}
+
+/// The letter with one mark less. Of two, it keeps the plain accent above: `ệ` gives `ê`.
+pub(crate) fn simplify(letter: char) -> Option<char> {
+    const LAST_PLAIN_ACCENT: char = '\u{30C}';
+    let (base, outer) = decompose(letter)?;
+    match decompose(base) {
+        Some((root, inner)) if inner > LAST_PLAIN_ACCENT => compose(root, outer).or(Some(base)),
+        _ => Some(base),
+    }
 }
 
 /// Every composed letter.
 pub(crate) fn composed() -> impl Iterator<Item = char> {
-    PAIRS.iter().flat_map(|(_, pairs)| super::pairs(pairs).map(|pair| pair.1))
+    letters().filter_map(|known| char::from_u32(known.letter))
 }

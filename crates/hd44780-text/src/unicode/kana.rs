@@ -28,3 +28,8 @@ pub(crate) fn split(character: char) -> (char, Option<char>) {
     };
     (char::from_u32(0xFF60 + u32::from(entry & 0x3F)).unwrap_or(character), mark)
 }
+
+/// Whether a combining mark is the voicing of the half-width kana before it, and so takes a cell.
+pub(crate) fn voices(mark: char, before: char) -> bool {
+    matches!((before, mark), ('ｦ'..='ﾝ', '\u{3099}' | '\u{309A}'))
+}

@@ -1,19 +1,28 @@
 //! From code points to the characters that cells hold.
 
+mod class;
 mod compose;
-pub(crate) mod kana;
+mod kana;
+mod packed;
+mod speller;
+mod tables;
 
-pub(crate) use compose::{compose, composed, decompose};
+pub(crate) use class::is_no_break_space;
+pub(crate) use compose::{composed, decompose, simplify};
+pub(crate) use speller::{Letter, Spelled, Speller, spell_out};
+
+use class::{Class, class};
+use compose::compose;
 
 /// Pairs that look the same in five by eight dots, so the second can always stand for the first.
 /// Following the pairs from any character ends after a few steps or comes back to it.
 const TWINS: &str = "µμμµ\u{2126}Ωßβﾟ°·･･·•●∑Σ∏ПΠПГΓΦФφфκк∆ΔĐÐЁËёëЇÏїïΪÏΫŸόóѐèЀÈ\
     АAВBЕEКKМMНHОOРPСCТTХXІIЈJЅSаaеeоoрpсcуyхxіiјjѕs\
     ΑAΒBΕEΖZΗHΙIΚKΜMΝNΟOΡPΤTΥYΧXοoνv\
-    ‘'’'‚,“\"”\"„\"′'″\"‐-‑-–-—-−-\u{A0} \u{2009} \u{202F} \u{3000} 。｡「｢」｣、､";
+    ‘'’'‚,“\"”\"„\"′'″\"‹<›>❤♥。｡「｢」｣、､";
 
 /// Pairs where the second is merely the nearest, for when no slot is free.
-const NEAREST: &str = "\\/~-€E£L¥Y¢c….¡!¿?«<»>×x÷/±+²2³3¹1ºoªa©c®R¦|≤<≥>→>←<↑^↓v▶>◀<▲^▼v█#●*\
+const NEAREST: &str = "\\/~-€E£L¥Y¢c….¡!¿?«<»>×x÷/±+²2³3¹1ºoªa©c®R¦|≤<≥>→>←<↑^↓v▶>◀<▲^▼v█#●*℃C℉F■█▁_▂_▃_\
     βBÆAæaØOøoÐDðdđdÞPþpŁLłlŒOœoıiĦHħhĿLŀlẞS\
     б6вBгrЗ3з3иuИUкkмMнHпnтTЧ4ч4ШWшwЩWщwЬbьbЪbъbЭ3э3ЄEєeУYЯRяRБ6Γr\
     αaγyδdεeηnιiμuρpσoςcτtυuχxωwΩOΘOθ0ΣEΔAΛAλAπn";
@@ -27,49 +36,49 @@ fn second_of(table: &str, first: char) -> Option<char> {
     pairs(table).find(|pair| pair.0 == first).map(|pair| pair.1)
 }
 
-/// The character and then those that look the same.
-pub(crate) fn twins(character: char) -> impl Iterator<Item = char> {
-    let twin = |&character: &char| match character {
-        '！'..='～' => char::from_u32(u32::from(character) - 0xFEE0),
+fn twin(character: char) -> Option<char> {
+    match (character, class(character)) {
+        ('！'..='～', _) => char::from_u32(u32::from(character) - 0xFEE0),
+        (_, Some(Class::Space)) => Some(' '),
+        (_, Some(Class::Dash)) => Some('-'),
         _ => second_of(TWINS, character),
-    };
-    core::iter::successors(Some(character), twin).take(3)
+    }
 }
 
-/// Ever rougher stand-ins for a character: `ΐ`, `ϊ`, `ι`, `i`.
-pub(crate) fn look_alikes(character: char) -> impl Iterator<Item = char> {
-    let rougher = |&character: &char| {
-        let base = decompose(character).map(|(base, _)| base);
-        base.or_else(|| twins(character).find_map(|twin| second_of(NEAREST, twin)))
-    };
-    core::iter::successors(rougher(&character), rougher).take(3)
+/// Asks `find` about the character, and then about those that look the same.
+pub(crate) fn find_among_twins<T>(
+    mut character: char,
+    find: impl Fn(char) -> Option<T>,
+) -> Option<T> {
+    for _ in 0..3 {
+        if let found @ Some(_) = find(character) {
+            return found;
+        }
+        character = twin(character)?;
+    }
+    None
 }
 
-/// Whether a character takes no cell: controls, combining marks and invisible formatting.
-pub(crate) fn is_zero_width(character: char) -> bool {
-    character.is_control()
-        || matches!(character,
-            '\u{AD}' | '\u{300}'..='\u{36F}' | '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}'
-            | '\u{2060}'..='\u{206F}' | '\u{FE00}'..='\u{FE0F}' | '\u{FEFF}')
+/// The next rougher stand-in for a character: `ΐ` gives `ϊ`, that `ι`, and that `i`.
+pub(crate) fn rougher(character: char) -> Option<char> {
+    match character {
+        '▄'..='▇' | '▉'..='▌' | '▓' => Some('█'),
+        '▍'..='▏' => Some('|'),
+        _ => simplify(character)
+            .or_else(|| find_among_twins(character, |twin| second_of(NEAREST, twin))),
+    }
 }
 
 /// The characters of a line of text, one for each cell that it takes. Accents join their letters,
-/// voiced kana take two cells, and control and zero-width characters take none.
+/// an emoji sequence is its first emoji, voiced kana take two cells, and control characters, other
+/// combining marks and zero-width characters take none.
 ///
 /// ```
 /// let cells: String = hd44780_text::cells("e\u{301}\u{1B}ガ").collect();
 /// assert_eq!(cells, "éｶﾞ");
 /// ```
 pub fn cells(text: &str) -> impl Iterator<Item = char> {
-    let mut rest = text.chars().peekable();
-    let joined = core::iter::from_fn(move || {
-        let mut letter = rest.find(|&character| !is_zero_width(character))?;
-        while let Some(mark) = rest.next_if(|&character| is_zero_width(character)) {
-            letter = compose(letter, mark).unwrap_or(letter);
-        }
-        Some(kana::split(letter))
-    });
-    joined.flat_map(|(first, second)| core::iter::once(first).chain(second))
+    spell_out(text, |_| false).map(|letter| letter.character)
 }
 
 /// A character in 16 bits: the Basic Multilingual Plane, with the main emoji in place of the

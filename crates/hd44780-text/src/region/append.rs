@@ -1,0 +1,88 @@
+//! Text that goes on after what a region holds.
+
+use super::{Align, Overflow, Pen, Region};
+use crate::symbol::Symbol;
+use core::fmt;
+
+/// Adds what is written to it to a region. Make one with [`Region::appender`].
+#[derive(Debug)]
+pub struct Appender<'r, 'a>(pub(super) &'r mut Region<'a>);
+
+impl<'a> Region<'a> {
+    /// Lays out more text after what the region holds, and returns whether all of both fits.
+    ///
+    /// A region remembers where its text ended. A new one for the same cells goes on after the last
+    /// that is not blank, so put a space or a `\n` before the next part and not after this one.
+    ///
+    /// ```
+    /// # use hd44780_text::{Geometry, Rom, Screen};
+    /// # let mut screen = Screen::<32>::new(Geometry::G16X2, Rom::A00).unwrap();
+    /// screen.row(0).print("Doors:");
+    /// for door in [1, 3] {
+    ///     screen.row(0).append(format_args!(" {door}"));
+    /// }
+    /// assert_eq!(screen.character(9, 0), Some('3'));
+    /// ```
+    pub fn append(&mut self, text: impl fmt::Display) -> bool {
+        fmt::write(&mut self.appender(), format_args!("{text}")).is_ok() && !self.pen.lost
+    }
+
+    /// [`Self::append`] for `write!`, `uwrite!` and whatever else takes a writer.
+    pub fn appender(&mut self) -> Appender<'_, 'a> {
+        if self.pen.is_unused() {
+            self.find_end();
+        }
+        Appender(self)
+    }
+
+    fn find_end(&mut self) {
+        let is_inked = |&cell: &Symbol| cell != Symbol::SPACE;
+        for row in (0..self.area.height).rev() {
+            let (align, line) = (self.align, self.line(row));
+            let Some(last) = line.iter().rposition(is_inked) else { continue };
+            let first = line.iter().position(is_inked).filter(|_| align != Align::Left);
+            let indent = first.unwrap_or(0);
+            self.outdent_line(row, indent);
+            self.pen = Pen::at((last + 1 - indent) as u8, row);
+            return self.align_line();
+        }
+    }
+
+    fn outdent_line(&mut self, row: u8, indent: usize) {
+        let line = self.line(row);
+        for column in indent..line.len() {
+            line.swap(column - indent, column);
+        }
+    }
+}
+
+impl Appender<'_, '_> {
+    fn add(&mut self, text: &str) {
+        let region = &mut *self.0;
+        region.outdent_line(region.pen.row, region.indent(region.pen.extent.into()));
+        region.type_text(text);
+        region.align_line();
+        if region.overflow == Overflow::Fill && region.pen.lost {
+            let filler = region.charset.symbol('#');
+            region.fill(|_, _| filler);
+            region.pen.exhaust();
+        }
+    }
+}
+
+impl fmt::Write for Appender<'_, '_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.add(text);
+        Ok(())
+    }
+}
+
+#[cfg(feature = "ufmt")]
+impl ufmt_write::uWrite for Appender<'_, '_> {
+    type Error = core::convert::Infallible;
+
+    fn write_str(&mut self, text: &str) -> Result<(), Self::Error> {
+        self.add(text);
+        Ok(())
+    }
+}
