@@ -219,6 +219,26 @@ fn a_script_with_its_own_start_up_is_played_as_it_stands() {
 }
 
 #[test]
+fn a_command_is_played_with_the_bits_that_an_hd44780_ignores() {
+    let own_start_up = "command 0x38\nwait 5ms\ncommand 0x38\ncommand 0x38\n";
+    for (bus, start_up, function_set) in
+        [("parallel8", "", 0x39), ("parallel8", own_start_up, 0x39), ("pcf8574", "", 0x29)]
+    {
+        let folder = Folder::new();
+        let script = format!("{start_up}command 0x39\ncommand 0x17\ncommand 0x03\nwrite \"ok\"");
+        folder.record(&format!("--bus {bus}"), &script);
+        let json = folder.run("decode in.vcd --format json").exits(0).json();
+        let bytes: Vec<_> = json["events"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter_map(|event| event["byte"].as_u64())
+            .collect();
+        assert!(bytes.ends_with(&[function_set, 0x17, 0x03, 0x6F, 0x6B]), "{bus}: {bytes:X?}");
+    }
+}
+
+#[test]
 fn a_table_of_characters_is_recognised_as_a_display() {
     for bus in BUSES {
         let folder = Folder::new();

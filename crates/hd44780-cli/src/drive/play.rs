@@ -9,8 +9,8 @@ use crate::{
     verify::{read_script, script_error},
 };
 use anyhow::ensure;
-use hd44780_bus::TransportInfo;
-use hd44780_proto::{ControllerId, Geometry, Sink, Time};
+use hd44780_bus::{Error, Lcd, Transport, TransportInfo};
+use hd44780_proto::{ControllerId, FunctionSet, Geometry, Instruction, Sink, Time, Transfer};
 use hd44780_trace::script::Action;
 use std::{path::PathBuf, time::Duration};
 
@@ -25,10 +25,28 @@ pub struct Args {
     device: DeviceArgs,
 }
 
+/// Sends a transfer with all its bits, but for the width in a Function Set, which is the bus's.
+fn send<T: Transport>(
+    lcd: &mut Lcd<T>,
+    controller: ControllerId,
+    transfer: Transfer,
+) -> Result<(), Error<T::Error>> {
+    let width = lcd.transport().capabilities().width;
+    let instruction = match transfer.decode() {
+        Instruction::FunctionSet(set) => Instruction::FunctionSet(FunctionSet { width, ..set }),
+        other => other,
+    };
+    match transfer.byte & transfer.dont_care_mask() {
+        0 => lcd.send(controller, instruction),
+        spare => lcd.queue_command(controller, instruction.encode().byte | spare),
+    }
+}
+
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     let script = read_script(&args.script, args.device.rom)?;
-    let actions = script.actions().map_err(|error| script_error(&args.script, &error))?;
-    let dual = actions.iter().any(|action| matches!(action, Action::Send(ControllerId::Second, _)));
+    let actions = script.exact_actions().map_err(|error| script_error(&args.script, &error))?;
+    let dual =
+        actions.iter().any(|action| matches!(action, Action::Transfer(ControllerId::Second, _)));
     let session = Session::new(
         &args.device,
         script.geometry().or(dual.then_some(Geometry::G40X4)),
@@ -50,7 +68,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     for action in actions {
         plain(match action {
             Action::Init => lcd.init(),
-            Action::Send(controller, instruction) => lcd.send(controller, instruction),
+            Action::Transfer(controller, transfer) => send(&mut lcd, controller, transfer),
             Action::Backlight(on) => lcd.set_backlight(on),
             Action::Wait(time) => lcd.flush().map(|()| pause(time)),
             _ => Ok(()),

@@ -25,14 +25,17 @@ pub fn is_possible(actions: &[Action], bus: Capabilities) -> bool {
     let needed = if bus.width == Width::Four { 3 } else { 1 };
     let mut controllers = [(Interface::new(Width::Eight), 0); 2];
     let fits = |action: &Action| {
-        let &Action::Send(controller, instruction) = action else { return *action != Action::Init };
-        let ((interface, woken), transfer) =
-            (&mut controllers[controller.index()], instruction.encode());
+        let &Action::Transfer(controller, transfer) = action else {
+            return *action != Action::Init;
+        };
+        let ((interface, woken), instruction) =
+            (&mut controllers[controller.index()], transfer.decode());
         let whole = interface.width() == bus.width;
         let starting = matches!(instruction, Instruction::Nop | Instruction::FunctionSet(_));
         *woken += usize::from(wakes(instruction));
         strobes(interface, transfer);
-        let carried = whole || (starting && bus.width == Width::Four && transfer.byte & 0x0F == 0);
+        let carried = whole
+            || (starting && bus.width == Width::Four && instruction.encode().byte & 0x0F == 0);
         let in_step = *woken >= needed || (starting && interface.width() == Width::Eight);
         carried && in_step && (bus.reads || transfer.access == Access::Write)
     };
@@ -49,8 +52,7 @@ pub fn play<T: Transport>(
     let (mut interfaces, mut owed) = ([Interface::new(Width::Eight); 2], profile.power_on);
     for &action in actions {
         match action {
-            Action::Send(controller, instruction) => {
-                let transfer = instruction.encode();
+            Action::Transfer(controller, transfer) => {
                 for data in strobes(&mut interfaces[controller.index()], transfer) {
                     let strobe =
                         Strobe::new(controller, transfer.register, data, std::mem::take(&mut owed));
@@ -60,7 +62,7 @@ pub fn play<T: Transport>(
                     }
                 }
                 owed = transfer.work().map_or(Nanos::ZERO, |work| profile.busy_time(work));
-                if wakes(instruction) {
+                if wakes(transfer.decode()) {
                     owed = WAKE.max(profile.clear);
                 }
             }
