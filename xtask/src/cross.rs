@@ -1,17 +1,20 @@
-//! `cargo xtask cross`: the firmware in `xtask/firmware`, for a Cortex-M0 and for an AVR.
+//! `cargo xtask cross`: the firmware in `xtask/firmware`, for a Cortex-M0 and for an AVR, and the
+//! examples in `docs/examples`.
 
 use crate::{cargo, output_of, root};
 use anyhow::{Context, ensure};
 use hd44780_proto::{Geometry, Profile};
 use hd44780_trace::{Decoder, Options, capture::Capture, check::Severity};
-use object::{Object, ObjectSection, SectionKind};
+use object::{Object, ObjectSection};
 use std::{
     path::{Path, PathBuf},
     process::Command,
 };
 
 const THUMB: &str = "thumbv6m-none-eabi";
-const HELLO_BUDGET: u64 = 2048;
+const HELLO_BUDGET: u64 = 2816;
+const FIRMWARE: &str = "xtask/firmware";
+const EXAMPLES: [&str; 2] = ["pico-blocking", "pico-embassy"];
 
 /// Options of the task.
 #[derive(clap::Args)]
@@ -24,26 +27,24 @@ pub struct Args {
     avr: bool,
 }
 
-fn build(
-    args: &Args,
-    target: &str,
-    flags: &str,
-    binary: &str,
-    features: &str,
-) -> anyhow::Result<PathBuf> {
+/// One binary of a package outside the workspace.
+#[derive(Clone, Copy)]
+struct Build<'a> {
+    package: &'a str,
+    target: &'a str,
+    /// In place of those in the package's own configuration.
+    flags: Option<&'a str>,
+    binary: &'a str,
+    features: &'a str,
+}
+
+fn build(args: &Args, build: Build<'_>) -> anyhow::Result<PathBuf> {
+    let Build { package, target, flags, binary, features } = build;
     let (mut cargo, folder) = (cargo(), root().join("target/firmware"));
-    cargo.current_dir(root().join("xtask/firmware")).args([
-        "build",
-        "--locked",
-        "--release",
-        "--target",
-        target,
-        "--bin",
-        binary,
-        "--features",
-        features,
-    ]);
-    cargo.arg("--target-dir").arg(&folder).env("RUSTFLAGS", flags);
+    cargo.current_dir(root().join(package)).args(["build", "--locked", "--release"]);
+    cargo.args(["--target", target, "--bin", binary, "--features", features]);
+    cargo.arg("--target-dir").arg(&folder).env_remove("RUSTFLAGS");
+    cargo.envs(flags.map(|flags| ("RUSTFLAGS", flags)));
     if let Some(toolchain) = &args.toolchain {
         let toolchain =
             toolchain.canonicalize().with_context(|| toolchain.display().to_string())?;
@@ -67,45 +68,79 @@ fn build(
     Ok(folder.join(target).join("release").join(binary))
 }
 
-/// Flash and static RAM, in bytes.
-fn sizes(path: &Path) -> anyhow::Result<(u64, u64)> {
-    let bytes = std::fs::read(path)?;
-    let file = object::File::parse(bytes.as_slice())?;
-    let total = |kinds: &[SectionKind]| {
-        file.sections()
-            .filter(|section| kinds.contains(&section.kind()))
-            .map(|section| section.size())
-            .sum()
-    };
-    Ok((
-        total(&[SectionKind::Text, SectionKind::ReadOnlyData, SectionKind::Data]),
-        total(&[SectionKind::Data, SectionKind::UninitializedData]),
-    ))
+/// In bytes. Flash holds the code and the constants.
+#[derive(Clone, Copy)]
+struct Sizes {
+    code: u64,
+    constants: u64,
+    ram: u64,
+}
+
+impl Sizes {
+    /// Sections are told by name: one that holds any string is not read-only data to `object`.
+    fn of(path: &Path) -> anyhow::Result<Self> {
+        let bytes = std::fs::read(path)?;
+        let file = object::File::parse(bytes.as_slice())?;
+        let size = |name| file.section_by_name(name).map_or(0, |section| section.size());
+        Ok(Self {
+            code: size(".text"),
+            constants: size(".rodata") + size(".data"),
+            ram: size(".data") + size(".bss"),
+        })
+    }
+
+    fn beyond(self, other: Self) -> Self {
+        Self {
+            code: self.code - other.code,
+            constants: self.constants.saturating_sub(other.constants),
+            ram: self.ram - other.ram,
+        }
+    }
+
+    fn flash(self) -> u64 {
+        self.code + self.constants
+    }
 }
 
 fn thumb(args: &Args) -> anyhow::Result<()> {
-    let measure =
-        |binary, features| sizes(&build(args, THUMB, "-Clink-arg=-Tlink.x", binary, features)?);
+    let measure = |binary, features| {
+        let flags = Some("-Clink-arg=-Tlink.x");
+        Sizes::of(&build(
+            args,
+            Build { package: FIRMWARE, target: THUMB, flags, binary, features },
+        )?)
+    };
     let baseline = measure("baseline", "")?;
     println!("{THUMB}, opt-level z with LTO; bytes beyond a firmware that only uses the bus");
-    println!("{:44}{:>8}{:>8}", "", "flash", "RAM");
+    println!("{:44}{:>8}{:>11}{:>8}{:>8}", "", "code", "constants", "flash", "RAM");
     for (binary, features, about) in [
         ("hello", "no-panic", "hello world on a PCF8574"),
         ("everything", "no-panic", "every driver call, on PCF8574, MCP and pins"),
         ("screen", "", "driver and a 20x4 screen, without the font"),
         ("screen", "font", "driver and a 20x4 screen, with the font"),
+        ("hello-hd44780-driver", "", "hello world with hd44780-driver 0.4"),
+        ("hello-i2c-character-display", "", "hello world with i2c-character-display 0.6"),
     ] {
-        let (flash, ram) = measure(binary, features)?;
-        let ram = if binary == "everything" { "-".into() } else { (ram - baseline.1).to_string() };
-        println!("{about:44}{:>8}{ram:>8}", flash - baseline.0);
+        let sizes = measure(binary, features)?.beyond(baseline);
+        let ram = if binary == "everything" { "-".into() } else { sizes.ram.to_string() };
+        println!("{about:44}{:>8}{:>11}{:>8}{ram:>8}", sizes.code, sizes.constants, sizes.flash());
         ensure!(
-            binary != "hello" || flash - baseline.0 <= HELLO_BUDGET,
+            binary != "hello" || sizes.flash() <= HELLO_BUDGET,
             "hello world is over its budget of {HELLO_BUDGET} bytes"
         );
     }
     println!(
-        "The first two link with a panic handler that cannot be linked, so they hold no panic."
+        "The first two link with a panic handler that cannot be linked, so they hold no panic.\n"
     );
+    for binary in EXAMPLES {
+        let package = &format!("docs/examples/{binary}");
+        let built =
+            build(args, Build { package, target: THUMB, flags: None, binary, features: "" })?;
+        println!(
+            "{package} builds: {} bytes of flash, its HAL included",
+            Sizes::of(&built)?.flash()
+        );
+    }
     Ok(())
 }
 
@@ -126,8 +161,9 @@ fn trace_request(file: &str) -> Vec<u8> {
 }
 
 fn avr(args: &Args) -> anyhow::Result<()> {
-    let firmware =
-        build(args, "avr-none", "-Ctarget-cpu=atmega328p", "uno", "")?.with_extension("elf");
+    let flags = Some("-Ctarget-cpu=atmega328p");
+    let uno = Build { package: FIRMWARE, target: "avr-none", flags, binary: "uno", features: "" };
+    let firmware = build(args, uno)?.with_extension("elf");
     let folder = tempfile::tempdir()?;
     std::fs::write(folder.path().join("request"), trace_request("pins.vcd"))?;
     output_of(
@@ -149,7 +185,8 @@ fn avr(args: &Args) -> anyhow::Result<()> {
         "the AVR firmware breaks a limit: {}",
         report.findings[0]
     );
-    let (flash, ram) = sizes(&firmware)?;
+    let sizes = Sizes::of(&firmware)?;
+    let (flash, ram) = (sizes.flash(), sizes.ram);
     println!(
         "\nATmega328P in simavr ({flash} bytes of flash, {ram} of static RAM), decoded with no broken limit:\n{shown}"
     );

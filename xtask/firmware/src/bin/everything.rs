@@ -9,7 +9,11 @@ use hd44780_bus::{proto::*, *};
 fn exercise<T: Transport>(transport: T) -> Result<(), Error<T::Error>> {
     let mut lcd = Lcd::new(transport, any(Geometry::G20X4))
         .with_profile(any(Profile::ANY))
-        .with_font(any(Font::Dots5x8));
+        .with_font(any(Font::Dots5x8))
+        .with_backlight(any(true))
+        .attached();
+    any(lcd.make_ready(&mut any(Budget::new(Nanos::ZERO, Nanos::ZERO)))?);
+    any((lcd.revision(), lcd.is_set_up_for(any(Geometry::G16X2), any(Font::Dots5x8))?));
     lcd.init()?;
     lcd.clear()?;
     lcd.home()?;
@@ -28,6 +32,8 @@ fn exercise<T: Transport>(transport: T) -> Result<(), Error<T::Error>> {
     any((lcd.is_busy()?, lcd.read_address()?));
     lcd.read_codes(any(&mut [0; 2]))?;
     lcd.read_glyph(any(0), any(&mut [0; 8]))?;
+    lcd.write_commands(any(&[0x29]))?;
+    lcd.paint(any(ControllerId::First), any(Paint::Home))?;
     lcd.send(any(ControllerId::First), any(Instruction::Clear))?;
     lcd.restart(any(Font::Dots5x8))
 }
