@@ -62,7 +62,7 @@ pub trait TransportInfo {
     /// module needs `after` first. A flush with a budget plans by it. The default suits anything as
     /// fast as a backpack at 100 kHz.
     fn transfer_time(&self, after: Nanos) -> Nanos {
-        after.plus(Nanos::from_micros(560))
+        after.plus(Nanos::from_micros(620))
     }
 }
 

@@ -157,3 +157,37 @@ fn async_code_keeps_to_it_too() {
         }
     }
 }
+
+#[test]
+fn text_that_is_written_in_a_pause_does_not_go_into_a_glyph() {
+    let ((sim, mut lcd), mut screen) = (module(Geometry::G16X2), screen(Geometry::G16X2, ""));
+    screen.flush(&mut lcd).unwrap();
+    screen.row(1).print("é");
+    assert!(!screen.flush_within(&mut lcd, Budget::new(LIMIT, Nanos::ZERO)).unwrap().is_done());
+    lcd.write_str("ALARM").unwrap();
+    sim.assert_shows(&["ALARM"]);
+}
+
+#[test]
+fn a_refresh_in_parts_never_leaves_a_row_dark() {
+    for (limit, elapsed) in [2_000, 3_000, 5_000, 5_500]
+        .into_iter()
+        .flat_map(|limit| (0..15).map(move |step| (limit, 100 * step)))
+    {
+        let ((sim, mut lcd), mut screen) = (module(Geometry::G8X2), screen(Geometry::G8X2, "é\nb"));
+        screen.flush(&mut lcd).unwrap();
+        screen.invalidate();
+        let budget = Budget::new(Nanos::from_micros(limit), Nanos::from_micros(elapsed));
+        while !screen.flush_within(&mut lcd, budget.clone()).unwrap().is_done() {
+            assert_eq!(sim.controllers()[0].lines(), Lines::Two, "{limit} {elapsed}");
+            sim.delay().delay_us(elapsed);
+        }
+    }
+}
+
+#[test]
+fn no_budget_at_all_does_not_mean_the_whole_wait_for_power() {
+    let ((sim, mut lcd), mut screen) = (module(Geometry::G8X1), screen(Geometry::G8X1, "zero"));
+    let (_, longest) = run(&sim, &mut screen, &mut lcd, (Nanos::ZERO, PAUSES[1]), || {});
+    assert!(longest < Time(1_300_000), "{longest}");
+}

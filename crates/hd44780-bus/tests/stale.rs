@@ -156,3 +156,26 @@ fn a_restart_never_clears() {
     Lcd::new(lcd.release(), Geometry::G16X2).restart(Font::Dots5x8).unwrap();
     sim.assert_shows(&TEXT);
 }
+
+#[test]
+fn what_a_check_calls_damaged_is_restored_even_in_the_middle_of_a_flush() {
+    let (sim, mut lcd, mut screen) = flushed();
+    screen.all().print("0123456789abcdef");
+    let budget = Budget::new(Nanos::from_millis(2), Nanos::ZERO);
+    assert!(!screen.flush_within(&mut lcd, budget).unwrap().is_done());
+    sim.inject(Fault::PowerCycle);
+    assert_eq!(screen.check(&mut lcd), Ok(Health::Damaged));
+    screen.flush(&mut lcd).unwrap();
+    sim.assert_shows(&["0123456789abcdef"]);
+}
+
+#[test]
+fn the_driver_knows_which_half_of_a_40x4_a_screen_gave_the_cursor() {
+    let ((sim, mut lcd), mut screen) = (module(Geometry::G40X4), screen(Geometry::G40X4, ""));
+    screen.set_cursor(5, 3);
+    screen.show_cursor(true);
+    screen.flush(&mut lcd).and_then(|_| lcd.write_str("X")).unwrap();
+    sim.assert_shows(&["", "", "", "     X"]);
+    lcd.set_cursor(0, 0).unwrap();
+    assert_eq!(visible_cursors(&sim), [(0, 0)]);
+}

@@ -52,9 +52,11 @@ impl Charset {
     pub fn nearest(&self, Letter { mut character, mut lacks_accent }: Letter) -> Symbol {
         loop {
             let symbol = self.symbol(character);
+            // Only the basic alphabets can be noted as lacking an accent.
+            let is_unfit = lacks_accent && symbol.lacking_accent() == symbol;
             if let (Some(font), Kind::Character(_)) = (self.font, symbol.kind())
                 && let Some(simpler) = unicode::simplify(character)
-                && font(self.rom, character).is_none()
+                && (is_unfit || font(self.rom, character).is_none())
             {
                 (character, lacks_accent) = (simpler, true);
             } else {

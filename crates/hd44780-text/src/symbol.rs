@@ -31,6 +31,9 @@ impl Symbol {
     pub const SPACE: Self = Self::code(b' ');
     /// It shows as a space, and layout takes it for a letter.
     pub const NO_BREAK_SPACE: Self = Self(BARE_ROM | b' ' as u16);
+    /// Blank cells that tell a later region where text ended: with a space, or with a new line.
+    pub const LAST_SPACE: Self = Self(BLOCK);
+    pub const NEW_LINE: Self = Self(BLOCK + 0x100);
     /// Marks a free slot.
     pub const NONE: Self = Self(0);
     /// How many of the user's glyphs can be told apart.
@@ -65,12 +68,14 @@ impl Symbol {
     }
 
     pub fn lacks_accent(self) -> bool {
-        self != self.plain() && self != Self::NO_BREAK_SPACE
+        self != self.plain() && self.plain() != Self::SPACE
     }
 
     /// The picture alone, without such a note.
     pub fn plain(self) -> Self {
         match self.0 {
+            // No other block is empty.
+            block @ BLOCK..BARE_ROM if block as u8 == 0 => Self::SPACE,
             bare @ BARE_ROM..USER => Self(bare - BARE_ROM + ROM),
             bare @ BARE_LETTER..TAGS_END => Self(bare - BARE_LETTER),
             _ => self,

@@ -180,6 +180,7 @@ fn of_two_accents_the_nearest_letter_is_shown_and_counted() {
         (&["ᾄ", "α\u{313}\u{301}\u{345}"], "ά"),
         (&["ą\u{303}", "a\u{328}\u{303}"], "ą"),
         (&["q\u{301}"], "q"),
+        (&["ṩ", "s\u{323}\u{307}"], "s"),
     ] {
         for (text, rom) in forms.iter().flat_map(|text| [(text, Rom::A00), (text, Rom::A02)]) {
             let (module, flushed) = on(rom, text);
@@ -246,4 +247,9 @@ fn block_elements_draw_bars() {
         assert!(('▀'..='▟').all(|block| rom.font_glyph(block).is_some()));
     }
     assert_eq!(on(Rom::A00, "▁▃▅▇▌").0.glass().to_string().trim_end(), "▁▃▅▇▌");
+}
+
+#[test]
+fn a_sign_that_is_struck_out_is_not_shown_as_its_opposite() {
+    assert_eq!(on(Rom::A00, "a≠b a=\u{338}b").0.glass().to_string().trim_end(), "a?b a?b");
 }

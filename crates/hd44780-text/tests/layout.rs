@@ -204,6 +204,17 @@ fn a_new_region_appends_after_what_is_there() {
         }
     });
     assert_eq!(shown, "  two!  |  three ");
+    for (align, expected) in
+        [(Align::Left, "T = 2   |T = 3   "), (Align::Right, "   T = 2|   T = 3")]
+    {
+        let shown = shows("8x2", |screen| {
+            for part in ["T ", "= 1\n", "T =", " ", "2\n", "T = ", "3"] {
+                let mut log = screen.all().align(align).overflow(Overflow::Scroll);
+                write!(log.appender(), "{part}").unwrap();
+            }
+        });
+        assert_eq!(shown, expected);
+    }
     let shown = shows("8x1", |screen| {
         for digit in 1..=3 {
             assert!(screen.row(0).align(Align::Right).append(digit));

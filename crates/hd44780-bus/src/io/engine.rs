@@ -3,7 +3,10 @@
 use super::{Outcome, Transport, bisync};
 use crate::{
     Error, Strobe,
-    session::{Link, Session, startup::Step},
+    session::{
+        Link, Session,
+        startup::{self, Step},
+    },
 };
 use core::mem;
 use hd44780_proto::{Budget, ControllerId, Instruction, Nanos, Register, Status, Transfer, Width};
@@ -235,11 +238,18 @@ impl<T: Transport> Engine<T> {
         loop {
             let owed = self.session.owed;
             let cost = self.transport.transfer_time(owed);
-            // A long wait is taken in parts. A budget's worth of it passes with each call, so that
-            // it also ends in a loop that has little else to do, or no fine clock.
-            if cost > budget.left() && budget.is_untouched() && owed > self.session.profile().data {
-                let waited = self.idle(owed.min(budget.left().minus(passed))).await?;
-                if waited || passed > Nanos::ZERO {
+            // What follows a long wait needs the step after it too: an address is no use alone, and
+            // after the second nibble of start-up a running module shows only one line.
+            let follow_up = self.transport.transfer_time(startup::SECOND_WAIT);
+            if owed > startup::SECOND_WAIT && cost.plus(follow_up) > budget.left() {
+                // A budget's worth of the wait passes with each call, so that it also ends in a
+                // loop that has little else to do, or no fine clock.
+                let part =
+                    budget.left().max(self.transport.transfer_time(Nanos::ZERO)).minus(passed);
+                if !budget.is_untouched()
+                    || self.idle(owed.min(part)).await?
+                    || passed > Nanos::ZERO
+                {
                     return self.rest().await;
                 }
             }

@@ -136,7 +136,10 @@ impl Session {
     }
 
     /// Notes that a sender, and not the driver's own `show_` methods, sets what is visible.
-    pub fn note_control(&mut self, control: DisplayControl) {
+    pub fn note_control(&mut self, controller: ControllerId, control: DisplayControl) {
+        if control.cursor || control.blink {
+            self.active = controller;
+        }
         self.stir(Instruction::DisplayControl(control).encode().byte.into());
     }
 

@@ -9,6 +9,8 @@ use hd44780_proto::{ControllerId, Direction, DisplayControl, Instruction, Nanos,
 
 /// The datasheet says "more than", and a capture should be able to show it.
 const MARGIN: Nanos = Nanos::from_micros(50);
+const FIRST_WAIT: Nanos = Profile::WAKE_WAITS[0].plus(MARGIN);
+pub const SECOND_WAIT: Nanos = Profile::WAKE_WAITS[1].plus(MARGIN);
 
 pub enum Step {
     /// A single strobe and the time that it takes. The busy flag is not valid.
@@ -22,12 +24,10 @@ impl Session {
     pub fn startup_step(&self, controller: ControllerId, nth: u8, width: Width) -> Option<Step> {
         let profile = self.profile();
         let (zeros, wakes) = if width == Width::Four { (profile.leading_zeros, 4) } else { (0, 3) };
-        let [first, second] =
-            const { [Profile::WAKE_WAITS[0].plus(MARGIN), Profile::WAKE_WAITS[1].plus(MARGIN)] };
         Some(match nth.checked_sub(zeros) {
             None => Step::Wake(0x00, profile.clear),
-            Some(0) => Step::Wake(0x30, profile.clear.max(first)),
-            Some(1) => Step::Wake(0x30, second),
+            Some(0) => Step::Wake(0x30, profile.clear.max(FIRST_WAIT)),
+            Some(1) => Step::Wake(0x30, SECOND_WAIT),
             Some(2) => Step::Wake(0x30, profile.instruction),
             Some(3) if width == Width::Four => Step::Wake(0x20, profile.instruction),
             Some(nth) => Step::Configure(self.configuration(controller, nth - wakes, width)?),

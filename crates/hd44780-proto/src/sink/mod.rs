@@ -11,7 +11,7 @@ use crate::{ControllerId, DdramAddress, Font, Geometry, Instruction, Nanos, Regi
 
 /// What an instruction is taken to cost where the sink does not say: five I2C bytes at 100 kHz,
 /// and an address.
-const ASSUMED_TIME: Nanos = Nanos::from_micros(560);
+const ASSUMED_TIME: Nanos = Nanos::from_micros(620);
 
 /// What transfers cost on a bus, in any one unit, so that a sender can choose the cheapest route.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -11,8 +11,7 @@ pub struct Appender<'r, 'a>(pub(super) &'r mut Region<'a>);
 impl<'a> Region<'a> {
     /// Lays out more text after what the region holds, and returns whether all of both fits.
     ///
-    /// A region remembers where its text ended. A new one for the same cells goes on after the last
-    /// that is not blank, so put a space or a `\n` before the next part and not after this one.
+    /// It goes on where the last text in these cells ended, also from a new region.
     ///
     /// ```
     /// # use hd44780_text::{Geometry, Rom, Screen};
@@ -40,11 +39,35 @@ impl<'a> Region<'a> {
         for row in (0..self.area.height).rev() {
             let (align, line) = (self.align, self.line(row));
             let Some(last) = line.iter().rposition(is_inked) else { continue };
+            if line[last] == Symbol::NEW_LINE {
+                return self.pen = Pen::at(0, row);
+            }
             let first = line.iter().position(is_inked).filter(|_| align != Align::Left);
             let indent = first.unwrap_or(0);
             self.outdent_line(row, indent);
             self.pen = Pen::at((last + 1 - indent) as u8, row);
             return self.align_line();
+        }
+    }
+
+    /// Where text ends in blank cells, leaves a mark that a new region finds.
+    fn mark_end(&mut self) {
+        let Pen { row, extent, .. } = self.pen;
+        let last = (self.indent(extent.into()) + usize::from(extent)).checked_sub(1);
+        let (column, mark) = match last.filter(|_| extent > 0) {
+            Some(last) => (last, Symbol::LAST_SPACE),
+            None => (0, Symbol::NEW_LINE),
+        };
+        if let Some(cell @ &mut Symbol::SPACE) = self.line(row).get_mut(column) {
+            *cell = mark;
+        }
+    }
+
+    fn unmark_end(&mut self) {
+        for cell in self.line(self.pen.row) {
+            if let Symbol::LAST_SPACE | Symbol::NEW_LINE = *cell {
+                *cell = Symbol::SPACE;
+            }
         }
     }
 
@@ -59,9 +82,11 @@ impl<'a> Region<'a> {
 impl Appender<'_, '_> {
     fn add(&mut self, text: &str) {
         let region = &mut *self.0;
+        region.unmark_end();
         region.outdent_line(region.pen.row, region.indent(region.pen.extent.into()));
         region.type_text(text);
         region.align_line();
+        region.mark_end();
         if region.overflow == Overflow::Fill && region.pen.lost {
             let filler = region.charset.symbol('#');
             region.fill(|_, _| filler);

@@ -82,6 +82,7 @@ impl Region<'_> {
     }
 
     /// Returns whether the character is one that moves the pen.
+    #[inline(never)]
     fn obey(&mut self, character: char) -> bool {
         match character {
             '\n' => self.next_line(),

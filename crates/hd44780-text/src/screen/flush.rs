@@ -171,7 +171,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
 
     /// Records that the whole buffer has arrived.
     pub(super) fn settle(&mut self, revision: Revision) {
-        (self.trust, self.revision, self.second_goes_first) = (Trust::Synced, revision, false);
+        (self.trust, self.revision) = (Trust::Synced, revision);
         self.records.iter_mut().for_each(|record| record.slots.reassigned = 0);
     }
 

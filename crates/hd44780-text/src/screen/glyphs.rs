@@ -14,8 +14,9 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         self
     }
 
-    /// Gives a character a picture or changes it, also in the cells that hold it already. The
-    /// screen has room for `GLYPHS` such characters, which come ahead of all others.
+    /// Gives a character a picture, or changes it in all cells that hold it. Set the first picture
+    /// before you write the character. The screen has room for `GLYPHS` such characters, which come
+    /// ahead of all others.
     ///
     /// The next flush loads the picture into a free slot and then moves the cells over, so it never
     /// shows half of each. If all slots are on the glass, the cells are blank in between.
@@ -24,11 +25,11 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
     /// use hd44780_text::{Geometry, Glyph, Rom, Screen};
     ///
     /// let mut screen = Screen::<32, 1>::new(Geometry::G16X2, Rom::A00)?;
-    /// screen.row(0).print("Charging 🔋");
     /// for level in 0..=6 {
     ///     let mut rows = [0b01110, 0b10001, 0b10001, 0b10001, 0b10001, 0b10001, 0b11111];
     ///     rows[7 - level..].fill(0b11111);
     ///     screen.set_glyph(Glyph::from_rows('🔋', rows))?;
+    ///     screen.row(0).print("Charging 🔋");
     /// }
     /// # Ok::<(), hd44780_text::ScreenError>(())
     /// ```

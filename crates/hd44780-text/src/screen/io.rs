@@ -21,7 +21,9 @@ pub async fn flush<S: Sink + ?Sized, const CELLS: usize, const GLYPHS: usize>(
     }
     // An address alone is no progress, as the next call may have to set it again.
     let mut only_addressed = None;
-    for &controller in screen.controllers_in_turn() {
+    let controllers =
+        if budget.is_some() { screen.controllers_in_turn() } else { screen.geometry.controllers() };
+    for &controller in controllers {
         let mut plan = Plan::new(screen, controller, sink.address(controller), sink.costs());
         while let Some(instruction) = plan.next() {
             if let Some(budget) = &mut budget
@@ -51,13 +53,8 @@ pub async fn check<S: Sink + ?Sized, const CELLS: usize, const GLYPHS: usize>(
     if !sink.can_read() {
         return Ok(Health::Unreadable);
     }
-    // The record is no use, and the next flush knows that too.
-    if screen.trust == Trust::Midway
-        || screen.trust == Trust::Synced && screen.revision != sink.revision()
-    {
-        return Ok(Health::Damaged);
-    }
-    if core::mem::replace(&mut screen.trust, Trust::Damaged) != Trust::Synced {
+    let trust = core::mem::replace(&mut screen.trust, Trust::Damaged);
+    if trust != Trust::Synced || screen.revision != sink.revision() {
         return Ok(Health::Damaged);
     }
     for &controller in screen.geometry.controllers() {

@@ -127,6 +127,7 @@ impl Symbols {
         }
     }
 
+    #[inline(never)]
     fn as_slice(&self) -> &[Symbol] {
         self.list.get(..self.count).unwrap_or_default()
     }

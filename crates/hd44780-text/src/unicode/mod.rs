@@ -16,7 +16,7 @@ use compose::compose;
 
 /// Pairs that look the same in five by eight dots, so the second can always stand for the first.
 /// Following the pairs from any character ends after a few steps or comes back to it.
-const TWINS: &str = "µμμµ\u{2126}Ωßβﾟ°·･･·•●∑Σ∏ПΠПГΓΦФφфκк∆ΔĐÐЁËёëЇÏїïΪÏΫŸόóѐèЀÈ\
+const TWINS: &str = "µμμµ\u{2126}Ω\u{212A}K\u{212B}Åßβﾟ°·･･·•●∑Σ∏ПΠПГΓΦФφфκк∆ΔĐÐЁËёëЇÏїïΪÏΫŸόóѐèЀÈ\
     АAВBЕEКKМMНHОOРPСCТTХXІIЈJЅSаaеeоoрpсcуyхxіiјjѕs\
     ΑAΒBΕEΖZΗHΙIΚKΜMΝNΟOΡPΤTΥYΧXοoνv\
     ‘'’'‚,“\"”\"„\"′'″\"‹<›>❤♥。｡「｢」｣、､";
@@ -62,8 +62,8 @@ pub(crate) fn find_among_twins<T>(
 /// The next rougher stand-in for a character: `ΐ` gives `ϊ`, that `ι`, and that `i`.
 pub(crate) fn rougher(character: char) -> Option<char> {
     match character {
-        '▄'..='▇' | '▉'..='▌' | '▓' => Some('█'),
-        '▍'..='▏' => Some('|'),
+        '▍'..='▐' | '▕' => Some('|'),
+        '▀' | '▄'..='▇' | '▉'..='▟' => Some('█'),
         _ => simplify(character)
             .or_else(|| find_among_twins(character, |twin| second_of(NEAREST, twin))),
     }

@@ -88,6 +88,8 @@ impl Speller {
         match compose(self.before, mark) {
             _ if self.before == NOTHING => return Spelled::Nothing,
             Some(composed) => self.before = composed,
+            // Without its stroke, `≠` would say the opposite.
+            None if mark == '\u{338}' => self.before = char::REPLACEMENT_CHARACTER,
             None => self.lacks_accent = true,
         }
         Spelled::Amends(Letter { character: self.before, lacks_accent: self.lacks_accent })

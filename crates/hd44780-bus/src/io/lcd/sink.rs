@@ -50,7 +50,7 @@ impl<T: Transport> Lcd<T> {
                     session.pen.row = row;
                 }
             }
-            Instruction::DisplayControl(control) => session.note_control(control),
+            Instruction::DisplayControl(control) => session.note_control(controller, control),
             Instruction::FunctionSet(set) => (session.lines, session.font) = (set.lines, set.font),
             _ => {}
         }
@@ -117,7 +117,7 @@ impl<T: Transport> Sink for Lcd<T> {
         self.has(controller)?;
         self.engine.session.pen.lift();
         if let Paint::Control(control) = paint {
-            self.engine.session.note_control(control);
+            self.engine.session.note_control(controller, control);
         }
         self.engine.send(controller, paint.into()).await
     }
@@ -150,6 +150,13 @@ impl<T: Transport> Sink for Lcd<T> {
     }
 
     async fn make_ready(&mut self, budget: &mut Budget) -> Outcome<T, Option<Nanos>> {
-        self.engine.make_ready(budget).await
+        let wait = self.engine.make_ready(budget).await?;
+        // Text that is written in the pause must not go into a glyph.
+        let session = &mut self.engine.session;
+        if wait.is_some() && session.of(session.active).in_cgram {
+            let (column, row) = session.geometry.position(session.cursor()).unwrap_or_default();
+            session.start_text_at(column, row);
+        }
+        Ok(wait)
     }
 }
