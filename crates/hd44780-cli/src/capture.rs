@@ -1,6 +1,7 @@
 //! The options of every command that reads a capture, and what it says about one.
 
 use crate::{
+    input::{Input, InputArgs, ProgressBar, Wishes},
     terminal::{BOLD, Output, YELLOW, remark},
     values,
 };
@@ -8,23 +9,18 @@ use anyhow::{Context, bail};
 use hd44780_proto::{Expander, Geometry, Hertz, PinMap, Profile, Time};
 use hd44780_text::Rom;
 use hd44780_trace::{
-    BusKind, Decoder, Options, Pins, Start,
-    capture::{Capture, Progress, ReadError, ReadOptions, Threshold, TimeUnit, Timing},
+    BusKind, Decoder, Options, Pins, Reading, Start,
+    capture::{Haste, Progress, ReadOptions, Threshold, TimeUnit, Timing},
     check::{Report, Rule, Severity},
     printable,
 };
 use std::{
-    io::{self, IsTerminal, Write},
-    path::{Path, PathBuf},
-    sync::mpsc::{self, RecvTimeoutError},
-    thread,
-    time::Duration,
+    io::{self, Write},
+    path::Path,
 };
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct CaptureArgs {
-    /// The capture, in any known format; `-` is standard input
-    pub capture: PathBuf,
     /// The panel, such as 20x4, 16x1-linear or 16x4@00,40,14,54 [default: guessed]
     #[arg(long, short)]
     pub geometry: Option<Geometry>,
@@ -56,7 +52,7 @@ pub struct CaptureArgs {
     /// The bus, in a log of several
     #[arg(long, value_name = "NUMBER", help_heading = DETECTED)]
     i2c_bus: Option<u8>,
-    /// The sample rate, for a file that lacks it
+    /// The sample rate, for raw samples, a file that lacks it, or an analyzer
     #[arg(long, value_name = "RATE", value_parser = values::rate, help_heading = DETECTED)]
     sample_rate: Option<Hertz>,
     /// The unit of a CSV's times or a VCD's ticks, for a file that lacks it: s, ms, us, ns or ps
@@ -68,6 +64,11 @@ pub struct CaptureArgs {
     /// Ignore pulses up to this long, such as 100ns
     #[arg(long, value_name = "TIME", value_parser = values::time)]
     glitch: Option<Time>,
+    /// Read raw samples with this many channels, or with these, such as RS,RW,E,,DB4,DB5,DB6,DB7
+    #[arg(long, value_name = "COUNT|NAMES", requires = "sample_rate", conflicts_with = "analyzer", value_parser = values::channels, help_heading = DETECTED)]
+    channels: Option<values::Channels>,
+    #[command(flatten)]
+    pub input: InputArgs,
 }
 
 const DETECTED: &str = "Detected unless given";
@@ -80,63 +81,26 @@ pub fn name(path: &Path) -> String {
     }
 }
 
-pub fn open(path: &Path, options: &ReadOptions) -> Result<Capture, ReadError> {
-    if path == Path::new("-") {
-        Capture::from_reader_with(io::stdin(), options)
-    } else {
-        Capture::open_with(path, options)
-    }
+/// How a command takes a capture.
+pub struct Manner {
+    pub haste: Haste,
+    /// It runs until it is stopped.
+    pub is_endless: bool,
+    /// It has something to say about a backpack that never answers.
+    pub takes_unanswered: bool,
+    /// Other captures that it reads, for the progress bar.
+    pub others: Vec<Progress>,
 }
 
-/// Shows a bar on a terminal once the work has lasted a second, until it is dropped.
-pub struct ProgressBar(Option<(mpsc::Sender<()>, thread::JoinHandle<()>)>);
-
-impl ProgressBar {
-    fn start(progress: Progress) -> Self {
-        let (stop, stopped) = mpsc::channel();
-        let show = move || {
-            let mut bar = None;
-            while stopped.recv_timeout(Duration::from_millis(if bar.is_some() {
-                100
-            } else {
-                1_000
-            })) == Err(RecvTimeoutError::Timeout)
-            {
-                let new = || {
-                    progress.total().map_or_else(
-                        indicatif::ProgressBar::new_spinner,
-                        indicatif::ProgressBar::new,
-                    )
-                };
-                let template = if progress.total().is_some() {
-                    "{wide_bar} {percent}%"
-                } else {
-                    "{spinner} {bytes}"
-                };
-                let styled = || {
-                    indicatif::ProgressStyle::with_template(template)
-                        .map_or_else(|_| new(), |style| new().with_style(style))
-                };
-                bar.get_or_insert_with(styled).set_position(progress.bytes());
-            }
-            bar.inspect(indicatif::ProgressBar::finish_and_clear);
-        };
-        Self(io::stderr().is_terminal().then(|| (stop, thread::spawn(show))))
-    }
-}
-
-impl Drop for ProgressBar {
-    fn drop(&mut self) {
-        if let Some((stop, thread)) = self.0.take() {
-            drop(stop);
-            let _ = thread.join();
-        }
+impl Manner {
+    pub fn new(haste: Haste) -> Self {
+        Self { haste, is_endless: false, takes_unanswered: false, others: Vec::new() }
     }
 }
 
 impl CaptureArgs {
     pub fn name(&self) -> String {
-        name(&self.capture)
+        self.input.name()
     }
 
     /// The options that describe the module, and so hold for a second capture of it too.
@@ -147,8 +111,20 @@ impl CaptureArgs {
         options
     }
 
-    /// Opens the capture and detects its display, even one that never answers.
-    pub fn open_any(&self) -> anyhow::Result<(Decoder, ProgressBar)> {
+    /// Enough for an analyzer to catch the shortest usual pulse of E, or I2C at 400 kHz. An FX2
+    /// keeps either up on 16 channels.
+    fn sensible_rate(&self) -> Hertz {
+        let is_i2c = matches!(self.bus, Some(BusKind::I2c(_)))
+            || self.address.is_some()
+            || self.wiring.is_some();
+        Hertz::from_khz(if is_i2c { 4_000 } else { 8_000 })
+    }
+
+    fn detect(
+        &self,
+        manner: Manner,
+        input: &mut Input,
+    ) -> anyhow::Result<(Decoder, Option<ProgressBar>)> {
         let mut options = self.module_options();
         (options.bus, options.address, options.i2c_bus, options.wiring) =
             (self.bus, self.address, self.i2c_bus, self.wiring);
@@ -158,16 +134,32 @@ impl CaptureArgs {
         (read.sample_rate, read.time_unit, read.pins) =
             (self.sample_rate, self.time_unit, options.pins.clone());
         read.threshold = self.threshold;
-        let capture = open(&self.capture, &read).with_context(|| self.name())?;
-        let bar = ProgressBar::start(capture.progress());
+        read.raw_channels = self.channels.clone().map(|channels| channels.0).unwrap_or_default();
+        let wishes = Wishes {
+            haste: manner.haste,
+            is_endless: manner.is_endless,
+            rate: self.sensible_rate(),
+        };
+        let capture = self.input.open(&read, wishes, input)?;
+        let bar = (!manner.is_endless)
+            .then(|| ProgressBar::reading([manner.others, vec![capture.progress()]].concat()));
         Ok((Decoder::new(capture, &options).with_context(|| self.name())?, bar))
     }
 
-    /// Opens the capture and detects its display.
-    pub fn open(&self) -> anyhow::Result<(Decoder, ProgressBar)> {
-        let (decoder, bar) = self.open_any()?;
-        if let Some(device) =
-            decoder.detection().reading.device.filter(|_| decoder.detection().unanswered)
+    /// Opens the capture and detects its display. `input` keeps a live one going.
+    pub fn open(
+        &self,
+        manner: Manner,
+        input: &mut Input,
+    ) -> anyhow::Result<(Decoder, Option<ProgressBar>)> {
+        let takes_unanswered = manner.takes_unanswered;
+        let (decoder, bar) =
+            self.detect(manner, input).or_else(|error| input.check().and(Err(error)))?;
+        if let Some(device) = decoder
+            .detection()
+            .reading
+            .device
+            .filter(|_| decoder.detection().unanswered && !takes_unanswered)
         {
             let shifted = Expander::Pcf8574
                 .unshifted(device.address)
@@ -191,13 +183,20 @@ pub fn notes(decoder: &Decoder) -> Vec<String> {
     info.notes.iter().chain(&detection.notes).cloned().chain(rival).collect()
 }
 
+/// For a live capture whose reading has changed.
+pub fn reread(decoder: &Decoder) -> String {
+    let options = decoder.detection().reading.options(decoder.info());
+    format!("more traffic gives a better reading, so decoding starts again: {options}")
+}
+
 /// What is known only at the end.
 pub fn late_notes(decoder: &Decoder) -> Vec<String> {
-    decoder
-        .other_displays()
-        .iter()
-        .map(|other| format!("there is another display: {}", other.options(decoder.info())))
-        .collect()
+    let other =
+        |other: &Reading| format!("there is another display: {}", other.options(decoder.info()));
+    let stopped = decoder
+        .was_stopped()
+        .then(|| "the capture was stopped here, and the bus may have gone on".into());
+    decoder.other_displays().iter().map(other).chain(stopped).collect()
 }
 
 /// What a verdict rests on, if the lines were inferred.

@@ -1,10 +1,14 @@
-//! The JSON of `decode` and `check`. Fields are only ever added.
+//! The JSON of `decode`, `check` and `watch`. Fields are only ever added.
 
 use crate::{capture, screens::Comparison, terminal};
 use hd44780_proto::{Access, CgramAddress, Register, Time, model::Controller};
 use hd44780_text::Glass;
 use hd44780_trace::{
-    Decoder, capture::ReadError, check::Report, script::describe, stage::Executed,
+    Decoder,
+    capture::ReadError,
+    check::{Finding, Report},
+    script::describe,
+    stage::Executed,
 };
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -72,6 +76,10 @@ impl<'a, W: Write> Object<'a, W> {
         Ok(serde_json::to_writer(&mut self.out, &event)?)
     }
 
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
     pub fn end_events(&mut self) -> io::Result<()> {
         write!(self.out, "]")
     }
@@ -87,7 +95,7 @@ impl<'a, W: Write> Object<'a, W> {
         self.field("geometry", glass.geometry().to_string())?;
         self.field("geometry_guessed", decoder.options().geometry.is_none())?;
         self.field("notes", [capture::notes(decoder), capture::late_notes(decoder)].concat())?;
-        self.field("findings", findings(report))?;
+        self.field("findings", findings(&report.findings))?;
         let mut shown = screen(&glass);
         shown["backlight"] = decoder.module().backlight().into();
         self.field("screen", shown)?;
@@ -109,8 +117,8 @@ impl<'a, W: Write> Object<'a, W> {
     }
 }
 
-fn findings(report: &Report) -> Vec<Value> {
-    let finding = |finding: &hd44780_trace::check::Finding| {
+pub fn findings(findings: &[Finding]) -> Vec<Value> {
+    let finding = |finding: &Finding| {
         json!({
             "rule": finding.rule.name(),
             "severity": finding.severity.to_string(),
@@ -126,10 +134,10 @@ fn findings(report: &Report) -> Vec<Value> {
             "follows": finding.follows.map(|cause| cause.name()),
         })
     };
-    report.findings.iter().map(finding).collect()
+    findings.iter().map(finding).collect()
 }
 
-fn screen(glass: &Glass<'_>) -> Value {
+pub fn screen(glass: &Glass<'_>) -> Value {
     let geometry = glass.geometry();
     let codes: Vec<Vec<_>> = (0..geometry.rows())
         .map(|row| (0..geometry.columns()).map(|column| glass.code(column, row)).collect())
@@ -138,7 +146,7 @@ fn screen(glass: &Glass<'_>) -> Value {
 }
 
 /// A slot that was never written is null; so is each unwritten row of one that was.
-fn cgram(controller: &Controller) -> [Option<[Option<u8>; 8]>; 8] {
+pub fn cgram(controller: &Controller) -> [Option<[Option<u8>; 8]>; 8] {
     let row = |address: usize| Some(controller.cgram(CgramAddress::new(address as u8)?)? & 0x1F);
     std::array::from_fn(|slot| {
         Some(std::array::from_fn(|index| row(slot * 8 + index))).filter(|rows| *rows != [None; 8])

@@ -4,6 +4,7 @@ mod capture;
 mod check;
 mod decode;
 mod drive;
+mod input;
 mod json;
 mod output_file;
 mod render;
@@ -11,6 +12,7 @@ mod screens;
 mod terminal;
 mod values;
 mod verify;
+mod watch;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use std::{io::Write, process::ExitCode};
@@ -22,6 +24,7 @@ Examples:
   hd44780 check boot.sr --geometry 20x4          what is wrong, and the fix
   hd44780 verify boot.sr --shows \"Ready\"         was this text ever visible?
   hd44780 render boot.sr -o boot.html            a page to step through
+  hd44780 watch --analyzer fx2lafw               a running display, live
   hd44780 print --device ft232h \"Hello\"          drive a module
 
 Exit status: 0 done and nothing wrong; 1 a mismatch or an error finding; 2 could not be done.";
@@ -40,6 +43,7 @@ enum Command {
     Check(check::Args),
     Verify(verify::Args),
     Render(render::Args),
+    Watch(watch::Args),
     Print(drive::print::Args),
     Stream(drive::stream::Args),
     Play(drive::play::Args),
@@ -81,6 +85,7 @@ fn run(command: Command, out: &mut Output) -> anyhow::Result<Outcome> {
         Command::Check(args) => check::run(&args, out),
         Command::Verify(args) => verify::run(&args, out),
         Command::Render(args) => render::run(&args),
+        Command::Watch(args) => watch::run(&args),
         Command::Print(args) => drive::print::run(&args, out),
         Command::Stream(args) => drive::stream::run(&args, out),
         Command::Play(args) => drive::play::run(&args, out),

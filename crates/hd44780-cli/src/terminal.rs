@@ -2,10 +2,12 @@
 
 use anstyle::{AnsiColor, Style};
 use hd44780_proto::Time;
-use hd44780_text::Glass;
+use hd44780_text::{Glass, Rom};
 use hd44780_trace::Decoder;
 use hd44780_trace::printable;
 use std::{
+    cell::RefCell,
+    collections::HashMap,
     fmt::Display,
     io::{self, BufWriter, Write},
 };
@@ -17,6 +19,10 @@ pub const YELLOW: Style = AnsiColor::Yellow.on_default();
 pub const RED: Style = AnsiColor::Red.on_default().bold();
 pub const CYAN: Style = AnsiColor::Cyan.on_default();
 
+pub fn has_colour() -> bool {
+    anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never
+}
+
 pub struct Output {
     writer: BufWriter<Box<dyn Write>>,
     colour: bool,
@@ -24,7 +30,7 @@ pub struct Output {
 
 impl Output {
     pub fn stdout() -> Self {
-        let colour = anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
+        let colour = has_colour();
         // Without colour nothing needs stripping, so the plain stream is used: it is faster.
         let stream: Box<dyn Write> =
             if colour { Box::new(anstream::stdout()) } else { Box::new(io::stdout()) };
@@ -76,8 +82,36 @@ pub fn remark(label: &str, message: impl Display) {
     let _ = writeln!(io::stderr(), "hd44780: {label}: {}", lines.join("\n  "));
 }
 
+/// The font's characters by their pictures.
+type Names = HashMap<[u8; 8], char>;
+
+/// [`Glass::character`], which searches the whole font for each glyph, by way of a table.
+pub fn character(glass: &Glass<'_>, column: u8, row: u8) -> char {
+    thread_local!(static NAMES: RefCell<HashMap<&'static str, Names>> = RefCell::default());
+    let Some(slot @ ..0x10) = glass.code(column, row) else { return glass.character(column, row) };
+    let drawn = |character| Some((glass.rom().font_glyph(character)?, character));
+    let all =
+        || Vec::from_iter(Rom::font_characters().filter_map(drawn)).into_iter().rev().collect();
+    let picture = glass.picture(column, row).filter(|rows| *rows != [0; 11]);
+    let name = picture.and_then(|rows| {
+        NAMES.with_borrow_mut(|names| {
+            names.entry(glass.rom().name()).or_insert_with(all).get(&rows[..8]).copied()
+        })
+    });
+    name.unwrap_or(['₀', '₁', '₂', '₃', '₄', '₅', '₆', '₇'][usize::from(slot & 7)])
+}
+
 pub fn rows(glass: &Glass<'_>) -> Vec<String> {
-    (0..glass.geometry().rows()).map(|row| glass.row(row).collect()).collect()
+    let row =
+        |row| (0..glass.geometry().columns()).map(|column| character(glass, column, row)).collect();
+    (0..glass.geometry().rows()).map(row).collect()
+}
+
+/// Two rows of a glyph's dots as one line of half blocks.
+pub fn half_blocks(upper: u8, lower: u8) -> String {
+    let block =
+        |bit: u8| [' ', '▀', '▄', '█'][usize::from(upper >> bit & 1 | (lower >> bit & 1) << 1)];
+    (0..5).rev().map(block).collect()
 }
 
 pub fn frame(rows: &[String]) -> Vec<String> {

@@ -20,6 +20,27 @@ pub fn time(text: &str) -> Result<Time, String> {
         .ok_or_else(|| "expected a time with its unit, such as 1.5s, 20ms or 100ns".into())
 }
 
+pub fn positive_time(text: &str) -> Result<Time, String> {
+    time(text).and_then(|time| {
+        if time > Time(0) { Ok(time) } else { Err("expected a time above zero".into()) }
+    })
+}
+
+/// The names of the channels of raw samples.
+#[derive(Clone)]
+pub struct Channels(pub Vec<String>);
+
+pub fn channels(text: &str) -> Result<Channels, String> {
+    let names: Vec<String> = match text.parse::<u8>() {
+        Ok(count) => (0..count).map(|number| format!("D{number}")).collect(),
+        Err(_) => text.split(',').map(|name| name.trim().to_owned()).collect(),
+    };
+    match names.len() {
+        2..=64 => Ok(Channels(names)),
+        _ => Err("expected a number from 2 to 64, or as many names with commas between".into()),
+    }
+}
+
 pub fn rate(text: &str) -> Result<Hertz, String> {
     hd44780_trace::parse_rate(text).ok_or_else(|| "expected a rate such as 24MHz or 100kHz".into())
 }

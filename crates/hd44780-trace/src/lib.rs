@@ -18,6 +18,8 @@ pub mod verify;
 
 pub use capture::number::{parse_rate, parse_time};
 pub use decoder::Decoder;
+#[doc(hidden)]
+pub use decoder::{Pause, Tick};
 pub use error::Error;
 pub use hd44780_rules::{Start, stage};
 pub use options::{BusKind, Options};

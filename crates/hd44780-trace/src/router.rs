@@ -106,6 +106,11 @@ impl Router {
         events.extend(signal.filter(|_| in_use).map(|name| Event::undefined(change.time, name)));
     }
 
+    /// Whether a change of directly probed lines would end a strobe, or switch the backlight.
+    pub fn ends_strobe(&self, change: Change) -> bool {
+        self.reading.device.is_none() && self.strobes.would_act(change)
+    }
+
     /// Whether the last change had undefined channels.
     pub fn has_undefined(&self) -> bool {
         self.undefined != 0

@@ -1,10 +1,13 @@
 use crate::{
-    Options,
-    capture::{Batch, Capture, Change, ReadError},
+    Options, Pause,
+    capture::{Batch, Capture, Change, Haste, ReadError},
     stage::GlitchFilter,
 };
 use hd44780_proto::Time;
-use std::collections::VecDeque;
+use std::{collections::VecDeque, time::Duration};
+
+/// Longer than a pause within a screen, and than the 10 ms between an analyzer's packets.
+const SILENCE: Duration = Duration::from_millis(25);
 
 /// Removes glitches from the levels, and leaves the moments at which channels are undefined.
 struct Filter {
@@ -15,6 +18,8 @@ struct Filter {
     incoming: u64,
     /// The levels and the undefined channels that went out last.
     outgoing: (u64, u64),
+    /// When the last change came in.
+    latest: Time,
 }
 
 impl Filter {
@@ -62,6 +67,10 @@ pub(crate) struct Source {
     pub error: Option<ReadError>,
     /// The latest time that the file is known to cover.
     pub until: Option<Time>,
+    /// If the last batch was all that a live capture has for now.
+    pub pause: Option<Pause>,
+    /// See [`Batch::last_so_far`].
+    pub last_so_far: Option<Change>,
 }
 
 impl Source {
@@ -72,17 +81,34 @@ impl Source {
             waiting: VecDeque::new(),
             incoming: 0,
             outgoing: (0, 0),
+            latest: Time(0),
         });
         let address = options.address.filter(|_| info.lacks_addresses);
-        Self { capture, filter, address, error: None, until: None }
+        Self { capture, filter, address, error: None, until: None, pause: None, last_so_far: None }
+    }
+
+    /// `None` unless the capture is live.
+    pub fn haste(&self) -> Option<Haste> {
+        self.capture.haste()
+    }
+
+    pub fn was_stopped(&self) -> bool {
+        self.capture.was_stopped()
     }
 
     /// Refills `batch`. `false` means that it is the last.
     pub fn read(&mut self, batch: &mut Batch) -> bool {
         let result = self.capture.read(batch);
         self.until = self.until.max(batch.last_time());
+        self.pause =
+            batch.silence.map(|silence| Pause { is_silent: silence >= SILENCE, until: self.until });
+        self.last_so_far =
+            batch.last_so_far.filter(|_| self.pause.is_some_and(|pause| pause.is_silent));
         if let Some(filter) = &mut self.filter {
-            filter.apply(batch, result.is_none());
+            batch.changes.extend(self.last_so_far.take());
+            filter.latest = batch.changes.last().map_or(filter.latest, |last| last.time);
+            let rests = self.pause.is_some_and(|pause| pause.has_rested_since(filter.latest));
+            filter.apply(batch, result.is_none() || rests);
         }
         if let Some(address) = self.address {
             let unaddressed = batch.i2c.iter_mut().filter(|event| event.device.address == 0);

@@ -1,10 +1,17 @@
 mod text;
 
-use crate::{Outcome, capture::CaptureArgs, decode::each_event, json, terminal::Output};
+use crate::{
+    Outcome,
+    capture::{CaptureArgs, Manner},
+    decode::each_event,
+    input::Input,
+    json,
+    terminal::Output,
+};
 use anyhow::{Context, ensure};
 use hd44780_trace::{
     Decoder,
-    capture::ReadError,
+    capture::{Haste, ReadError},
     check::{Report, Rule, Severity},
 };
 use std::io;
@@ -19,7 +26,8 @@ pub enum Format {
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   hd44780 check boot.sr --geometry 20x4
-  hd44780 check boot.sr --controller st7066u-3v --strict --allow i2c-speed")]
+  hd44780 check boot.sr --controller st7066u-3v --strict --allow i2c-speed
+  hd44780 check --analyzer fx2lafw --timeout 10s")]
 pub struct Args {
     /// What to print
     #[arg(long, short, value_enum, default_value_t = Format::Text)]
@@ -50,7 +58,9 @@ fn as_json(
 }
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
-    let (mut decoder, bar) = args.capture.open_any()?;
+    let (manner, mut input) =
+        (Manner { takes_unanswered: true, ..Manner::new(Haste::None) }, Input::default());
+    let (mut decoder, bar) = args.capture.open(manner, &mut input)?;
     let damage = each_event(&mut decoder, |_, _| Ok(()))?;
     drop(bar);
     let mut report = decoder.report();
@@ -63,11 +73,13 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     );
     let is_guess = outcome == Outcome::Passed
         && report.findings.iter().any(|finding| finding.rule == Rule::TimeUnit);
-    let complete = (damage.is_none() && !is_guess).then_some(outcome);
+    let ending = input.check();
+    let complete = (damage.is_none() && ending.is_ok() && !is_guess).then_some(outcome);
     let written = match args.format {
         Format::Text => text::write(&args.capture, &decoder, &report, complete, out),
         Format::Json => as_json(&decoder, &report, complete, damage.as_ref(), out),
     };
+    ending?;
     damage.map_or(Ok(()), Err).with_context(|| args.capture.name())?;
     ensure!(
         !is_guess,

@@ -1,6 +1,6 @@
 //! The listings for people.
 
-use super::{Args, each_event, each_group, is_visible};
+use super::{Args, Entry, each_entry, each_tick, is_visible};
 use crate::{
     capture,
     terminal::{self, BOLD, CYAN, DIM, GREEN, Output, YELLOW, stamp},
@@ -8,7 +8,7 @@ use crate::{
 use hd44780_proto::{ControllerId, Location, Time, Transfer};
 use hd44780_text::Glass;
 use hd44780_trace::{
-    Decoder,
+    Decoder, Tick,
     capture::ReadError,
     check::Severity,
     script::{Group, Item},
@@ -74,13 +74,7 @@ fn write_group(out: &mut Output, group: &Group, decoder: &Decoder) -> io::Result
     )?;
     if let Item::Glyph(_, rows) = group.item {
         for pair in rows.chunks(2) {
-            let dots: String = (0..5)
-                .rev()
-                .map(|bit| {
-                    [' ', '▀', '▄', '█']
-                        [usize::from(pair[0] >> bit & 1 | (pair[1] >> bit & 1) << 1)]
-                })
-                .collect();
+            let dots = terminal::half_blocks(pair[0], pair[1]);
             writeln!(out, "{:indent$}    │{}│", "", out.paint(CYAN, dots))?;
         }
     }
@@ -126,13 +120,13 @@ impl Repeats {
 }
 
 /// Whatever about a screen its characters do not show.
-pub fn state(glass: &Glass<'_>, module: &Module) -> String {
+pub fn state(glass: &Glass<'_>, backlight: Option<bool>) -> String {
     let geometry = glass.geometry();
     let unknown = (0..geometry.rows())
         .any(|row| (0..geometry.columns()).any(|column| glass.code(column, row).is_none()));
     let parts = [
         glass.darkness(),
-        (module.backlight() == Some(false)).then_some("backlight off"),
+        (backlight == Some(false)).then_some("backlight off"),
         unknown.then_some("? marks unknown cells"),
     ];
     parts.into_iter().flatten().map(|part| format!(", {part}")).collect()
@@ -150,7 +144,7 @@ fn write_screen(out: &mut Output, decoder: &Decoder) -> io::Result<()> {
         "{} {}{guessed}{}",
         out.paint(BOLD, "Screen  "),
         glass.geometry(),
-        state(&glass, decoder.module())
+        state(&glass, decoder.module().backlight())
     )?;
     out.lines(terminal::frame(&terminal::rows(&glass)))
 }
@@ -163,9 +157,14 @@ pub fn listing(
     capture::write_header(out, &args.capture.name(), decoder)?;
     writeln!(out)?;
     let mut repeats = Repeats::default();
-    let damage = each_group(decoder, args.exact, |group, decoder| {
-        let is_folded = !args.exact && repeats.folds(group, out)?;
-        if is_folded { Ok(()) } else { write_group(out, group, decoder) }
+    let damage = each_entry(decoder, args.exact, |entry, decoder| match entry {
+        Entry::Group(group) if !args.exact && repeats.folds(group, out)? => Ok(()),
+        Entry::Group(group) => write_group(out, group, decoder),
+        Entry::Pause => out.flush(),
+        Entry::Reread => {
+            repeats = Repeats::default();
+            capture::write_notes(out, vec![capture::reread(decoder)])
+        }
     })?;
     repeats.finish(out)?;
     writeln!(out)?;
@@ -185,9 +184,9 @@ pub fn listing(
 /// Lists each screen that stood for longer than a burst, and the last.
 pub fn screens(decoder: &mut Decoder, out: &mut Output) -> io::Result<Option<ReadError>> {
     let (mut pending, mut listed) = (None::<(Time, Module)>, None);
-    let mut list = |(time, module): (Time, Module), decoder: &Decoder| {
+    let mut list = |(time, module): (Time, Module), decoder: &Decoder, out: &mut Output| {
         let glass = Glass::new(module.controllers(), decoder.geometry(), decoder.options().rom);
-        let screen = (state(&glass, &module), terminal::rows(&glass));
+        let screen = (state(&glass, module.backlight()), terminal::rows(&glass));
         if listed.replace(screen.clone()).as_ref() == Some(&screen) {
             return Ok(());
         }
@@ -197,15 +196,23 @@ pub fn screens(decoder: &mut Decoder, out: &mut Output) -> io::Result<Option<Rea
         writeln!(out, "{}{}", out.paint(BOLD, time), screen.0)?;
         out.lines(terminal::frame(&screen.1))
     };
-    let damage = each_event(decoder, |event, decoder| {
-        if !is_visible(event) {
-            return Ok(());
+    let damage = each_tick(decoder, |tick, decoder| match tick {
+        Tick::Event(event) if is_visible(&event) => {
+            let before = pending.replace((event.time(), decoder.module().clone()));
+            before
+                .filter(|before| event.time() - before.0 >= BURST)
+                .map_or(Ok(()), |before| list(before, decoder, out))
         }
-        let before = pending.replace((event.time(), decoder.module().clone()));
-        before
-            .filter(|before| event.time() - before.0 >= BURST)
-            .map_or(Ok(()), |before| list(before, decoder))
+        Tick::Event(_) => Ok(()),
+        Tick::Pause(pause) => {
+            let settled = pending.take_if(|last| pause.has_rested_since(last.0));
+            settled.map_or(Ok(()), |last| list(last, decoder, out)).and_then(|()| out.flush())
+        }
+        Tick::Reread => {
+            pending = None;
+            capture::write_notes(out, vec![capture::reread(decoder)])
+        }
     })?;
-    pending.map_or(Ok(()), |last| list(last, decoder))?;
+    pending.map_or(Ok(()), |last| list(last, decoder, out))?;
     Ok(damage)
 }

@@ -4,9 +4,10 @@ mod picture;
 
 use crate::{
     Outcome,
-    capture::{self, CaptureArgs},
+    capture::{self, CaptureArgs, Manner},
     decode::each_event,
     decode::is_visible,
+    input::Input,
     output_file::OutputFile,
     terminal::remark,
     values,
@@ -14,8 +15,8 @@ use crate::{
 use anyhow::{Context, bail, ensure};
 use hd44780_proto::Time;
 use hd44780_text::{Blink, Glass};
-use hd44780_trace::{Decoder, stage::Module};
-use picture::{Look, Theme};
+use hd44780_trace::{Decoder, capture::Haste, stage::Module};
+use picture::{Face, Look, Theme};
 use std::path::{Path, PathBuf};
 
 /// Draw the glass as a PNG, a GIF, or a page to step through
@@ -59,8 +60,13 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         args.speed.is_none_or(|speed| kind == "gif" && (1e-6..=1e6).contains(&speed)),
         "--speed is for a GIF, and must be from 0.000001 to 1000000"
     );
-    let file = OutputFile::create(&args.output, Some(&args.capture.capture))?;
-    let (mut decoder, _bar) = args.capture.open()?;
+    let path = args.capture.input.capture.as_deref();
+    let file = OutputFile::create(&args.output, path)?;
+    let mut input = Input::default();
+    let (mut decoder, bar) = args.capture.open(Manner::new(Haste::None), &mut input)?;
+    if kind.starts_with("htm") {
+        decoder.keep_i2c_edges(page::MAX_EDGES);
+    }
     ensure!(
         args.at.is_none_or(|at| decoder.real_time(at).is_some()),
         "{}: --at needs a capture with times",
@@ -83,18 +89,21 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         }
         Ok(())
     })?;
+    drop(bar);
+    input.check()?;
     damage.map_or(Ok(()), Err).with_context(|| args.capture.name())?;
     let report = decoder.report();
     capture::remark_on(&decoder, &report);
 
     let look = Look { theme: args.theme, scale: args.scale.into() };
     // A page is made to be passed on, so it does not name the folders around the capture.
-    let title =
-        capture::name(args.capture.capture.file_name().map_or(&args.capture.capture, Path::new));
+    let title = path
+        .and_then(Path::file_name)
+        .map_or_else(|| args.capture.name(), |name| capture::name(name.as_ref()));
     let mut left_out = None;
     file.write(|out| match kind.as_str() {
         "png" => look
-            .draw(&glass(&still, &decoder), still.backlight(), Blink::Character, None)
+            .draw(&Face::of(&glass(&still, &decoder), still.backlight(), Blink::Character), None)
             .write_png(out),
         "gif" => film.write(&decoder, look, out).map(|note| left_out = note),
         _ => {

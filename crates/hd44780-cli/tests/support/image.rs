@@ -79,12 +79,20 @@ impl Folder {
         self.run(&format!("render -o out.gif {capture_and_options}")).exits(0);
         let mut options = gif::DecodeOptions::new();
         options.set_color_output(gif::ColorOutput::RGBA);
-        let frames = options.read_info(Cursor::new(self.read("out.gif"))).unwrap().into_iter();
-        frames
-            .map(Result::unwrap)
-            .map(|frame| {
-                (Image::new(frame.width.into(), frame.height.into(), &frame.buffer), frame.delay)
-            })
-            .collect()
+        let decoder = options.read_info(Cursor::new(self.read("out.gif"))).unwrap();
+        let (width, height) = (usize::from(decoder.width()), usize::from(decoder.height()));
+        let mut canvas = vec![[0; 4]; width * height];
+        let laid_over = |frame: gif::Frame<'_>| {
+            assert_eq!(frame.dispose, gif::DisposalMethod::Keep);
+            let (left, top, across) =
+                (usize::from(frame.left), usize::from(frame.top), usize::from(frame.width));
+            for (index, pixel) in
+                frame.buffer.as_chunks().0.iter().enumerate().filter(|(_, pixel)| pixel[3] != 0)
+            {
+                canvas[(top + index / across) * width + left + index % across] = *pixel;
+            }
+            (Image::new(width, height, canvas.as_flattened()), frame.delay)
+        };
+        decoder.into_iter().map(Result::unwrap).map(laid_over).collect()
     }
 }

@@ -12,7 +12,7 @@ use super::{
     wording,
 };
 use crate::stage::{Event, Executed, Module};
-use hd44780_proto::{ControllerId, Geometry, Instruction, Profile, Time, Width};
+use hd44780_proto::{ControllerId, Geometry, Instruction, Profile, Time, Width, model::Controller};
 use hd44780_text::Rom;
 
 /// The rules about what one controller is told to show.
@@ -174,6 +174,18 @@ impl Checker {
     #[doc(hidden)]
     pub fn end_at(&mut self, end: Option<Time>) {
         self.end = end;
+    }
+
+    /// The controllers as the firmware meant them, if a nibble was lost or gained so far.
+    #[doc(hidden)]
+    pub fn realigned(&self) -> Option<[Controller; 2]> {
+        let mut intents =
+            self.intents.as_ref().filter(|both| both.iter().any(Intent::is_in_doubt))?.clone();
+        intents.iter_mut().for_each(|intent| intent.finish(None, &mut Ledger::default()));
+        intents
+            .iter()
+            .any(|intent| intent.has_slipped)
+            .then(|| intents.map(|intent| intent.controller))
     }
 
     /// The findings, as if the traffic ended here.

@@ -72,6 +72,13 @@ impl StrobeDecoder {
             .fold(0, |lines, (shift, table)| lines | table[usize::from((channels >> shift) as u8)])
     }
 
+    /// Whether a change of directly probed lines would lower an E or switch the backlight.
+    #[doc(hidden)]
+    pub fn would_act(&self, change: Change) -> bool {
+        let acting = |before: u16| before & (ENABLES[0] | ENABLES[1]) | bit(Line::Backlight);
+        self.levels.is_some_and(|before| (before ^ self.lines(change.levels)) & acting(before) != 0)
+    }
+
     /// Takes a change of directly probed lines.
     #[inline]
     pub fn push(&mut self, change: Change, emit: impl FnMut(Event)) {

@@ -138,6 +138,12 @@ impl Rom {
         }
     }
 
+    /// The characters by which [`Glass`](crate::Glass) names a glyph, the more usual first.
+    #[doc(hidden)]
+    pub fn font_characters() -> impl Iterator<Item = char> {
+        font::repertoire()
+    }
+
     /// The built-in font's picture of a character, on the same baseline as this ROM's letters.
     pub fn font_glyph(&self, character: char) -> Option<[u8; 8]> {
         let Some(mut rows) = font::draw(character) else { return font::BLOCKS.find(character) };

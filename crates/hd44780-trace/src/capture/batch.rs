@@ -5,7 +5,7 @@ use crate::stage::I2cEvent;
 use hd44780_proto::Time;
 
 /// A reader fills either the changes or the I2C events.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Batch {
     pub changes: Vec<Change>,
     /// The channels that are undefined at each change, up to the last change that has any. Among the
@@ -14,6 +14,10 @@ pub(crate) struct Batch {
     pub i2c: Vec<I2cEvent>,
     /// How far the file has been read, where that may be later than its last change.
     pub(super) until: Option<Time>,
+    /// A live capture has nothing more for now, and has had no byte for this long.
+    pub silence: Option<std::time::Duration>,
+    /// There, a last change that more may be added to. It comes again in a later batch.
+    pub last_so_far: Option<Change>,
 }
 
 impl Batch {
@@ -32,7 +36,7 @@ impl Batch {
         self.changes.clear();
         self.undefined.clear();
         self.i2c.clear();
-        self.until = None;
+        (self.until, self.silence, self.last_so_far) = (None, None, None);
     }
 
     pub fn last_time(&self) -> Option<Time> {

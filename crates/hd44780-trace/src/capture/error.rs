@@ -24,11 +24,18 @@ pub struct ReadError {
     pub cause: String,
     /// The file is in none of the capture formats, as opposed to being a damaged capture.
     pub unrecognised: bool,
+    /// It is none: a live capture has nothing more for now.
+    pub(crate) is_pause: bool,
 }
 
 impl ReadError {
     pub(crate) fn new(position: Position, cause: impl fmt::Display) -> Self {
-        Self { position, cause: crate::printable(&cause.to_string()), unrecognised: false }
+        Self {
+            position,
+            cause: crate::printable(&cause.to_string()),
+            unrecognised: false,
+            is_pause: false,
+        }
     }
 
     pub(crate) fn file(cause: impl fmt::Display) -> Self {
@@ -42,6 +49,7 @@ impl ReadError {
     pub(crate) fn io(position: Position, error: &io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::UnexpectedEof => Self::new(position, "the file is cut short"),
+            io::ErrorKind::WouldBlock => Self { is_pause: true, ..Self::new(position, error) },
             _ => Self::new(position, error),
         }
     }

@@ -17,6 +17,10 @@ pub(super) trait LogParser: Send + 'static {
 
     /// Logs whatever was held back, at the end of the file or at damage.
     fn finish(&mut self, _log: &mut Log) {}
+
+    /// Logs whatever no later line can change, as a live log has no more for now. Once it is
+    /// silent, no line about the last transfer is to be expected.
+    fn pause(&mut self, _is_silent: bool, _log: &mut Log) {}
 }
 
 /// The events so far, and the transaction that they are in.
@@ -67,6 +71,8 @@ struct LogReader<P> {
     lines: Lines,
     parser: P,
     log: Log,
+    /// Pauses since the last line.
+    pauses: u8,
 }
 
 /// Opens a log whose first `skip` lines are a header.
@@ -81,7 +87,7 @@ pub(super) fn open(
     while lines.number < skip && lines.next()?.is_some() {}
     Ok((
         Info::new(format, Vec::new(), timing),
-        Box::new(LogReader { lines, parser, log: Log::default() }),
+        Box::new(LogReader { lines, parser, log: Log::default(), pauses: 0 }),
     ))
 }
 
@@ -91,6 +97,7 @@ impl<P: LogParser> LogReader<P> {
             let Some(line) = self.lines.next_text()? else {
                 return Ok(Flow::Done);
             };
+            self.pauses = 0;
             self.parser.line(&line, &mut self.log).map_err(|cause| self.lines.error(cause))?;
         }
         Ok(Flow::More)
@@ -100,8 +107,13 @@ impl<P: LogParser> LogReader<P> {
 impl<P: LogParser> Reader for LogReader<P> {
     fn read(&mut self, batch: &mut Batch) -> Result<Flow, ReadError> {
         let flow = self.fill();
-        if flow != Ok(Flow::More) {
-            self.parser.finish(&mut self.log);
+        match &flow {
+            Ok(Flow::More) => {}
+            Err(error) if error.is_pause => {
+                self.pauses = self.pauses.saturating_add(1);
+                self.parser.pause(self.pauses > 2, &mut self.log);
+            }
+            _ => self.parser.finish(&mut self.log),
         }
         batch.i2c.append(&mut self.log.events);
         flow

@@ -1,6 +1,6 @@
 //! The bytes of a capture, with compression and text encoding taken off.
 
-use super::{Position, ReadError, archive::Archive};
+use super::{Position, ReadError, ReadOptions, archive::Archive};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::{
     fs::File,
@@ -20,6 +20,8 @@ const LONG_HEAD: u64 = 2 << 20;
 pub(super) const MAX_UNPACKED: u64 = 256 << 30;
 /// The most that is copied from a pipe or out of gzip.
 pub(super) const MAX_SPOOLED: u64 = 4 << 30;
+const GZIP: &[u8] = &[0x1F, 0x8B];
+const ZIP: &[u8] = b"PK\x03\x04";
 
 pub(super) type Stream = Box<dyn Read + Send>;
 
@@ -46,14 +48,14 @@ impl Progress {
     }
 }
 
-/// Counts what passes, and fails beyond the limit.
-struct Metered(Stream, Progress);
+/// Counts what passes, and fails beyond a limit.
+struct Metered(Stream, Progress, u64);
 
 impl Read for Metered {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         self.1.advance(count);
-        if self.1.bytes() > MAX_UNPACKED {
+        if self.1.bytes() > self.2 {
             return Err(io::Error::other("the capture is larger than the limit of 256 GiB"));
         }
         Ok(count)
@@ -92,6 +94,11 @@ fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
         .or_else(|| unmarked().map(|found| found.1))
 }
 
+/// Whether a file that starts so is compressed or re-encoded before it is read.
+pub(super) fn is_wrapped(head: &[u8]) -> bool {
+    head.starts_with(GZIP) || head.starts_with(ZIP) || marked_encoding(head).is_some()
+}
+
 /// Text that is not UTF-8 is taken as Windows-1252, unless parts of it are UTF-8.
 fn is_windows_text(bytes: &[u8]) -> bool {
     bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
@@ -118,17 +125,22 @@ pub(super) struct Input {
     pub archive: Option<Archive>,
     pub path: Option<PathBuf>,
     pub progress: Progress,
+    /// It can only be bare samples.
+    pub is_raw: bool,
 }
 
 impl Input {
-    pub fn open(path: &Path) -> Result<Self, ReadError> {
+    pub fn open(path: &Path, options: &ReadOptions) -> Result<Self, ReadError> {
         if path.is_dir() {
             let mut files: Vec<_> = path.read_dir()?.flatten().map(|entry| entry.path()).collect();
             files.sort();
             let channel =
                 |file: &&PathBuf| file.is_file() && super::formats::export_channel(file).is_some();
             let cause = "this is a folder, and it holds no digital_N.bin of a Saleae binary export";
-            return Self::open(files.iter().find(channel).ok_or_else(|| ReadError::file(cause))?);
+            return Self::open(
+                files.iter().find(channel).ok_or_else(|| ReadError::file(cause))?,
+                options,
+            );
         }
         let file = File::open(path)?;
         let size = Some(file.metadata()?)
@@ -139,29 +151,37 @@ impl Input {
             Box::new(file),
             seekable,
             Progress { total: size, ..Progress::default() },
+            options,
         )?;
         Ok(Self { path: Some(path.to_owned()), ..input })
     }
 
-    pub fn from_reader(stream: Stream) -> Result<Self, ReadError> {
-        Self::unwrap(stream, None, Progress::default())
+    pub fn from_reader(stream: Stream, options: &ReadOptions) -> Result<Self, ReadError> {
+        Self::unwrap(stream, None, Progress::default(), options)
     }
 
     fn unwrap(
         stream: Stream,
         mut file: Option<File>,
         progress: Progress,
+        options: &ReadOptions,
     ) -> Result<Self, ReadError> {
-        let (mut head, mut stream) = peek(Box::new(Metered(stream, progress.clone())), HEAD)?;
-        if head.starts_with(&[0x1F, 0x8B]) {
+        // A stream may run for days.
+        let limit = if file.is_some() { MAX_UNPACKED } else { u64::MAX };
+        let (mut head, mut stream) =
+            peek(Box::new(Metered(stream, progress.clone(), limit)), HEAD)?;
+        if head.starts_with(GZIP) {
             let unpacked = Box::new(flate2::read::MultiGzDecoder::new(stream));
-            (head, stream) = peek(Box::new(Metered(unpacked, Progress::default())), HEAD)?;
+            (head, stream) =
+                peek(Box::new(Metered(unpacked, Progress::default(), MAX_UNPACKED)), HEAD)?;
             file = None;
         }
         let mut archive = None;
-        if head.starts_with(b"PK\x03\x04") {
+        if head.starts_with(ZIP) {
             let file = file.map_or_else(|| spool(&mut stream), Ok)?;
             archive = Some(Archive::open(file, progress.clone())?);
+        } else if super::formats::raw::is_sure(&head, options) {
+            return Ok(Self { head, stream, archive, path: None, progress, is_raw: true });
         } else if let Some(encoding) = marked_encoding(&head) {
             let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
             (head, stream) = peek(Box::new(decoder.encoding(Some(encoding)).build(stream)), HEAD)?;
@@ -169,7 +189,7 @@ impl Input {
         if head.len() < HEAD as usize && head.trim_ascii().is_empty() {
             return Err(ReadError::new(Position::Byte(0), "the file is empty"));
         }
-        Ok(Self { head, stream, archive, path: None, progress })
+        Ok(Self { head, stream, archive, path: None, progress, is_raw: false })
     }
 
     /// Makes the head longer; `false` if it has all that it can have.
@@ -188,7 +208,7 @@ impl Input {
         look: impl FnOnce(Stream) -> Result<T, ReadError>,
     ) -> Result<T, ReadError> {
         match self.path.as_ref().filter(|_| self.progress.total.is_some()) {
-            Some(file) => look(Self::open(file)?.stream),
+            Some(file) => look(Self::open(file, &ReadOptions::default())?.stream),
             None => super::preview::preview(&mut self.stream, look),
         }
     }

@@ -22,6 +22,7 @@ mod i2c_log;
 mod ini;
 mod input;
 mod lines;
+mod live;
 mod merge;
 pub(crate) mod number;
 mod prefetch;
@@ -36,6 +37,8 @@ pub(crate) use hd44780_rules::MAX_CHANNELS;
 pub use hd44780_rules::{Change, write_vcd};
 pub use input::Progress;
 pub(crate) use input::decode_text;
+#[doc(hidden)]
+pub use live::{Haste, Live, Stop};
 pub use number::TimeUnit;
 
 use crate::{Pins, stage::I2cEvent};
@@ -92,6 +95,8 @@ pub struct Info {
     pub(crate) time_unit_is_guess: bool,
     /// A log of bytes alone. They are given the general call's address, 0.
     pub(crate) lacks_addresses: bool,
+    /// How it is read was worked out from its traffic, and not from its header alone.
+    pub(crate) rests_on_traffic: bool,
 }
 
 impl Info {
@@ -109,6 +114,7 @@ impl Info {
             selection: dump::Selection::default(),
             time_unit_is_guess: false,
             lacks_addresses: false,
+            rests_on_traffic: false,
         }
     }
 }
@@ -117,7 +123,8 @@ impl Info {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The sample rate, where the file lacks it or is wrong about it.
+    /// The sample rate, where the file lacks it or is wrong about it. With it, a file in no other
+    /// format may be raw samples.
     pub sample_rate: Option<Hertz>,
     /// Channels to keep if the file has more than 64.
     pub wanted: Vec<String>,
@@ -128,6 +135,8 @@ pub struct ReadOptions {
     pub time_unit: Option<TimeUnit>,
     /// For all analog channels, in place of the thresholds that their signals suggest.
     pub threshold: Option<Threshold>,
+    /// The names of the channels of raw samples, from bit 0. With any, the file is taken as such.
+    pub raw_channels: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -141,6 +150,7 @@ pub(crate) enum Flow {
 /// The body of a file.
 trait Reader: Send {
     /// Fills an empty batch. What it holds after an error is good, and comes before the damage.
+    /// After an error that is only a pause of a live capture, it can go on.
     fn read(&mut self, batch: &mut Batch) -> Result<Flow, ReadError>;
 }
 
@@ -149,6 +159,7 @@ pub struct Capture {
     info: Info,
     reader: Option<Box<dyn Reader>>,
     progress: Progress,
+    live: Option<live::Shared>,
 }
 
 impl Capture {
@@ -159,7 +170,7 @@ impl Capture {
 
     /// [`Self::open`] with options.
     pub fn open_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, ReadError> {
-        Self::new(Input::open(path.as_ref())?, options)
+        Self::new(Input::open(path.as_ref(), options)?, options)
     }
 
     /// Reads from a stream. An archive is first copied to a temporary file.
@@ -172,7 +183,7 @@ impl Capture {
         reader: impl Read + Send + 'static,
         options: &ReadOptions,
     ) -> Result<Self, ReadError> {
-        Self::new(Input::from_reader(Box::new(reader))?, options)
+        Self::new(Input::from_reader(Box::new(reader), options)?, options)
     }
 
     fn new(input: Input, options: &ReadOptions) -> Result<Self, ReadError> {
@@ -181,7 +192,7 @@ impl Capture {
         if let Some(rate) = options.sample_rate.filter(|_| info.timing != Timing::Untimed) {
             info.timing = Timing::at(rate.0.into());
         }
-        Ok(Self { info, reader: Some(reader), progress })
+        Ok(Self { info, reader: Some(reader), progress, live: None })
     }
 
     /// What the header says.
@@ -217,10 +228,27 @@ impl Capture {
         batches.flatten()
     }
 
+    /// `None` unless it is live.
+    pub(crate) fn haste(&self) -> Option<Haste> {
+        self.live.as_ref().map(|feed| feed.lock().haste)
+    }
+
+    pub(crate) fn was_stopped(&self) -> bool {
+        self.live.as_ref().is_some_and(|feed| feed.lock().was_stopped())
+    }
+
     /// Refills `batch`; `None` after the end or an error.
     pub(crate) fn read(&mut self, batch: &mut Batch) -> Option<Result<(), ReadError>> {
         batch.clear();
-        let flow = self.reader.as_mut()?.read(batch);
+        let flow = match (self.reader.as_mut()?.read(batch), &self.live) {
+            (Err(error), Some(feed)) if error.is_pause => {
+                batch.silence = Some(feed.lock().silence());
+                Ok(Flow::More)
+            }
+            // A stop may come in the middle of anything.
+            (Err(_), Some(feed)) if feed.lock().was_stopped() => Ok(Flow::Done),
+            (flow, _) => flow,
+        };
         if matches!(flow, Err(_) | Ok(Flow::Done)) {
             self.reader = None;
         }

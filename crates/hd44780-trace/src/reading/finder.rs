@@ -12,52 +12,82 @@ use super::{
 };
 use crate::{
     BusKind, Error, Options,
-    capture::{Batch, Info, Timing},
+    capture::{Batch, Info, ReadError, Timing},
     names::Role,
-    source::Source,
 };
 
 /// Start-up and a screen of text on a backpack.
 const FIRST_WINDOW: usize = 12_000;
 /// At 16 bytes a change, this keeps the window under 20 MB.
 const LARGEST_WINDOW: usize = 64 * FIRST_WINDOW;
+/// On named lines, the settings of start-up or a word tell which nibbles make a byte.
+const FIRM_STROBES: usize = 8;
 
 pub(crate) struct Detected {
     pub detection: Detection,
-    /// What has been read so far.
-    pub window: Batch,
+    /// The header, with what the traffic adds to it.
+    pub info: Info,
     /// The channel of the supply.
     pub power: Option<u8>,
 }
 
-struct Finder<'a> {
-    options: &'a Options,
+pub(crate) struct Finder {
+    options: Options,
+    info: Info,
     claims: Claims,
     /// Channels that may carry a display.
     usable: u64,
+    /// What has been read so far, and the length at which it is looked at next.
     window: Batch,
+    size: usize,
+    /// The start of the capture has left the window.
+    skipped: bool,
+    inventory: Inventory,
+    /// A backpack that is called and never answers.
+    silent: Option<Detection>,
 }
 
-impl Finder<'_> {
+impl Finder {
+    pub fn new(mut info: Info, options: &Options) -> Result<Self, Error> {
+        let claims = Claims::new(&info, options)?;
+        if info.lacks_addresses {
+            let cause = "the log has bytes and no addresses; give the backpack's with --address, or export the address rows too";
+            let address = options.address.ok_or_else(|| Error::Options(cause.into()))?;
+            info.notes.push(format!(
+                "the log has no addresses, so all its bytes are taken to be for 0x{address:02X}"
+            ));
+        }
+        let named = (0..info.channels.len()).filter(|&channel| !info.channels[channel].is_empty());
+        let usable = named.fold(0, |mask, channel| mask | 1 << channel)
+            & !info.selection.excluded
+            & !claims.power().map_or(0, |channel| 1 << channel);
+        Ok(Self {
+            options: options.clone(),
+            info,
+            claims,
+            usable,
+            window: Batch::default(),
+            size: FIRST_WINDOW,
+            skipped: false,
+            inventory: Inventory::default(),
+            silent: None,
+        })
+    }
+
+    pub fn window(&self) -> &Batch {
+        &self.window
+    }
+
+    pub fn into_window(self) -> Batch {
+        self.window
+    }
+
     fn wants_i2c(&self) -> Option<bool> {
-        let Options { address, wiring, i2c_bus, bus, .. } = self.options;
+        let Options { address, wiring, i2c_bus, bus, .. } = &self.options;
         let signal = self.claims.given.iter().find(|pin| pin.0 != Role::Power);
         let pins = signal.map(|pin| matches!(pin.0, Role::Scl | Role::Sda));
         let stated = (address.is_some() || wiring.is_some() || i2c_bus.is_some()).then_some(true);
         bus.map(|bus| matches!(bus, BusKind::I2c(_))).or(pins).or(stated)
-    }
-
-    /// Reads until the window has this size. `true` if the capture ended first.
-    fn fill(&mut self, source: &mut Source, size: usize) -> bool {
-        let mut batch = Batch::default();
-        while self.window.len() < size {
-            let more = source.read(&mut batch);
-            self.window.append(&batch, self.kept());
-            if !more {
-                return true;
-            }
-        }
-        false
     }
 
     fn kept(&self) -> u64 {
@@ -80,13 +110,13 @@ impl Finder<'_> {
         let mut usable = self.usable;
         for bus in buses {
             for (&device, events) in &bus.devices {
-                if backpack::may_be_display(device, self.options) {
+                if backpack::may_be_display(device, &self.options) {
                     let whole = at_end && events.len() < DEVICE_SAMPLE;
                     candidates.extend(backpack::examine(
                         bus.lines,
                         device,
                         events,
-                        self.options,
+                        &self.options,
                         whole,
                     ));
                 }
@@ -101,7 +131,7 @@ impl Finder<'_> {
                 changes,
                 usable,
                 &self.claims,
-                self.options,
+                &self.options,
                 at_end,
             ));
         }
@@ -134,96 +164,106 @@ impl Finder<'_> {
         flooding.is_some()
     }
 
-    fn detect(&mut self, source: &mut Source, info: &Info) -> Result<Detection, Error> {
-        let (mut size, mut inventory) = (FIRST_WINDOW, Inventory::default());
-        let (mut skipped, mut silent) = (false, None);
-        let mut detection = loop {
-            let (at_end, full) = (self.fill(source, size), size >= LARGEST_WINDOW);
-            let buses = self.buses();
-            let (candidates, rejected): (Vec<_>, Vec<_>) =
-                self.candidates(&buses, at_end).into_iter().partition(Candidate::is_acceptable);
-            let scraps = buses.iter().filter(|_| at_end && !skipped && candidates.is_empty());
-            let scraps: Vec<_> =
-                scraps.filter_map(|bus| backpack::scrap(bus, self.options)).collect();
-            let mut candidates = if scraps.is_empty() { candidates } else { scraps }.into_iter();
-            let best =
-                candidates.next().filter(|best| at_end || best.believed || best.found.is_strong());
-            let enough = best.as_ref().is_some_and(|best| {
-                best.found.strobes >= ENOUGH_STROBES && (best.found.score.variety > 0 || full)
-            });
-            if !at_end && !enough && full && self.drop_flooding_channel(&buses) {
-                continue;
+    /// Takes more of the capture, which may end with `damage`, and concludes once it shows enough.
+    pub fn take(
+        &mut self,
+        batch: &Batch,
+        at_end: bool,
+        damage: Option<&ReadError>,
+    ) -> Result<Option<Detected>, Error> {
+        self.window.append(batch, self.kept());
+        while at_end || self.window.len() >= self.size {
+            if let Some(detection) = self.look(at_end, damage)? {
+                return Ok(Some(self.complete(detection)));
             }
-            if let Some(best) = best.filter(|_| at_end || enough || full) {
-                break best.conclude(candidates.as_slice(), self.options);
+        }
+        Ok(None)
+    }
+
+    /// Concludes, or else makes room in the window.
+    fn look(
+        &mut self,
+        at_end: bool,
+        damage: Option<&ReadError>,
+    ) -> Result<Option<Detection>, Error> {
+        let (buses, full) = (self.buses(), self.size >= LARGEST_WINDOW);
+        let (candidates, rejected): (Vec<_>, Vec<_>) =
+            self.candidates(&buses, at_end).into_iter().partition(Candidate::is_acceptable);
+        let scraps = buses.iter().filter(|_| at_end && !self.skipped && candidates.is_empty());
+        let scraps: Vec<_> = scraps.filter_map(|bus| backpack::scrap(bus, &self.options)).collect();
+        let mut candidates = if scraps.is_empty() { candidates } else { scraps }.into_iter();
+        let best =
+            candidates.next().filter(|best| at_end || best.believed || best.found.is_strong());
+        let enough = best.as_ref().is_some_and(|best| {
+            best.found.strobes >= ENOUGH_STROBES && (best.found.score.variety > 0 || full)
+        });
+        if !at_end && !enough && full && self.drop_flooding_channel(&buses) {
+            return Ok(None);
+        }
+        if let Some(best) = best.filter(|_| at_end || enough || full) {
+            return Ok(Some(best.conclude(candidates.as_slice(), &self.options)));
+        }
+        self.inventory.add(&self.window.changes, &buses, &rejected, &self.info);
+        let unanswered = || buses.iter().find_map(|bus| backpack::unanswered(bus, &self.options));
+        self.silent = self.silent.take().or_else(unanswered);
+        match (at_end, damage) {
+            (true, Some(damage)) => return Err(Error::Read(damage.clone())),
+            (true, None) => {
+                let inventory = std::mem::take(&mut self.inventory);
+                let refusal =
+                    || Error::NoLcd(inventory.describe(&self.info, &self.claims, &self.options));
+                return self.silent.clone().map(Some).ok_or_else(refusal);
             }
-            inventory.add(&self.window.changes, &buses, &rejected, info);
-            silent = silent
-                .or_else(|| buses.iter().find_map(|bus| backpack::unanswered(bus, self.options)));
-            match (at_end, &source.error) {
-                (true, Some(error)) => return Err(Error::Read(error.clone())),
-                (true, None) => {
-                    break silent.ok_or_else(|| {
-                        Error::NoLcd(inventory.describe(info, &self.claims, self.options))
-                    })?;
-                }
-                _ if full => {
-                    self.window.drop_older_half();
-                    skipped = true;
-                }
-                _ => size *= 4,
+            _ if full => {
+                self.window.drop_older_half();
+                self.skipped = true;
             }
-        };
-        let Batch { changes, i2c, .. } = &self.window;
+            _ => self.size *= 4,
+        }
+        Ok(None)
+    }
+
+    /// The best reading of a live capture so far, and whether it rests on enough to judge by. Where
+    /// the bus `rests`, what has come is weighed as a whole capture.
+    pub fn guess(&self, rests: bool) -> Option<(Detected, bool)> {
+        let mut candidates = self.candidates(&self.buses(), rests);
+        candidates.retain(|candidate| candidate.is_acceptable() && candidate.found.strobes > 0);
+        let mut candidates = candidates.into_iter();
+        let best = candidates.next()?;
+        let is_firm =
+            best.found.is_strong() || (best.believed && best.found.strobes >= FIRM_STROBES);
+        (is_firm || rests)
+            .then(|| (self.complete(best.conclude(candidates.as_slice(), &self.options)), is_firm))
+    }
+
+    fn complete(&self, mut detection: Detection) -> Detected {
+        let (Batch { changes, i2c, .. }, mut info) = (&self.window, self.info.clone());
         let first =
             changes.first().map(|change| change.time).or(i2c.first().map(|event| event.time));
-        detection.notes.extend(first.filter(|_| skipped).map(|time| {
+        detection.notes.extend(first.filter(|_| self.skipped).map(|time| {
             format!("no display could be recognised before {time}, so decoding starts there")
         }));
-        Ok(detection)
-    }
-}
+        let [scl, sda] = self.claims.i2c();
+        if sda.zip(scl).is_some_and(|crossed| detection.reading.i2c_lines == Some(crossed)) {
+            detection
+                .notes
+                .push("the channels labelled SCL and SDA carry each other's signal".into());
+        }
+        detection.inferred |= info.selection.by_traffic && detection.reading.device.is_none();
 
-/// Reads as much of a capture as it takes to know how to read it.
-pub(crate) fn find(
-    source: &mut Source,
-    info: &mut Info,
-    options: &Options,
-) -> Result<Detected, Error> {
-    let claims = Claims::new(info, options)?;
-    if info.lacks_addresses {
-        let cause = "the log has bytes and no addresses; give the backpack's with --address, or export the address rows too";
-        let address = options.address.ok_or_else(|| Error::Options(cause.into()))?;
-        info.notes.push(format!(
-            "the log has no addresses, so all its bytes are taken to be for 0x{address:02X}"
-        ));
+        if info.timing == Timing::Unstated {
+            let period = resolution::infer(changes);
+            info.timing = Timing::Sampled(period);
+            detection.notes.push(format!(
+                "the file states no sample rate; its edges lie on a grid of {period}"
+            ));
+        }
+        let powered = |channel: &u8| changes.iter().any(|change| change.levels >> channel & 1 != 0);
+        if self.claims.power().is_some_and(|channel| !powered(&channel)) {
+            detection.notes.push(
+                "the supply's channel is low throughout the traffic, so it is ignored".into(),
+            );
+        }
+        Detected { power: self.claims.power().filter(powered), detection, info }
     }
-    let power = claims.power();
-    let named = (0..info.channels.len()).filter(|&channel| !info.channels[channel].is_empty());
-    let usable = named.fold(0, |mask, channel| mask | 1 << channel)
-        & !info.selection.excluded
-        & !power.map_or(0, |channel| 1 << channel);
-    let mut finder = Finder { options, claims, usable, window: Batch::default() };
-    let mut detection = finder.detect(source, info)?;
-    let (window, [scl, sda]) = (finder.window, finder.claims.i2c());
-    if sda.zip(scl).is_some_and(|crossed| detection.reading.i2c_lines == Some(crossed)) {
-        detection.notes.push("the channels labelled SCL and SDA carry each other's signal".into());
-    }
-    detection.inferred |= info.selection.by_traffic && detection.reading.device.is_none();
-
-    if info.timing == Timing::Unstated {
-        let period = resolution::infer(&window.changes);
-        info.timing = Timing::Sampled(period);
-        detection
-            .notes
-            .push(format!("the file states no sample rate; its edges lie on a grid of {period}"));
-    }
-    let powered =
-        |channel: &u8| window.changes.iter().any(|change| change.levels >> channel & 1 != 0);
-    if power.is_some_and(|channel| !powered(&channel)) {
-        detection
-            .notes
-            .push("the supply's channel is low throughout the traffic, so it is ignored".into());
-    }
-    Ok(Detected { power: power.filter(powered), detection, window })
 }

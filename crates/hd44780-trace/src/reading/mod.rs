@@ -17,5 +17,5 @@ mod refusal;
 mod resolution;
 
 pub(crate) use backpack::Neighbours;
-pub(crate) use finder::{Detected, find};
+pub(crate) use finder::{Detected, Finder};
 pub use outcome::{Detection, Reading};

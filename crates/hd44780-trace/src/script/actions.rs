@@ -35,7 +35,7 @@ impl Script {
     pub fn exact_actions(&self) -> Result<Vec<Action>, ScriptError> {
         let (mut actions, mut at) = (Vec::new(), 0);
         while let Some(step) = self.steps.get(at) {
-            at += if let Op::Skip(distance) = step.op { distance } else { 1 };
+            at += if let Op::Skip { distance, .. } = step.op { distance } else { 1 };
             actions.push(match step.op {
                 Op::Transfer { controller, transfer, exact: true, .. } => {
                     Action::Transfer(controller, transfer)
@@ -43,7 +43,7 @@ impl Script {
                 Op::Startup => Action::Init,
                 Op::Backlight { on, .. } => Action::Backlight(on),
                 Op::Wait(bounds) => Action::Wait(bounds.least),
-                Op::Settings | Op::Screen(_) | Op::Skip(_) | Op::Back(_) => continue,
+                Op::Settings | Op::Screen(_) | Op::Skip { .. } | Op::Back(_) => continue,
                 Op::Transfer { .. } | Op::Text(_) | Op::Any | Op::Gap { .. } => {
                     return Err(ScriptError {
                         line: step.line,

@@ -73,6 +73,12 @@ impl Script {
         self.lines.binary_search_by_key(&number, |line| line.0).map_or("", |at| &self.lines[at].1)
     }
 
+    /// Whether it ends with `...`, and so can pass before the capture ends.
+    #[doc(hidden)]
+    pub fn ends_openly(&self) -> bool {
+        program::ends_openly(&self.steps)
+    }
+
     /// The ROM that the script names.
     pub fn rom(&self) -> Option<&'static Rom> {
         self.rom

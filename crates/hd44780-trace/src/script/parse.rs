@@ -61,6 +61,10 @@ impl Parser {
             (Some(before @ Op::Gap { bounds: None, .. }), Op::Wait(bounds)) => {
                 *before = Op::Gap { bounds: Some(bounds), barrier: false };
             }
+            (Some(Op::Gap { bounds: Some(whole), .. }), Op::Wait(bounds)) => {
+                let most = whole.most.into_iter().chain(bounds.most).min();
+                *whole = Bounds { least: whole.least.max(bounds.least), most };
+            }
             (before, Op::Backlight { on, .. }) => {
                 let lenient = matches!(before, Some(Op::Gap { .. } | Op::Settings));
                 self.steps.push(Step { op: Op::Backlight { on, lenient }, line: self.line });
@@ -170,7 +174,8 @@ impl Parser {
         (0..least).for_each(|_| self.steps.extend_from_slice(&body));
         let length = body.len() + 1 + usize::from(most.is_none());
         for left in (1..=optional).rev() {
-            self.steps.push(Step { op: Op::Skip(left * length), line });
+            let op = Op::Skip { distance: left * length, after_first: (optional - left) * length };
+            self.steps.push(Step { op, line });
             self.steps.extend(body.iter().cloned().map(|step| match step.op {
                 Op::Gap { bounds, .. } => Step { op: Op::Gap { bounds, barrier: false }, ..step },
                 _ => step,
@@ -336,7 +341,7 @@ pub(super) fn script(text: &str, rom: Option<&'static Rom>) -> Result<Script, Sc
     if parser
         .steps
         .iter()
-        .all(|step| matches!(step.op, Op::Gap { .. } | Op::Wait(_) | Op::Skip(_) | Op::Back(_)))
+        .all(|step| matches!(step.op, Op::Gap { .. } | Op::Wait(_) | Op::Skip { .. } | Op::Back(_)))
     {
         return error(1, "the script has no step to send or to match");
     }

@@ -54,8 +54,12 @@ pub(crate) enum Op {
     },
     Wait(Bounds),
     Screen(std::sync::Arc<[Vec<Cell>]>),
-    /// Goes on with the next step, or with the one this far ahead.
-    Skip(usize),
+    /// Goes on with the next step, or with the one `distance` ahead. It opens an optional round of a
+    /// repeat, `after_first` steps after the first such round.
+    Skip {
+        distance: usize,
+        after_first: usize,
+    },
     /// Goes on with the step this far back.
     Back(usize),
 }
@@ -65,4 +69,9 @@ pub(crate) struct Step {
     pub op: Op,
     /// From 1.
     pub line: usize,
+}
+
+/// Whether the last step is a gap without bounds.
+pub(crate) fn ends_openly(steps: &[Step]) -> bool {
+    matches!(steps.last().map(|step| &step.op), Some(Op::Gap { bounds: None, .. }))
 }

@@ -170,6 +170,13 @@ impl<W: Write> ScriptWriter<W> {
         self.line(&text)
     }
 
+    /// Delivers all that was written, for a capture that goes on. The backlight then counts as
+    /// mattering.
+    #[doc(hidden)]
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.release("").and_then(|()| self.out.flush())
+    }
+
     /// Writes what was held back, and returns the destination.
     pub fn finish(mut self) -> io::Result<W> {
         self.release("# ").map(|()| self.out)

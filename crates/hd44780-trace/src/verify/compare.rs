@@ -101,7 +101,9 @@ pub fn same_instructions(found: &mut Decoder, expected: &mut Decoder) -> Result<
             })));
         }
         if ours.is_none() {
-            return Ok(Verdict::Match(format!("both captures send the same {count} instructions")));
+            let verdict =
+                Verdict::Match(format!("both captures send the same {count} instructions"));
+            return Ok(super::unless_stopped(verdict, found.steps.decoder, super::RECORD_FIRST));
         }
         count += 1;
     }

@@ -2,6 +2,7 @@
 
 use super::{
     Mismatch, Verdict,
+    digest::Digest,
     screen::rows_of,
     steps::{Seen, Steps},
 };
@@ -11,11 +12,8 @@ use crate::{
     stage::{Event, Module},
 };
 use hd44780_proto::{DdramAddress, Geometry, Time, Work};
-use hd44780_text::{Blink, Glass};
-use std::{
-    collections::VecDeque,
-    hash::{DefaultHasher, Hash, Hasher},
-};
+use hd44780_text::Glass;
+use std::collections::VecDeque;
 
 /// A screen that stands for this long was meant to be seen, however busy the bus is.
 const STANDS: Time = Time(100_000_000);
@@ -66,23 +64,9 @@ struct Film {
 }
 
 /// Two guesses could differ, so without a stated geometry all of DDRAM is compared.
-fn digest(decoder: &Decoder) -> (u64, bool) {
-    let whole =
-        if decoder.geometry().controllers().len() == 2 { Geometry::G40X4 } else { Geometry::G40X2 };
-    let geometry = decoder.options().geometry.unwrap_or(whole);
-    let (glass, mut hasher, mut blank) = (
-        Glass::new(decoder.module().controllers(), geometry, decoder.options().rom),
-        DefaultHasher::new(),
-        true,
-    );
-    for (column, row) in (0..geometry.rows())
-        .flat_map(|row| (0..geometry.columns()).map(move |column| (column, row)))
-    {
-        let dots = [Blink::Character, Blink::Block].map(|blink| glass.dots(column, row, blink));
-        blank &= dots[0].is_none_or(|rows| rows[..7] == [0; 7]);
-        (dots, glass.code(column, row).filter(|_| dots[0].is_none())).hash(&mut hasher);
-    }
-    (hasher.finish(), blank)
+fn compared(decoder: &Decoder) -> Geometry {
+    let is_dual = decoder.geometry().controllers().len() == 2;
+    decoder.options().geometry.unwrap_or(if is_dual { Geometry::G40X4 } else { Geometry::G40X2 })
 }
 
 fn has_known_cell(module: &Module) -> bool {
@@ -94,6 +78,7 @@ fn has_known_cell(module: &Module) -> bool {
 }
 
 fn film(decoder: &mut Decoder) -> Result<Film, ReadError> {
+    let (mut dots, geometry) = (Digest::new(decoder.options().rom), compared(decoder));
     let mut last = (decoder.module().clone(), true);
     let (mut steps, mut film) = (
         Steps::new(decoder, false, false),
@@ -102,8 +87,10 @@ fn film(decoder: &mut Decoder) -> Result<Film, ReadError> {
     let (mut pace, mut paused) = (Pace::default(), false);
     while let Some(seen) = steps.next()? {
         paused |= pace.paused_before(seen);
-        let ((digest, blank), time) = (digest(steps.decoder), seen.event.time());
-        let index = film.frames.len() - 1;
+        let Some((digest, blank)) = dots.update(&seen, steps.decoder.module(), geometry) else {
+            continue;
+        };
+        let (index, time) = (film.frames.len() - 1, seen.event.time());
         if digest != film.frames[index].0 {
             let (module, was_blank) =
                 std::mem::replace(&mut last, (steps.decoder.module().clone(), blank));
@@ -148,10 +135,11 @@ pub fn same_glass(found: &mut Decoder, expected: &mut Decoder) -> Result<Verdict
     let Some(nth) =
         theirs.first_missing(&ours).into_iter().chain(ours.first_missing(&theirs)).min()
     else {
-        return Ok(Verdict::Match(match ours.settled.len().max(theirs.settled.len()) {
+        let verdict = Verdict::Match(match ours.settled.len().max(theirs.settled.len()) {
             1 => "both captures end on the same screen, and no earlier one settles".into(),
             count => format!("both captures show the same screens ({count} compared)"),
-        }));
+        });
+        return Ok(super::unless_stopped(verdict, found, super::RECORD_FIRST));
     };
     let screen = |film: &Film, decoder: &Decoder| {
         let (index, module) = &film.settled[nth.min(film.settled.len() - 1)];

@@ -1,7 +1,9 @@
 //! A capture against what was expected of it: a script, another capture, or a text.
 
 mod automaton;
+mod cells;
 mod compare;
+mod digest;
 mod glass;
 mod screen;
 mod shows;
@@ -31,6 +33,23 @@ impl Verdict {
         matches!(self, Self::Match(_))
     }
 }
+
+/// A match that had to hold to the end is none if a live capture was stopped before that.
+fn unless_stopped(verdict: Verdict, decoder: &crate::Decoder, remedy: &str) -> Verdict {
+    if !verdict.is_match() || !decoder.was_stopped() {
+        return verdict;
+    }
+    let shown = screen::rows_of(&decoder.glass());
+    Verdict::Mismatch(Box::new(Mismatch {
+        expected: "the end of the capture".into(),
+        found: format!("all has matched so far, but more could follow; {remedy}"),
+        expected_screen: shown.clone(),
+        found_screen: shown,
+        ..Mismatch::default()
+    }))
+}
+
+const RECORD_FIRST: &str = "to compare a fixed time, record it first";
 
 /// Where a capture first departs from what was expected.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,16 +1,21 @@
 //! A decoder's events as the steps that a script speaks of.
 
 use crate::{
-    Decoder,
+    Decoder, Pause, Tick,
     capture::ReadError,
     script::{Grouper, describe},
     stage::Event,
 };
 use hd44780_proto::{ControllerId, Instruction, Time};
-use std::collections::VecDeque;
+use std::{
+    collections::VecDeque,
+    time::{Duration, Instant},
+};
 
 const REMEMBERED: usize = 96;
 const CONTEXT_LINES: usize = 4;
+/// For this long, a verdict on a live capture waits for the rest of what may be a piped file.
+const GRACE: Duration = Duration::from_millis(30);
 
 /// An executed byte, a change of the backlight, or an undefined E.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +23,17 @@ pub(super) struct Seen {
     pub event: Event,
     /// The fall of its first strobe.
     pub began: Time,
+    /// The module has not been powered on since the step before.
+    pub is_sole: bool,
+}
+
+/// What comes next.
+pub(super) enum Polled {
+    Step(Seen),
+    /// See [`Tick`].
+    Pause(Pause),
+    Reread,
+    End,
 }
 
 /// Whether a simulator's `x` or `U` leaves open what a step did.
@@ -35,16 +51,53 @@ pub(super) struct Steps<'a> {
     /// The last steps, the current one included.
     pub recent: VecDeque<Event>,
     pub count: u64,
+    is_sole: bool,
 }
 
 impl<'a> Steps<'a> {
     /// Status reads and the backlight are left out unless they are asked for.
     pub fn new(decoder: &'a mut Decoder, polls: bool, backlight: bool) -> Self {
-        Self { decoder, polls, backlight, recent: VecDeque::new(), count: 0 }
+        Self { decoder, polls, backlight, recent: VecDeque::new(), count: 0, is_sole: true }
     }
 
     pub fn next(&mut self) -> Result<Option<Seen>, ReadError> {
-        while let Some(event) = self.decoder.next().transpose()? {
+        loop {
+            match self.poll()? {
+                Polled::Step(seen) => return Ok(Some(seen)),
+                Polled::End => return Ok(None),
+                Polled::Pause(_) | Polled::Reread => {}
+            }
+        }
+    }
+
+    /// Reads on until a verdict can be given, and returns whether the reading still stands. A file
+    /// is read to its end before it passes, as damage anywhere must be reported.
+    pub fn confirm(&mut self, passes: bool) -> Result<bool, ReadError> {
+        let (start, is_live) = (Instant::now(), self.decoder.is_live());
+        while passes || is_live {
+            match self.poll()? {
+                Polled::Reread => return Ok(false),
+                Polled::Pause(pause)
+                    if (passes || self.decoder.is_firm())
+                        && (pause.is_silent || start.elapsed() >= GRACE) =>
+                {
+                    break;
+                }
+                Polled::End => break,
+                Polled::Step(_) | Polled::Pause(_) => {}
+            }
+        }
+        Ok(true)
+    }
+
+    pub fn poll(&mut self) -> Result<Polled, ReadError> {
+        while let Some(tick) = self.decoder.poll().transpose()? {
+            let event = match tick {
+                Tick::Event(event) => event,
+                Tick::Pause(pause) => return Ok(Polled::Pause(pause)),
+                Tick::Reread => return Ok(Polled::Reread),
+            };
+            self.is_sole &= !matches!(event, Event::PowerOn(_));
             let began = match event {
                 Event::Executed(executed) => Some(executed.began).filter(|_| {
                     self.polls || executed.transfer.decode() != Instruction::ReadStatus
@@ -59,10 +112,11 @@ impl<'a> Steps<'a> {
                 }
                 self.recent.push_back(event);
                 self.count += 1;
-                return Ok(Some(Seen { event, began }));
+                let is_sole = std::mem::replace(&mut self.is_sole, true);
+                return Ok(Polled::Step(Seen { event, began, is_sole }));
             }
         }
-        Ok(None)
+        Ok(Polled::End)
     }
 
     /// A step in the notation, or the end.
@@ -83,14 +137,26 @@ impl<'a> Steps<'a> {
             Some(Event::Backlight { on, .. }) => {
                 format!("backlight {}", if on { "on" } else { "off" })
             }
+            _ if self.decoder.is_running() || self.decoder.was_stopped() => {
+                "no further step".into()
+            }
             _ => "the end of the capture".into(),
         }
     }
 
     /// The steps before `current`, as lines.
     pub fn context(&self, current: Option<Seen>) -> Vec<(Option<Time>, String)> {
+        self.context_in(&self.recent, current)
+    }
+
+    /// The same from the recent steps of an earlier moment.
+    pub fn context_in(
+        &self,
+        recent: &VecDeque<Event>,
+        current: Option<Seen>,
+    ) -> Vec<(Option<Time>, String)> {
         let (mut grouper, mut groups) = (Grouper::keeping_polls(), Vec::new());
-        self.recent
+        recent
             .iter()
             .filter(|&&event| Some(event) != current.map(|seen| seen.event))
             .for_each(|event| grouper.push(event, &mut groups));

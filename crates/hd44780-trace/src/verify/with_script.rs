@@ -1,11 +1,11 @@
 use super::{
     Mismatch, Verdict,
-    automaton::{Automaton, Moment},
-    screen::{enlarged, rows_of, rows_wanted, screen_shows},
-    steps::{Seen, Steps},
+    automaton::{Automaton, Moment, Outcome},
+    screen::{Screens, enlarged, rows_of, rows_wanted},
+    steps::{Polled, Seen, Steps},
 };
 use crate::{
-    Decoder, Error,
+    Decoder, Error, Pause,
     capture::Timing,
     script::{
         Script,
@@ -13,13 +13,17 @@ use crate::{
     },
     stage::{Event, Module},
 };
-use hd44780_proto::{Geometry, Instruction, Time, model::Controller};
+use hd44780_proto::{ControllerId, Geometry, Instruction, Time, model::Controller};
 use hd44780_text::{Glass, Rom};
+use std::collections::VecDeque;
 
 /// The furthest point at which the script has failed so far.
 struct Furthest {
     at: usize,
-    mismatch: Mismatch,
+    waited: Option<Time>,
+    /// The step that did not fit, and the last ones up to it.
+    seen: Option<Seen>,
+    recent: VecDeque<Event>,
     /// The controllers before the step, and after the rest of the script's line would have run.
     before: Module,
     after: Module,
@@ -30,6 +34,7 @@ struct Furthest {
 struct View {
     stated: Option<Geometry>,
     rom: &'static Rom,
+    screens: Screens,
 }
 
 impl View {
@@ -61,13 +66,8 @@ fn rest_of_line(script: &Script, at: usize) -> impl Iterator<Item = (usize, Inst
     })
 }
 
-fn explain(
-    script: &Script,
-    (at, waited): (usize, Option<Time>),
-    steps: &Steps<'_>,
-    seen: Option<Seen>,
-    rom: &Rom,
-) -> Mismatch {
+fn explain(script: &Script, furthest: &Furthest, steps: &Steps<'_>, rom: &Rom) -> Mismatch {
+    let &Furthest { at, waited, seen, ref recent, .. } = furthest;
     let step = script.steps.get(at);
     let source = step
         .map_or("the end of the capture, as the script ends; add `...` to allow more", |step| {
@@ -98,11 +98,11 @@ fn explain(
     };
     let line = step.or(script.steps.last()).map(|step| step.line);
     Mismatch {
-        time: steps.time(seen),
+        time: recent.back().and_then(|last| steps.decoder.real_time(last.time())),
         line,
         expected,
         found,
-        context: steps.context(seen),
+        context: steps.context_in(recent, seen),
         ..Mismatch::default()
     }
 }
@@ -130,82 +130,193 @@ pub fn script(decoder: &mut Decoder, script: &Script) -> Result<Verdict, Error> 
     let view = View {
         stated: decoder.options().geometry.or(script.geometry()),
         rom: script.rom().unwrap_or(decoder.options().rom),
+        screens: Screens::default(),
     };
-
-    let (mut steps, mut automaton) =
-        (Steps::new(decoder, polls, backlight), Automaton::new(&script.steps));
-    let mut furthest: Option<Furthest> = None;
     loop {
-        let (before, guess) = (steps.decoder.module().clone(), steps.decoder.geometry());
-        let next = steps.next()?;
-        if let Some(furthest) = furthest.as_mut().filter(|furthest| furthest.pending > 0) {
-            furthest.pending -=
-                usize::from(matches!(next, Some(Seen { event: Event::Executed(_), .. })));
-            furthest.after = steps.decoder.module().clone();
-        }
-        if !automaton.is_stuck() {
-            let shows = |rows: &[Vec<Cell>]| {
-                screen_shows(&view.glass(before.controllers(), guess, rows), rows)
-            };
-            let (complete, failure) = automaton.advance(&Moment {
-                module: &before,
-                shows: &shows,
-                next,
-                end: steps.decoder.end(),
-            });
-            if complete && next.is_none() {
-                return Ok(Verdict::Match(format!("{} steps match the script", steps.count)));
-            }
-            // Behind a gap, many ways fail; the one that got furthest is the one that was meant.
-            let beats = |at| {
-                furthest.as_ref().is_none_or(|known| {
-                    at > known.at
-                        || (automaton.is_stuck() && next.is_some())
-                        || (at == known.at && next.is_none())
-                })
-            };
-            if let Some(failure) = failure.filter(|failure| beats(failure.0)) {
-                let (mismatch, pending) = (
-                    explain(script, failure, &steps, next, view.rom),
-                    rest_of_line(script, failure.0).count().saturating_sub(1),
-                );
-                furthest = Some(Furthest {
-                    at: failure.0,
-                    mismatch,
-                    before,
-                    after: steps.decoder.module().clone(),
-                    pending,
-                });
-            }
-        }
-        if next.is_none()
-            || (automaton.is_stuck()
-                && furthest.as_ref().is_none_or(|furthest| furthest.pending == 0))
-        {
-            break;
+        let steps = Steps::new(decoder, polls, backlight);
+        let run = Run {
+            script,
+            view: &view,
+            steps,
+            automaton: Automaton::new(&script.steps),
+            furthest: None,
+        };
+        if let Some(verdict) = run.attempt()? {
+            return Ok(verdict);
         }
     }
+}
 
-    let Some(Furthest { at, mut mismatch, before, after, .. }) = furthest else {
-        return Ok(Verdict::Mismatch(Box::new(explain(script, (0, None), &steps, None, view.rom))));
-    };
-    let guess = steps.decoder.geometry();
-    (mismatch.expected_screen, mismatch.found_screen) =
-        match script.steps.get(at).map(|step| &step.op) {
-            Some(Op::Screen(rows)) => {
-                let glass = view.glass(before.controllers(), guess, rows);
-                (rows_wanted(rows, &glass), rows_of(&glass))
+/// One pass over the capture.
+struct Run<'a> {
+    script: &'a Script,
+    view: &'a View,
+    steps: Steps<'a>,
+    automaton: Automaton<'a>,
+    furthest: Option<Furthest>,
+}
+
+impl Run<'_> {
+    /// `None` if the capture has to be read again.
+    fn attempt(mut self) -> Result<Option<Verdict>, Error> {
+        let mut before = (self.steps.decoder.module().clone(), self.steps.decoder.geometry());
+        // What a pause has been found to leave open, as long as no step comes.
+        let mut undecided = None;
+        let passes = loop {
+            let next = match self.steps.poll()? {
+                Polled::Step(seen) => Some(seen),
+                Polled::End => None,
+                Polled::Reread => return Ok(None),
+                Polled::Pause(pause) => {
+                    let state = Some((self.steps.count, pause.until, pause.is_silent));
+                    match (std::mem::replace(&mut undecided, state) != state)
+                        .then(|| self.judge_pause(pause, &before))
+                    {
+                        Some(Some(passes)) => break passes,
+                        _ => continue,
+                    }
+                }
+            };
+            let outcome = self.take(next, &before);
+            if next.is_none() && outcome.complete && !outcome.is_certain {
+                return Ok(Some(super::unless_stopped(
+                    self.pass(),
+                    self.steps.decoder,
+                    "end the script with `...` to pass at once",
+                )));
             }
-            _ => {
-                let mut expected = before.controllers().clone();
-                rest_of_line(script, at).for_each(|(controller, instruction)| {
-                    expected[controller].execute(instruction)
-                });
-                (
-                    rows_of(&view.glass(&expected, guess, &[])),
-                    rows_of(&view.glass(after.controllers(), guess, &[])),
-                )
+            if outcome.is_certain && (next.is_none() || self.steps.decoder.is_live()) {
+                break true;
             }
+            if next.is_none()
+                || (self.automaton.is_stuck()
+                    && self.furthest.as_ref().is_none_or(|furthest| furthest.pending == 0))
+            {
+                break false;
+            }
+            before.0.clone_from(self.steps.decoder.module());
+            before.1 = self.steps.decoder.geometry();
         };
-    Ok(Verdict::Mismatch(Box::new(mismatch)))
+        let mismatch = (!passes).then(|| self.mismatch());
+        Ok(self.steps.confirm(passes)?.then(|| mismatch.unwrap_or_else(|| self.pass())))
+    }
+
+    fn pass(&self) -> Verdict {
+        Verdict::Match(format!("{} steps match the script", self.steps.count))
+    }
+
+    fn advance(
+        view: &View,
+        automaton: &mut Automaton<'_>,
+        (module, guess): &(Module, Geometry),
+        next: Option<Seen>,
+        end: Option<Time>,
+    ) -> Outcome {
+        let shows = |rows: &[Vec<Cell>]| {
+            view.screens.shows(&view.glass(module.controllers(), *guess, rows), rows)
+        };
+        automaton.advance(&Moment { module, shows: &shows, next, end })
+    }
+
+    /// Takes a step or the end. `before` is the module and its guessed geometry before that.
+    fn take(&mut self, next: Option<Seen>, before: &(Module, Geometry)) -> Outcome {
+        if let Some(furthest) = self.furthest.as_mut().filter(|furthest| furthest.pending > 0) {
+            furthest.pending -=
+                usize::from(matches!(next, Some(Seen { event: Event::Executed(_), .. })));
+            furthest.after.clone_from(self.steps.decoder.module());
+        }
+        if self.automaton.is_stuck() {
+            return Outcome::default();
+        }
+        let outcome =
+            Self::advance(self.view, &mut self.automaton, before, next, self.steps.decoder.end());
+        self.note(&outcome, next, &before.0);
+        outcome
+    }
+
+    /// Behind a gap, many ways fail; the one that got furthest is the one that was meant.
+    fn note(&mut self, outcome: &Outcome, next: Option<Seen>, before: &Module) {
+        let beats = |at: usize, known: &Furthest| {
+            at > known.at || if next.is_some() { self.automaton.is_stuck() } else { at == known.at }
+        };
+        let Some((at, waited)) = outcome
+            .failure
+            .filter(|failure| self.furthest.as_ref().is_none_or(|known| beats(failure.0, known)))
+        else {
+            return;
+        };
+        self.furthest = Some(Furthest {
+            at,
+            waited,
+            seen: next,
+            recent: self.steps.recent.clone(),
+            before: before.clone(),
+            after: self.steps.decoder.module().clone(),
+            pending: rest_of_line(self.script, at).count().saturating_sub(1),
+        });
+    }
+
+    /// Whether a live capture passes, if that no longer depends on what comes.
+    fn judge_pause(&mut self, pause: Pause, before: &(Module, Geometry)) -> Option<bool> {
+        let last = self.steps.recent.back().map(Event::time)?;
+        if self.automaton.is_stuck() {
+            return pause.has_rested_since(last).then_some(false);
+        }
+        // A byte that has begun may yet be in time.
+        let is_mid_byte = ControllerId::ALL
+            .iter()
+            .any(|&id| self.steps.decoder.module().interface(id).is_mid_byte());
+        let until = pause
+            .until
+            .and_then(|until| self.steps.decoder.real_time(until))
+            .filter(|_| !is_mid_byte);
+        let outcome = Self::advance(
+            self.view,
+            &mut self.automaton.clone(),
+            before,
+            None,
+            until.max(Some(last)),
+        );
+        if outcome.is_certain || outcome.has_hope {
+            return outcome.is_certain.then_some(true);
+        }
+        self.note(&outcome, None, &before.0);
+        Some(false)
+    }
+
+    fn mismatch(&mut self) -> Verdict {
+        let (script, view, guess) = (self.script, self.view, self.steps.decoder.geometry());
+        let furthest = self.furthest.take().unwrap_or_else(|| {
+            let (module, recent) = (self.steps.decoder.module().clone(), self.steps.recent.clone());
+            Furthest {
+                at: 0,
+                waited: None,
+                seen: None,
+                recent,
+                before: module.clone(),
+                after: module,
+                pending: 0,
+            }
+        });
+        let mut mismatch = explain(script, &furthest, &self.steps, view.rom);
+        let Furthest { at, before, after, .. } = furthest;
+        (mismatch.expected_screen, mismatch.found_screen) =
+            match script.steps.get(at).map(|step| &step.op) {
+                Some(Op::Screen(rows)) => {
+                    let glass = view.glass(before.controllers(), guess, rows);
+                    (rows_wanted(rows, &glass), rows_of(&glass))
+                }
+                _ => {
+                    let mut expected = before.controllers().clone();
+                    rest_of_line(script, at).for_each(|(controller, instruction)| {
+                        expected[controller].execute(instruction)
+                    });
+                    (
+                        rows_of(&view.glass(&expected, guess, &[])),
+                        rows_of(&view.glass(after.controllers(), guess, &[])),
+                    )
+                }
+            };
+        Verdict::Mismatch(Box::new(mismatch))
+    }
 }

@@ -1,7 +1,7 @@
 //! The page to step through. Everything that it shows is computed here; its scripts only look it up.
 
 use super::{glass, is_visible, picture::Theme};
-use crate::{capture, decode, screens::Comparison};
+use crate::{capture, decode, screens::Comparison, terminal};
 use hd44780_proto::{CgramAddress, DdramAddress, Instruction, Line, Location, Time};
 use hd44780_text::{Blink, Glass};
 use hd44780_trace::{
@@ -15,7 +15,7 @@ use std::{collections::HashMap, hash::Hash, io::Write};
 
 /// Beyond these, the page would be too slow to open.
 const MAX_STEPS: usize = 200_000;
-const MAX_EDGES: usize = 2_000_000;
+pub const MAX_EDGES: usize = 2_000_000;
 const MAX_CHANGES: usize = 6_000_000;
 
 const UNKNOWN: i32 = -1;
@@ -78,7 +78,11 @@ impl Tables {
                 [Blink::Character, Blink::Block].map(|blink| glass.dots(column, row, blink));
             let key = (glass.code(column, row), glass.picture(column, row), plain, blinking);
             let character = || {
-                if glass.is_row_on(row) == Some(false) { ' ' } else { glass.character(column, row) }
+                if glass.is_row_on(row) == Some(false) {
+                    ' '
+                } else {
+                    terminal::character(glass, column, row)
+                }
             };
             self.cells
                 .number(key, |key| json!({ "character": character(), "phases": [key.2, key.3] }))
@@ -95,7 +99,7 @@ impl Tables {
             first.lines() as u8 + 1,
             Instruction::EntryMode(first.entry_mode()),
             first.shift(),
-            decode::state(glass, module).replace("? marks", "checks mark")
+            decode::state(glass, module.backlight()).replace("? marks", "checks mark")
         );
         let mut state = vec![
             i32::from(module.backlight() != Some(false)),

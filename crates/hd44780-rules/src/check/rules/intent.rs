@@ -31,11 +31,13 @@ pub(in crate::check) struct Intent {
     /// The last strobes before the run.
     before: Vec<Nibble>,
     run: Vec<Nibble>,
+    /// A nibble has been left out, so the module is not what this controller is.
+    pub has_slipped: bool,
 }
 
 impl Intent {
     pub fn new(interface: Interface, controller: Controller) -> Self {
-        Self { interface, controller, before: Vec::new(), run: Vec::new() }
+        Self { interface, controller, before: Vec::new(), run: Vec::new(), has_slipped: false }
     }
 
     #[inline]
@@ -74,6 +76,11 @@ impl Intent {
         }
     }
 
+    /// Whether a nibble was left out, or may have to be.
+    pub fn is_in_doubt(&self) -> bool {
+        self.has_slipped || self.run.len() % 2 == 1
+    }
+
     /// The capture's end explains a missing nibble only if it came soon after the last one.
     pub fn finish(&mut self, end: Option<Time>, ledger: &mut Ledger) {
         let idle =
@@ -98,6 +105,7 @@ impl Intent {
                 Slip::Cut if at_end => ledger.add(Fault::EndsMidByte, Severity::Note, nibble.time),
                 _ => ledger.add(Fault::Slip(slip), Severity::Error, nibble.time),
             }
+            self.has_slipped |= !(slip == Slip::Cut && at_end);
             self.execute(0..orphan);
             if slip == Slip::Lost
                 && (nibble.levels.register, nibble.levels.access) == (Register::Data, Access::Write)

@@ -140,6 +140,12 @@ impl LogParser for Pending {
         Ok(())
     }
 
+    fn pause(&mut self, is_silent: bool, log: &mut Log) {
+        if is_silent {
+            self.finish(log);
+        }
+    }
+
     fn finish(&mut self, log: &mut Log) {
         if let Some(Transfer { address, read, bytes }) = self.0.take() {
             log.address(address, read, true);

@@ -5,6 +5,7 @@ mod csv;
 mod dsview;
 mod esphome;
 mod ftrace;
+pub(super) mod raw;
 mod saleae_binary;
 mod saleae_i2c;
 mod saleae_sal;
@@ -63,7 +64,7 @@ fn unrecognised(input: Input) -> ReadError {
         input.head.trim_ascii_start().split(|&byte| byte == b'\n').next().unwrap_or_default();
     let error = match is_binary(&input.head[..input.head.len().min(1_024)]) {
         true => ReadError::file(format!(
-            "this is a binary file, and no capture in a known format: {KNOWN}"
+            "this is a binary file, and no capture in a known format: {KNOWN}; raw samples need --sample-rate"
         )),
         false => ReadError::line(
             1,
@@ -76,7 +77,12 @@ fn unrecognised(input: Input) -> ReadError {
 }
 
 pub(super) fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
-    let mut format = recognised(&input);
+    let mut format = if input.is_raw { None } else { recognised(&input) };
+    if input.is_raw
+        || format.is_none() && input.archive.is_none() && raw::may_be(&input.head, options)
+    {
+        format = Some(&raw::FORMAT);
+    }
     if format.is_none() && input.lengthen_head()? {
         format = recognised(&input);
     }

@@ -46,7 +46,7 @@ fn open(input: Input, _: &ReadOptions) -> Result<Opened, ReadError> {
         }
         for (number, file) in files {
             let name = format!("{prefix}digital_{number}.bin");
-            let sibling = Input::open(&file)
+            let sibling = Input::open(&file, &ReadOptions::default())
                 .map_err(|error| ReadError::new(Position::Member(name.clone(), 0), error.cause))?;
             channels.push(Edges::open(name, sibling.stream)?);
             names.push(format!("Channel {number}"));

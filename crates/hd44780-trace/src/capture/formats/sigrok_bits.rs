@@ -66,14 +66,27 @@ fn open(input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     if names.is_empty() {
         return Err(ReadError::file(format!("sigrok-cli printed no samples; {ADVICE}")));
     }
+    let is_listed = text.lines().filter(|line| !is_aside(line)).count() > names.len();
     let header = text.lines().find(|line| line.starts_with(ACQUISITION));
     let stated = header.and_then(|line| number::rate(line.rsplit_once(" at ")?.1));
     let rate = options.sample_rate.map(|rate| rate.0.into()).or(stated);
     let mut info =
         Info::new("sigrok bits", names.clone(), rate.map_or(Timing::Untimed, Timing::at));
+    info.rests_on_traffic = !is_listed;
     info.notes.extend(rate.is_none().then(|| super::sigrok_session::NO_RATE.into()));
     let (lines, clock) = (Lines::new(input.stream), SampleClock::new(rate));
-    Ok((info, Box::new(Blocks { lines, names, clock, sample: 0, levels: None })))
+    Ok((
+        info,
+        Box::new(Blocks {
+            lines,
+            names,
+            clock,
+            sample: 0,
+            levels: None,
+            block: Vec::new(),
+            index: 0,
+        }),
+    ))
 }
 
 struct Blocks {
@@ -82,13 +95,16 @@ struct Blocks {
     clock: SampleClock,
     sample: u64,
     levels: Option<u64>,
+    /// The samples of the block that is being read, and how many of its lines they have.
+    block: Vec<u64>,
+    index: usize,
 }
 
 impl Blocks {
     /// The levels of all channels at each sample of the next block; `None` at the end.
     fn block(&mut self) -> Result<Option<Vec<u64>>, ReadError> {
-        let (mut samples, mut index) = (Vec::new(), 0);
-        while let Some(expected) = self.names.get(index) {
+        while let Some(expected) = self.names.get(self.index) {
+            let (samples, index) = (&mut self.block, self.index);
             let cut = |lines: &Lines| {
                 lines.error(format!("the file is cut short within a block; {ADVICE}"))
             };
@@ -110,9 +126,10 @@ impl Blocks {
                 .iter_mut()
                 .zip(levels)
                 .for_each(|(all, level)| *all |= u64::from(level) << index);
-            index += 1;
+            self.index += 1;
         }
-        Ok(Some(samples))
+        self.index = 0;
+        Ok(Some(std::mem::take(&mut self.block)))
     }
 }
 

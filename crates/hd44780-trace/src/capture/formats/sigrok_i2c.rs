@@ -149,6 +149,9 @@ struct Decoder {
     done: u64,
     /// A byte whose ACK or NACK may follow.
     unacked: Option<Annotation>,
+    has_acks: bool,
+    /// Its lines have sample numbers, and are not sigrok-cli's, which come in order.
+    needs_sorting: bool,
 }
 
 impl Decoder {
@@ -221,6 +224,8 @@ impl LogParser for Annotations {
         let Some(annotation) = annotation(line)? else { return Ok(()) };
         let (style, sample) = (self.style, start(line, self.in_nanos));
         let decoder = self.decoder(decoder(line))?;
+        decoder.needs_sorting |= sample.is_some() && !decoder.name.starts_with("i2c-");
+        decoder.has_acks |= matches!(annotation, Annotation::Ack(_));
         let sample = sample.unwrap_or(decoder.done);
         if sample < decoder.done {
             return Err(format!(
@@ -232,6 +237,15 @@ impl LogParser for Annotations {
         decoder.held.insert((sample, decoder.count), annotation);
         decoder.release(SORTED, style, log);
         Ok(())
+    }
+
+    fn pause(&mut self, is_silent: bool, log: &mut Log) {
+        for decoder in self.decoders.iter_mut().filter(|decoder| !decoder.needs_sorting) {
+            decoder.release(0, self.style, log);
+            if is_silent && !decoder.has_acks {
+                decoder.settle(true, self.style, log);
+            }
+        }
     }
 
     fn finish(&mut self, log: &mut Log) {

@@ -31,7 +31,10 @@ fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     if head.rows.len() < FEWEST_ROWS && input.lengthen_head()? {
         head = find(&input)?;
     }
+    let is_short = head.rows.len() < 8;
     let (mut info, layout) = layout::arrange(head, options)?;
+    info.rests_on_traffic =
+        is_short || info.time_unit_is_guess || layout.digital < info.channels.len();
     let body = |stream| {
         let mut lines = Lines::new(stream);
         while lines.number < layout.preamble && lines.next()?.is_some() {}

@@ -137,9 +137,18 @@ impl Reader for Body {
     fn read(&mut self, batch: &mut Batch) -> Result<Flow, ReadError> {
         std::mem::swap(batch, &mut self.levels.batch);
         let flow = self.fill();
-        if flow != Ok(Flow::More) {
-            self.levels.report();
-            self.levels.batch.until = Some(self.levels.time());
+        let (time, levels) = (self.levels.time(), &mut self.levels);
+        match &flow {
+            Ok(Flow::More) => {}
+            Err(error) if error.is_pause => {
+                let defined = levels.now.filter(|now| Some(*now) != levels.reported && now.1 == 0);
+                levels.batch.last_so_far = defined.map(|(levels, _)| Change { time, levels });
+                levels.batch.until = Some(time);
+            }
+            _ => {
+                levels.report();
+                levels.batch.until = Some(time);
+            }
         }
         std::mem::swap(batch, &mut self.levels.batch);
         flow

@@ -59,9 +59,10 @@ fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     };
     let mut lines = Lines::new(input.stream);
     lines.skip_to(length)?;
+    let is_design = !header.design.is_flat();
     let body = Body::new(lines, header.identifiers, &channels, scale.unwrap_or(UNTIMED));
     let mut info = Info::new("VCD", channels.names, timing);
     info.notes.extend(scale.err().map(str::to_owned).into_iter().chain(channels.notes));
-    info.selection = channels.selection;
+    (info.selection, info.rests_on_traffic) = (channels.selection, is_design);
     Ok((info, Box::new(body)))
 }

@@ -52,6 +52,9 @@ enum Expect {
     Anything,
     Identifier,
     EndOfComment,
+    /// For an analog channel, sigrok-cli prints `A0: -1.25 V DC` in the midst of its VCD.
+    Reading,
+    Unit,
 }
 
 /// The word at `start`, which white space or a control character ends.
@@ -66,6 +69,10 @@ fn word_ends(window: &[u8; WINDOW]) -> u64 {
         let bytes = u8x16::from_array(bytes);
         ends << 16 | u64::from(bytes.min(u8x16::splat(b' ')).simd_eq(bytes).to_bitmask())
     })
+}
+
+fn is_reading(word: &[u8]) -> bool {
+    str::from_utf8(word).is_ok_and(|word| word.parse::<f64>().is_ok())
 }
 
 #[cold]
@@ -162,6 +169,9 @@ impl Scanner {
         };
         match (std::mem::replace(&mut self.expect, Expect::Anything), word) {
             (Expect::Identifier, _) => set(&self.digits, word)?,
+            (Expect::Reading, _) if is_reading(word) => self.expect = Expect::Unit,
+            (Expect::Unit, [.., b'V']) => {}
+            (Expect::Reading | Expect::Unit, _) => return Err(malformed(word)),
             (Expect::EndOfComment, b"$end") => {}
             (Expect::EndOfComment, _) | (_, b"$comment" | b"$attrbegin") => {
                 self.expect = Expect::EndOfComment
@@ -174,6 +184,8 @@ impl Scanner {
                 self.expect = Expect::Identifier;
             }
             (_, [_, code @ ..]) if Digit::of(&word[..1], 0).is_some() => set(&word[..1], code)?,
+            (_, [.., b':']) => self.expect = Expect::Reading,
+            (_, b"DC" | b"AC") => {}
             _ => return Err(malformed(word)),
         }
         Ok(())
@@ -261,6 +273,7 @@ mod tests {
             &long,
             "$comment 1a #1 $end",
             "r1.5 a",
+            "A0: -1.25 mV DC",
         ];
         let damaged = ["1q", "#", "#7", "#12x", "b2 a", "b a", "1"];
         for _ in 0..500 {

@@ -1,0 +1,139 @@
+//! A logic analyzer, through `sigrok-cli`.
+//!
+//! It is asked for a VCD of all channels: that has their names and the rate, and with `-C` its
+//! release 0.7.2 puts other channels' data under the names.
+
+use anyhow::{Context, anyhow, bail};
+use hd44780_proto::Hertz;
+use hd44780_trace::capture::Stop;
+use std::{
+    io::{self, BufRead, BufReader, Read, Write},
+    process::{Child, ChildStdout, Command, Stdio},
+    sync::{
+        Arc, Mutex, PoisonError,
+        atomic::{AtomicBool, AtomicU64, Ordering},
+    },
+    thread,
+    time::{Duration, Instant},
+};
+
+/// Names the program, where it is not on the path.
+const PROGRAM: &str = "HD44780_SIGROK_CLI";
+/// For this long it may take to end by itself.
+const PATIENCE: Duration = Duration::from_millis(300);
+/// How many of its last messages are kept, and how much of each.
+const MESSAGES: usize = 3;
+const MESSAGE_LENGTH: u64 = 300;
+
+/// What its output has come to.
+#[derive(Default)]
+struct Fate {
+    bytes: AtomicU64,
+    ended_unasked: AtomicBool,
+}
+
+pub struct Samples(ChildStdout, Arc<Fate>, Stop);
+
+impl Read for Samples {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.0.read(buffer)?;
+        self.1.bytes.fetch_add(length as u64, Ordering::Relaxed);
+        self.1.ended_unasked.store(length == 0 && !self.2.is_requested(), Ordering::Relaxed);
+        Ok(length)
+    }
+}
+
+pub struct Analyzer {
+    driver: String,
+    child: Child,
+    fate: Arc<Fate>,
+    stop: Stop,
+    messages: Arc<Mutex<Vec<String>>>,
+    listener: thread::JoinHandle<()>,
+}
+
+fn keep_last_lines(stream: impl Read, kept: &Mutex<Vec<String>>) {
+    let (mut stream, mut line) = (BufReader::new(stream), Vec::new());
+    while (&mut stream)
+        .take(MESSAGE_LENGTH)
+        .read_until(b'\n', &mut line)
+        .is_ok_and(|length| length > 0)
+    {
+        let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
+        kept.push(String::from_utf8_lossy(&std::mem::take(&mut line)).trim().to_owned());
+        let excess = kept.len().saturating_sub(MESSAGES);
+        kept.drain(..excess);
+    }
+}
+
+fn wait_until(mut is_done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_done() && start.elapsed() < PATIENCE {
+        thread::sleep(Duration::from_millis(2));
+    }
+}
+
+impl Analyzer {
+    pub fn start(driver: &str, rate: Hertz, stop: Stop) -> anyhow::Result<(Self, Samples)> {
+        let program = std::env::var_os(PROGRAM).unwrap_or_else(|| "sigrok-cli".into());
+        let mut command = Command::new(&program);
+        command.args([
+            "-d",
+            driver,
+            "--config",
+            &format!("samplerate={}", rate.0),
+            "--continuous",
+            "-O",
+            "vcd",
+        ]);
+        // It ends at any byte on its standard input, and at once if that is the null device.
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // Ctrl-C is for this program, which then ends that one.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut child = command.spawn().map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound => anyhow!(
+                "--analyzer needs {}, which was not found: install sigrok-cli, or name the program in {PROGRAM}",
+                program.display()
+            ),
+            _ => anyhow!("cannot run {}: {error}", program.display()),
+        })?;
+        let (out, errors) =
+            child.stdout.take().zip(child.stderr.take()).context("sigrok-cli has no pipes")?;
+        let (fate, messages) = (Arc::<Fate>::default(), Arc::<Mutex<_>>::default());
+        let kept = messages.clone();
+        let listener = thread::spawn(move || keep_last_lines(errors, &kept));
+        let samples = Samples(out, fate.clone(), stop.clone());
+        Ok((Self { driver: driver.to_owned(), child, fate, stop, messages, listener }, samples))
+    }
+
+    /// Fails if it has ended by itself. After an overrun it does so with no word and status 0.
+    pub fn check(&mut self) -> anyhow::Result<()> {
+        if !self.fate.ended_unasked.load(Ordering::Relaxed) {
+            return Ok(());
+        }
+        wait_until(|| self.listener.is_finished());
+        let messages = self.messages.lock().unwrap_or_else(PoisonError::into_inner);
+        let said: String =
+            messages.iter().map(|line| format!("\nsigrok-cli said: {line}")).collect();
+        let driver = &self.driver;
+        match self.fate.bytes.load(Ordering::Relaxed) {
+            0 => bail!(
+                "no capture came from the analyzer {driver}{said}\nCheck that `sigrok-cli --scan` lists it, that no other program has it open, and that it can do this --sample-rate."
+            ),
+            _ => bail!(
+                "the analyzer {driver} has stopped by itself{said}\nIt was unplugged, or USB could not keep up: try another port, or a lower --sample-rate."
+            ),
+        }
+    }
+}
+
+impl Drop for Analyzer {
+    fn drop(&mut self) {
+        self.stop.request();
+        // Each of these fails only if it has gone already.
+        let _ = self.child.stdin.take().map(|mut stdin| stdin.write_all(b"\n"));
+        wait_until(|| !matches!(self.child.try_wait(), Ok(None)));
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+}

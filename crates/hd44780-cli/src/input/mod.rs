@@ -1,0 +1,165 @@
+//! Where a capture comes from: a file, a pipe, or an analyzer.
+
+mod analyzer;
+mod progress;
+
+pub use progress::ProgressBar;
+
+use crate::{capture::name, output_file, values};
+use analyzer::Analyzer;
+use anyhow::Context;
+use hd44780_proto::{Hertz, Time};
+use hd44780_trace::capture::{Capture, Haste, Live, ReadOptions, Stop};
+use std::{
+    fs::File,
+    io::{self, Read},
+    path::{Path, PathBuf},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    thread,
+    time::Duration,
+};
+
+const LIVE: &str = "Live captures";
+/// What a shell reports for a program that Ctrl-C has killed.
+const INTERRUPTED: i32 = 130;
+
+#[derive(Clone, clap::Args)]
+pub struct InputArgs {
+    /// The capture, in any known format; `-` is standard input
+    #[arg(required_unless_present = "analyzer")]
+    pub capture: Option<PathBuf>,
+    /// Capture with sigrok-cli and this driver, such as fx2lafw, in place of a file
+    #[arg(long, value_name = "DRIVER", help_heading = LIVE)]
+    pub analyzer: Option<String>,
+    /// Stop a pipe or an analyzer after this time, such as 30s
+    #[arg(long, value_name = "TIME", value_parser = values::positive_time, help_heading = LIVE)]
+    pub timeout: Option<Time>,
+    /// Keep the capture in this file: text as it comes, and an analyzer's or raw samples as a VCD
+    #[arg(long, value_name = "FILE", help_heading = LIVE)]
+    record: Option<PathBuf>,
+}
+
+/// What a command wants of a live capture.
+#[derive(Clone, Copy)]
+pub struct Wishes {
+    pub haste: Haste,
+    /// The command runs until it is stopped, so Ctrl-C is no reason to die.
+    pub is_endless: bool,
+    /// For an analyzer, unless the user gives one.
+    pub rate: Hertz,
+}
+
+/// Keeps a capture's source going until it is dropped.
+#[derive(Default)]
+pub struct Input {
+    pub stop: Stop,
+    timed_out: Arc<AtomicBool>,
+    analyzer: Option<Analyzer>,
+}
+
+impl Input {
+    pub fn has_timed_out(&self) -> bool {
+        self.timed_out.load(Ordering::Relaxed)
+    }
+
+    /// Fails if an analyzer has ended by itself, which is never a whole capture.
+    pub fn check(&mut self) -> anyhow::Result<()> {
+        self.analyzer.as_mut().map_or(Ok(()), Analyzer::check)
+    }
+
+    fn stop_after(&self, time: Time) {
+        let (stop, timed_out) = (self.stop.clone(), self.timed_out.clone());
+        thread::spawn(move || {
+            thread::sleep(Duration::from_nanos(time.0.unsigned_abs()));
+            timed_out.store(!stop.is_requested(), Ordering::Relaxed);
+            stop.request();
+        });
+    }
+
+    /// A second signal ends the program at once.
+    fn stop_on_signals(&self) -> anyhow::Result<()> {
+        let (stop, mut signals) = (self.stop.clone(), 0);
+        let handler = move || {
+            signals += 1;
+            if signals > 1 {
+                std::process::exit(INTERRUPTED);
+            }
+            stop.request();
+        };
+        ctrlc::set_handler(handler).context("cannot catch Ctrl-C")
+    }
+}
+
+/// Whether reading it can keep one waiting, as a pipe can and a file cannot.
+fn is_stream(path: &Path) -> bool {
+    let metadata = match path == Path::new("-") {
+        true => same_file::Handle::stdin().and_then(|stdin| stdin.as_file().metadata()),
+        false => path.metadata(),
+    };
+    metadata.is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+}
+
+impl InputArgs {
+    pub fn name(&self) -> String {
+        match (&self.analyzer, &self.capture) {
+            (Some(driver), _) => format!("analyzer {}", hd44780_trace::printable(driver)),
+            (None, path) => name(path.as_deref().unwrap_or(Path::new(""))),
+        }
+    }
+
+    /// Opens the capture. If that fails, `input` may know why.
+    pub fn open(
+        &self,
+        options: &ReadOptions,
+        wishes: Wishes,
+        input: &mut Input,
+    ) -> anyhow::Result<Capture> {
+        let stream: Box<dyn Read + Send> = match (self.analyzer.as_deref(), self.capture.as_deref())
+        {
+            (Some(_), Some(path)) => {
+                anyhow::bail!("{}: give a capture or --analyzer, not both", name(path))
+            }
+            (Some(driver), None) => {
+                let (analyzer, stream) = Analyzer::start(
+                    driver,
+                    options.sample_rate.unwrap_or(wishes.rate),
+                    input.stop.clone(),
+                )?;
+                input.analyzer = Some(analyzer);
+                Box::new(stream)
+            }
+            (None, path) => {
+                let path = path.context("there is no capture")?;
+                match (path == Path::new("-"), is_stream(path) || self.record.is_some()) {
+                    (true, true) => Box::new(io::stdin()),
+                    (true, false) => {
+                        return Capture::from_reader_with(io::stdin(), options)
+                            .with_context(|| self.name());
+                    }
+                    (false, true) => Box::new(File::open(path).with_context(|| self.name())?),
+                    (false, false) => {
+                        return Capture::open_with(path, options).with_context(|| self.name());
+                    }
+                }
+            }
+        };
+        let mut live = Live::default();
+        (live.haste, live.stop) = (wishes.haste, input.stop.clone());
+        if let Some(path) = &self.record {
+            live.record =
+                Some(Box::new(output_file::create_growing(path, self.capture.as_deref())?));
+        }
+        if wishes.is_endless
+            || self.analyzer.is_some()
+            || self.timeout.is_some()
+            || self.record.is_some()
+        {
+            input.stop_on_signals()?;
+        }
+        self.timeout.into_iter().for_each(|time| input.stop_after(time));
+        Capture::live(stream, options, live).with_context(|| self.name())
+    }
+}

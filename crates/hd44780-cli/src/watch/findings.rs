@@ -1,0 +1,39 @@
+//! The findings of a capture that goes on, each once.
+
+use hd44780_trace::{
+    Decoder,
+    check::{Finding, Rule, Severity},
+};
+use std::time::{Duration, Instant};
+
+/// A report takes milliseconds, and gets this small a part of the time.
+const SHARE: u32 = 50;
+const SHORTEST_REST: Duration = Duration::from_millis(100);
+
+#[derive(Default)]
+pub struct Findings {
+    /// There were events since the last report.
+    pub are_stale: bool,
+    next_report: Option<Instant>,
+    told: Vec<(Rule, Severity)>,
+}
+
+impl Findings {
+    /// The warnings and errors of rules that had none so far. Unless it `is_last`, it may put the
+    /// search off.
+    pub fn take_new(&mut self, decoder: &Decoder, is_last: bool) -> Vec<Finding> {
+        let start = Instant::now();
+        if !self.are_stale || (!is_last && self.next_report.is_some_and(|next| start < next)) {
+            return Vec::new();
+        }
+        let mut findings = decoder.report().findings;
+        (self.are_stale, self.next_report) =
+            (false, Some(start + SHORTEST_REST.max(SHARE * start.elapsed())));
+        let kind = |finding: &Finding| (finding.rule, finding.severity);
+        findings.retain(|finding| {
+            finding.severity > Severity::Note && !self.told.contains(&kind(finding))
+        });
+        self.told.extend(findings.iter().map(kind));
+        findings
+    }
+}

@@ -1,0 +1,112 @@
+//! The automaton against a plain one, which keeps each position with each time on its own.
+
+use super::{masks::accepts, *};
+use crate::{Decoder, Options, capture::Capture, script::Script, verify::steps::Steps};
+use std::collections::BTreeSet;
+
+/// A position, and for a gap with bounds when it was entered.
+type Thread = (usize, Option<Time>);
+
+fn plain_step(
+    steps: &[Step],
+    threads: BTreeSet<Thread>,
+    since: Option<Time>,
+    moment: &Moment<'_>,
+) -> (BTreeSet<Thread>, bool) {
+    let until = moment.next.map(|seen| seen.began).or(moment.end);
+    let (mut stack, mut seen, mut next) =
+        (Vec::from_iter(threads), BTreeSet::new(), BTreeSet::new());
+    let mut complete = false;
+    while let Some(thread @ (at, entered)) = stack.pop() {
+        complete |= at == steps.len();
+        let Some(step) = steps.get(at).filter(|_| seen.insert(thread)) else { continue };
+        let waited = until.zip(entered).map(|(until, entered)| until - entered);
+        let pause = Pause { waited, is_first: entered.is_none(), has_step: moment.next.is_some() };
+        let onward: &[usize] = match step.op {
+            Op::Skip { distance, .. } => &[at + 1, at + distance],
+            Op::Back(distance) => &[at - distance],
+            Op::Wait(bounds) | Op::Gap { bounds: Some(bounds), .. } if pause.fits(bounds) => {
+                &[at + 1]
+            }
+            Op::Gap { bounds: None, .. } | Op::Text(_) | Op::Settings => &[at + 1],
+            Op::Screen(ref rows) if (moment.shows)(rows) => &[at + 1],
+            _ => &[],
+        };
+        stack.extend(onward.iter().map(|&at| (at, since)));
+        if let Some(seen) = moment.next {
+            let (stays, moves) = accepts(&step.op, &seen.event, moment.module);
+            let now = Some(seen.event.time());
+            let is_timed = matches!(step.op, Op::Gap { bounds: Some(_), .. });
+            next.extend(stays.then_some((at, if is_timed { entered } else { now })));
+            next.extend(moves.then_some((at + 1, now)));
+        }
+    }
+    (next, complete)
+}
+
+fn block(random: &mut fastrand::Rng, depth: u8) -> String {
+    let statement = |_| match random.u8(..14) {
+        0 => "...\n".into(),
+        1 | 2 => format!("...\nwait {}\n", ["2ms", "..3ms", "2ms..9ms"][random.usize(..3)]),
+        3 => format!("wait {}\n", ["2ms", "..3ms"][random.usize(..2)]),
+        4 | 5 => "any\n".into(),
+        6 => "write *\n".into(),
+        7 => "screen \"\"\n".into(),
+        8 | 9 if depth < 2 => {
+            let counts = ["0..2", "1..", "3", "0..40", "1..3"][random.usize(..5)];
+            format!("repeat {counts} {{\n{}}}\n", block(random, depth + 1))
+        }
+        _ => format!("write {}\n", ["\"a\"", "\"b\"", "?"][random.usize(..3)]),
+    };
+    (0..3 - usize::from(depth.min(1))).map(statement).collect()
+}
+
+/// Up to 30 letters on eight lines, with pauses of 1 to 5 ms.
+fn capture(random: &mut fastrand::Rng) -> Decoder {
+    let mut csv = String::from("Time [ms],RS,E,DB0,DB1,DB2,DB3,DB4,DB5,DB6,DB7\n");
+    let mut time = 0;
+    for _ in 0..random.u8(1..30) {
+        let letter = b'a' + random.u8(..2);
+        let data: String = (0..8).map(|bit| format!(",{}", letter >> bit & 1)).collect();
+        csv += &format!("{time}.0,1,0{data}\n{time}.1,1,1{data}\n{time}.2,1,0{data}\n");
+        time += random.u32(1..=5);
+    }
+    let options = Options { bus: "parallel8".parse().ok(), ..Options::default() };
+    Decoder::new(Capture::from_reader(std::io::Cursor::new(csv)).unwrap(), &options).unwrap()
+}
+
+#[test]
+fn it_agrees_with_the_plain_one() {
+    let (mut random, mut matches) = (fastrand::Rng::with_seed(15), 0);
+    for _ in 0..1_500 {
+        let text = block(&mut random, 0) + ["", "...\n"][random.usize(..2)];
+        let Ok(script) = Script::parse(&text, None) else { continue };
+        let mut decoder = capture(&mut random);
+        let (mut steps, mut automaton) =
+            (Steps::new(&mut decoder, false, false), Automaton::new(&script.steps));
+        let (mut threads, mut since, mut was_certain) = (BTreeSet::from([(0, None)]), None, false);
+        loop {
+            let (module, is_shown) = (steps.decoder.module().clone(), random.bool());
+            let next = steps.next().unwrap();
+            let moment =
+                Moment { module: &module, shows: &|_| is_shown, next, end: steps.decoder.end() };
+            let was_stuck = automaton.is_stuck();
+            let (outcome, complete);
+            (outcome, (threads, complete)) =
+                (automaton.advance(&moment), plain_step(&script.steps, threads, since, &moment));
+            assert_eq!(outcome.complete, complete, "{text}");
+            assert!(complete || !was_certain, "{text}");
+            assert!(
+                was_stuck || complete || !automaton.is_stuck() || outcome.failure.is_some(),
+                "{text}"
+            );
+            (since, was_certain) =
+                (next.map(|seen| seen.event.time()), was_certain || outcome.is_certain);
+            if next.is_none() {
+                matches += usize::from(complete);
+                break;
+            }
+        }
+    }
+    assert!((200..1_300).contains(&matches), "{matches}");
+}
