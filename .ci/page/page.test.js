@@ -42,12 +42,13 @@ async function open(capture) {
  * Records a script on the simulator.
  * @param {string} name
  * @param {string} script
+ * @param {string} [bus]
  * @returns {string}
  */
-function record(name, script) {
+function record(name, script, bus = 'parallel8') {
   const [source, capture] = [join(folder, 'script.lcd'), join(folder, name)];
   writeFileSync(source, `startup\ndisplay on\n${script}\n`);
-  hd44780('play', source, '--device', 'sim', '--bus', 'parallel8', '--geometry', '16x2', '--record', capture);
+  hd44780('play', source, '--device', 'sim', '--bus', bus, '--geometry', '16x2', '--record', capture);
   return capture;
 }
 
@@ -121,4 +122,63 @@ test('search finds one word among 100,000 instructions, of which few are in the 
   assert.equal(await page.textContent('#found'), '1 of 1');
   assert.match(await page.textContent('#position'), /^500\d\d\//);
   assert.ok((await page.locator('#list .step').count()) < 100);
+});
+
+/**
+ * What the waveform's lanes are labelled with.
+ * @param {Page} page
+ * @returns {Promise<Record<string, string>>}
+ */
+const lanes = async (page) => Object.fromEntries((await page.getAttribute('#waveform', 'aria-description')).split('\n').map((line) => line.split(': ')));
+
+test('characters are joined into a string, in which each can be chosen', async () => {
+  const page = await open(record('string.vcd', 'write "Hello"\ngoto 0x40\nwrite "you"'));
+  const listed = await page.locator('#list .step').allTextContents();
+  assert.deepEqual(listed.slice(-3).map((row) => row.split(' ms')[1]), ['write "Hello"', 'goto 0x40', 'write "you"']);
+  await page.click('#list span:text-is("e")');
+  assert.deepEqual([await rows(page), await page.textContent('#list mark')], [['He', ''], 'e']);
+});
+
+test('a backpack shows SCL and SDA with their bytes, under the text and a ruler', async () => {
+  const page = await open(record('backpack.vcd', 'write "Hi"', 'pcf8574'));
+  const near = await lanes(page);
+  assert.deepEqual(Object.keys(near).slice(0, 6), ['Time', 'Text', 'Byte', 'I2C', 'SCL', 'SDA']);
+  // 0x69 in two nibbles, with the backlight and RS, and E high and then low.
+  assert.match(near.I2C, /6D, 69, 9D, 99$/);
+  assert.match(near.Text, /write "Hi"$/);
+  assert.match(near.Byte, /48 H, 69 i$/);
+  const spacing = (lane) => lane.split(', ').map(parseFloat).reduce((a, b, index) => (index === 1 ? b - a : a));
+  await page.click('#zoom-in', { clickCount: 2 });
+  assert.ok(spacing((await lanes(page)).Time) < spacing(near.Time));
+  await page.click('#zoom-all');
+  assert.match((await lanes(page)).Time, /^0 ms, /);
+});
+
+test('two cursors snap to edges and measure the time between them', async () => {
+  // One strobe of 730 ns, written by hand.
+  const wires = ['RS', 'RW', 'E', ...Array.from({ length: 8 }, (_, bit) => `D${bit}`)];
+  const header = wires.map((name, index) => `$var wire 1 ${String.fromCharCode(65 + index)} ${name} $end`).join('\n');
+  const capture = join(folder, 'strobe.vcd');
+  writeFileSync(capture, `$timescale 1 ns $end\n${header}\n$enddefinitions $end\n#0 0A 0B 0C 1D 0E 0F 0G 0H 0I 0J 0K\n#270 1C\n#1000 0C\n#1300\n`);
+  const page = await open(capture);
+  await page.click('#zoom-all');
+  const { width } = await page.locator('#waveform').boundingBox();
+  const y = 31 + 22 * (Object.keys(await lanes(page)).indexOf('E') - 1);
+  const at = (nanos, off) => ({ position: { x: 40 + ((width - 42) * (nanos + 20)) / 1040 + off, y } });
+  await page.click('#waveform', at(270, 4));
+  await page.click('#waveform', at(1000, -4));
+  assert.equal(await page.textContent('#measure'), 'A to B: 730 ns (1.37 MHz)');
+});
+
+test('on a phone the findings come first, and nothing runs off the edge', async () => {
+  const page = await open('traces/faults/reversed-ribbon_16x2.vcd');
+  await page.setViewportSize({ width: 360, height: 740 });
+  await page.click('#findings button');
+  const top = async (selector) => (await page.locator(selector).boundingBox()).y;
+  assert.ok((await top('#findings')) < (await top('#glass')));
+  const wide = await page.evaluate(() => {
+    const isWide = (part) => part.getBoundingClientRect().right > innerWidth || (!part.matches('.step') && part.scrollWidth > part.clientWidth + 1);
+    return Array.from(document.querySelectorAll('body *')).filter(isWide).map((part) => part.id || part.className || part.tagName);
+  });
+  assert.deepEqual(wide, []);
 });

@@ -47,7 +47,7 @@ pub struct Args {
 
 enum Expected {
     Script(Script),
-    Capture(Capture),
+    Capture(Box<Capture>),
 }
 
 /// The start of a file, enough to hold any script, and the rest of it.
@@ -75,7 +75,7 @@ fn read_expected(path: &Path, rom: Option<&'static Rom>) -> anyhow::Result<Expec
         .then(|| Capture::open(path))
         .filter(|opened| !opened.as_ref().is_err_and(|error| error.unrecognised))
     {
-        return opened.map(Expected::Capture).with_context(|| capture::name(path));
+        return opened.map(Box::new).map(Expected::Capture).with_context(|| capture::name(path));
     }
     let (bytes, rest) = head(path).with_context(|| capture::name(path))?;
     let mistake = match Script::from_bytes(&bytes, rom) {
@@ -89,7 +89,7 @@ fn read_expected(path: &Path, rom: Option<&'static Rom>) -> anyhow::Result<Expec
         Capture::from_reader(io::Cursor::new(bytes).chain(rest))
     } {
         Err(error) if error.unrecognised || empty => Err(script_error(path, &mistake)),
-        opened => opened.map(Expected::Capture).with_context(|| capture::name(path)),
+        opened => opened.map(Box::new).map(Expected::Capture).with_context(|| capture::name(path)),
     }
 }
 
@@ -235,7 +235,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
         }
         Some((Expected::Script(script), _)) => verify::script(&mut decoder, &script),
         Some((Expected::Capture(other), path)) => {
-            let mut other = Decoder::new(other, &args.capture.module_options())
+            let mut other = Decoder::new(*other, &args.capture.module_options())
                 .with_context(|| capture::name(path))?;
             capture::notes(&other).into_iter().for_each(|note| remark(&capture::name(path), note));
             let inferred = other.detection().inferred && inferences.is_empty();

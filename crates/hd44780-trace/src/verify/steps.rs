@@ -73,8 +73,8 @@ impl<'a> Steps<'a> {
     /// Reads on until a verdict can be given, and returns whether the reading still stands. A file
     /// is read to its end before it passes, as damage anywhere must be reported.
     pub fn confirm(&mut self, passes: bool) -> Result<bool, ReadError> {
-        let (start, is_live) = (Instant::now(), self.decoder.is_live());
-        while passes || is_live {
+        let start = Instant::now();
+        while passes || self.decoder.is_live() {
             match self.poll()? {
                 Polled::Reread => return Ok(false),
                 Polled::Pause(pause)

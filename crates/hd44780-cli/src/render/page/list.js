@@ -1,4 +1,4 @@
-/* global element */
+/* global element, lastAtOrBefore */
 /* exported StepList */
 
 /** The instructions. Only the rows in view exist, however many there are. */
@@ -15,8 +15,11 @@ class StepList {
     this.timeline = timeline;
     this.selected = 0;
     this.sheet = container.appendChild(element('div', ''));
-    this.sheet.style.height = `${timeline.times.length * StepList.ROW}px`;
-    this.sheet.addEventListener('click', (event) => choose(Math.floor((event.clientY - this.sheet.getBoundingClientRect().top) / StepList.ROW)));
+    this.sheet.style.height = `${timeline.capture.rowLengths.length * StepList.ROW}px`;
+    this.sheet.addEventListener('click', (event) => {
+      const chosen = event.target instanceof Element && event.target.closest('[data-step]');
+      if (chosen) choose(Number(chosen.getAttribute('data-step')));
+    });
     container.addEventListener('scroll', () => this.draw());
     new ResizeObserver(() => this.draw()).observe(container);
   }
@@ -24,7 +27,7 @@ class StepList {
   /** @param {number} step */
   select(step) {
     const { container } = this;
-    const top = step * StepList.ROW;
+    const top = lastAtOrBefore(this.timeline.rowStarts, step) * StepList.ROW;
     if (top < container.scrollTop || top + StepList.ROW > container.scrollTop + container.clientHeight) {
       container.scrollTop = top - container.clientHeight / 2;
     }
@@ -32,18 +35,32 @@ class StepList {
     this.draw();
   }
 
+  /**
+   * @param {number} index
+   * @returns {HTMLElement}
+   */
+  row(index) {
+    const { timeline, selected } = this;
+    const [first, last] = [timeline.rowStarts[index], timeline.rowStarts[index + 1] - 1];
+    const pieces = timeline.pieces(index).map(({ text, step }) => {
+      if (step === null) return text;
+      const character = element(step === selected ? 'mark' : 'span', '', text);
+      character.dataset.step = String(step);
+      return character;
+    });
+    const row = element('div', 'step', element('time', '', timeline.label(first)), ...pieces);
+    row.title = row.textContent ?? '';
+    row.dataset.step = String(last);
+    row.style.top = `${index * StepList.ROW}px`;
+    row.setAttribute('role', 'option');
+    row.setAttribute('aria-selected', String(first <= selected && selected <= last));
+    return row;
+  }
+
   draw() {
     const { container, timeline } = this;
     const first = Math.floor(container.scrollTop / StepList.ROW);
-    const count = Math.min(Math.ceil(container.clientHeight / StepList.ROW) + 1, timeline.times.length - first);
-    const rows = Array.from({ length: count }, (_, index) => {
-      const step = first + index;
-      const row = element('div', 'step', element('span', '', timeline.label(step)), timeline.text(step));
-      row.style.top = `${step * StepList.ROW}px`;
-      row.setAttribute('role', 'option');
-      row.setAttribute('aria-selected', String(step === this.selected));
-      return row;
-    });
-    this.sheet.replaceChildren(...rows);
+    const count = Math.min(Math.ceil(container.clientHeight / StepList.ROW) + 1, timeline.capture.rowLengths.length - first);
+    this.sheet.replaceChildren(...Array.from({ length: count }, (_, index) => this.row(first + index)));
   }
 }

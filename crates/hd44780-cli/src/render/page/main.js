@@ -20,7 +20,7 @@ class Viewer {
   constructor(capture) {
     this.capture = capture;
     this.timeline = new Timeline(capture);
-    this.waveform = new Waveform(byId('waveform', HTMLCanvasElement), this.timeline);
+    this.waveform = new Waveform(byId('waveform', HTMLCanvasElement), byId('measure', HTMLElement), capture);
     this.list = new StepList(byId('list', HTMLElement), this.timeline, (step) => this.jump(step));
     this.scrub = byId('scrub', HTMLInputElement);
     this.last = this.timeline.times.length - 1;
@@ -130,6 +130,9 @@ class Viewer {
     byId('back', HTMLElement).addEventListener('click', () => this.jump(this.step - 1));
     byId('forward', HTMLElement).addEventListener('click', () => this.jump(this.step + 1));
     byId('play', HTMLElement).addEventListener('click', () => this.toggle());
+    byId('zoom-in', HTMLElement).addEventListener('click', () => this.waveform.zoom(1 / 2));
+    byId('zoom-out', HTMLElement).addEventListener('click', () => this.waveform.zoom(2));
+    byId('zoom-all', HTMLElement).addEventListener('click', () => this.waveform.showAll());
     this.scrub.addEventListener('input', () => {
       const value = this.scrub.valueAsNumber;
       this.jump(lastAtOrBefore(times, times[0] + ((times[this.last] - times[0]) * value) / Number(this.scrub.max)));
@@ -145,6 +148,7 @@ class Viewer {
       }
       if (event.ctrlKey || event.altKey || event.metaKey || event.target instanceof HTMLSelectElement) return;
       if (event.key in distances) this.jump(this.step + distances[event.key]);
+      else if (event.key === '+' || event.key === '-') this.waveform.zoom(event.key === '+' ? 1 / 2 : 2);
       else if (event.key === '/') search.focus();
       else if (event.key === ' ' && !(event.target instanceof HTMLButtonElement)) this.toggle();
       else return;

@@ -1,187 +1,49 @@
 //! The page to step through. Everything that it shows is computed here; its scripts only look it up.
 
-use super::{glass, is_visible, picture::Theme};
-use crate::{capture, decode, screens::Comparison, terminal};
-use hd44780_proto::{CgramAddress, DdramAddress, Instruction, Line, Location, Time};
-use hd44780_text::{Blink, Glass};
-use hd44780_trace::{
-    Decoder,
-    check::Report,
-    script::describe,
-    stage::{Event, Module},
-};
-use serde_json::json;
-use std::{collections::HashMap, hash::Hash, io::Write};
+mod recording;
+mod tables;
 
-/// Beyond these, the page would be too slow to open.
-const MAX_STEPS: usize = 200_000;
-pub const MAX_EDGES: usize = 2_000_000;
+pub use recording::{MAX_EDGES, Recording};
+
+use super::{glass, picture::Theme};
+use crate::{capture, screens::Comparison};
+use hd44780_proto::{Line, Time};
+use hd44780_text::Glass;
+use hd44780_trace::{Decoder, check::Report};
+use recording::Span;
+use serde_json::{Value, json};
+use std::io::Write;
+use tables::Tables;
+
+/// Beyond this, the page would be too slow to open.
 const MAX_CHANGES: usize = 6_000_000;
-
-const UNKNOWN: i32 = -1;
-
-struct Step {
-    time: Time,
-    text: String,
-    /// What a write puts in DDRAM, which search looks through as running text.
-    character: Option<char>,
-    polls: u32,
-    module: Module,
-}
-
-#[derive(Default)]
-pub struct Recording {
-    steps: Vec<Step>,
-    edges: Vec<(Time, u16)>,
-    /// When the first thing was left out, and how many steps were.
-    cut: Option<(Time, usize)>,
-}
-
-/// Numbers each distinct value once.
-struct Table<K, V> {
-    numbers: HashMap<K, i32>,
-    values: Vec<V>,
-}
-
-impl<K: Hash + Eq, V> Table<K, V> {
-    fn new() -> Self {
-        Self { numbers: HashMap::new(), values: Vec::new() }
-    }
-
-    fn number(&mut self, key: K, value: impl FnOnce(&K) -> V) -> i32 {
-        *self.numbers.entry(key).or_insert_with_key(|key| {
-            self.values.push(value(key));
-            self.values.len() as i32 - 1
-        })
-    }
-}
-
-type Dots = Option<[u8; 11]>;
-
-struct Tables {
-    cells: Table<(Option<u8>, Dots, Dots, Dots), serde_json::Value>,
-    texts: Table<String, String>,
-}
-
-impl Tables {
-    fn text(&mut self, text: String) -> i32 {
-        self.texts.number(text, String::clone)
-    }
-
-    /// The cells of a glass, row by row.
-    fn cells(&mut self, glass: &Glass<'_>) -> Vec<i32> {
-        let geometry = glass.geometry();
-        let places = (0..geometry.rows())
-            .flat_map(|row| (0..geometry.columns()).map(move |column| (column, row)));
-        let number = |(column, row)| {
-            let [plain, blinking] =
-                [Blink::Character, Blink::Block].map(|blink| glass.dots(column, row, blink));
-            let key = (glass.code(column, row), glass.picture(column, row), plain, blinking);
-            let character = || {
-                if glass.is_row_on(row) == Some(false) {
-                    ' '
-                } else {
-                    terminal::character(glass, column, row)
-                }
-            };
-            self.cells
-                .number(key, |key| json!({ "character": character(), "phases": [key.2, key.3] }))
-        };
-        places.map(number).collect()
-    }
-
-    /// All that the page shows of one moment, as numbers: the layout is described in `timeline.js`.
-    fn state(&mut self, glass: &Glass<'_>, module: &Module) -> Vec<i32> {
-        let geometry = glass.geometry();
-        let first = &module.controllers()[0];
-        let summary = format!(
-            "{}-line, {}, shift {}{}",
-            first.lines() as u8 + 1,
-            Instruction::EntryMode(first.entry_mode()),
-            first.shift(),
-            decode::state(glass, module.backlight()).replace("? marks", "checks mark")
-        );
-        let mut state = vec![
-            i32::from(module.backlight() != Some(false)),
-            glass.font().rows().into(),
-            self.text(summary),
-        ];
-        state.extend(self.cells(glass));
-        for controller in module.controllers().iter().take(geometry.controllers().len()) {
-            let lines = controller.lines();
-            state.push(DdramAddress::from_index(40, lines).get().into());
-            state.push(controller.location().map_or(UNKNOWN, |location| match location {
-                Location::Ddram(address) => address.index(lines).into(),
-                Location::Cgram(address) => 80 + i32::from(address.get()),
-            }));
-            let ddram =
-                (0..80).map(|index| controller.ddram(DdramAddress::from_index(index, lines)));
-            let cgram = (0..64).map(|address| controller.cgram(CgramAddress::new(address)?));
-            state.extend(ddram.chain(cgram).map(|byte| byte.map_or(UNKNOWN, i32::from)));
-        }
-        state
-    }
-}
 
 fn differences(times: impl Iterator<Item = Time>) -> Vec<i64> {
     times.scan(0, |last, time| Some(time.0 - std::mem::replace(last, time.0))).collect()
 }
 
-impl Recording {
-    pub fn observe(&mut self, event: &Event, decoder: &Decoder) {
-        if self.steps.len() >= MAX_STEPS || self.edges.len() >= MAX_EDGES {
-            if is_visible(event) {
-                self.cut.get_or_insert((event.time(), 0)).1 += 1;
-            }
-            return;
-        }
-        let (rom, mut polls, mut character) = (decoder.options().rom, 0, None);
-        let text = match *event {
-            Event::Lines { time, levels } => return self.edges.push((time, levels)),
-            Event::Backlight { on, .. } => format!("backlight {}", if on { "on" } else { "off" }),
-            Event::PowerOn(_) => "power on".into(),
-            Event::Undefined { signal, .. } => format!("{signal} undefined"),
-            Event::Executed(executed) => {
-                let undefined = executed.undefined();
-                match executed.transfer.decode() {
-                    _ if undefined.is_some() => {}
-                    Instruction::ReadStatus => {
-                        polls = 1 + self
-                            .steps
-                            .pop_if(|last| last.polls > 0)
-                            .map_or(0, |last| last.polls)
-                    }
-                    Instruction::WriteData(code)
-                        if !matches!(executed.location, Some(Location::Cgram(_))) =>
-                    {
-                        character = rom.decode(code)
-                    }
-                    _ => {}
-                }
-                let remarks = [
-                    (executed.lone_nibble, "nibble".to_owned()),
-                    (executed.controller.index() > 0, "controller 2".into()),
-                    (undefined.is_some(), format!("{} undefined", undefined.unwrap_or_default())),
-                    (polls > 1, format!("{polls} polls")),
-                ];
-                remarks
-                    .into_iter()
-                    .filter(|remark| remark.0)
-                    .fold(describe(&executed, rom), |text, remark| {
-                        format!("{text}  ({})", remark.1)
-                    })
-            }
-            _ => return,
-        };
-        self.steps.push(Step {
-            time: event.time(),
-            text,
-            character,
-            polls,
-            module: decoder.module().clone(),
-        });
-    }
+/// A row of labelled boxes in the waveform.
+fn lane<'a>(spans: impl Iterator<Item = &'a Span> + Clone, tables: &mut Tables) -> Value {
+    json!({
+        "ends": differences(spans.clone().map(|span| span.end)),
+        "lengths": spans.clone().map(|span| (span.end - span.start).0).collect::<Vec<_>>(),
+        "texts": spans.map(|span| tables.text(span.text.clone())).collect::<Vec<_>>(),
+    })
+}
 
+/// Rows of levels in the waveform.
+fn signals(
+    lines: impl Iterator<Item = (String, u8)>,
+    edges: impl Iterator<Item = (Time, u64)> + Clone,
+) -> Value {
+    json!({
+        "lines": lines.map(|(name, bit)| json!({ "name": name, "bit": bit })).collect::<Vec<_>>(),
+        "times": differences(edges.clone().map(|edge| edge.0)),
+        "levels": edges.map(|edge| edge.1).collect::<Vec<_>>(),
+    })
+}
+
+impl Recording {
     /// Returns what had to be left out.
     pub fn write(
         &self,
@@ -191,7 +53,7 @@ impl Recording {
         theme: Theme,
         out: &mut dyn Write,
     ) -> anyhow::Result<Option<String>> {
-        let mut tables = Tables { cells: Table::new(), texts: Table::new() };
+        let mut tables = Tables::new();
         let (mut state, mut changes, mut counts, mut texts) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for step in &self.steps {
@@ -243,7 +105,14 @@ impl Recording {
             .map
             .connected()
             .filter(|pin| pin.0 != Line::Backlight)
-            .map(|(line, _)| json!({ "name": line.name().to_uppercase(), "bit": line as u8 }));
+            .map(|(line, _)| (line.name().to_uppercase(), line as u8));
+        let lines = signals(lines, self.edges.iter().map(|edge| (edge.0, edge.1.into())));
+        let i2c_edges = decoder.i2c_edges().iter().map(|edge| (edge.time, edge.levels));
+        let i2c_lines = signals([("SCL".into(), 0), ("SDA".into(), 1)].into_iter(), i2c_edges);
+        let (rows, row_lengths) = recording::rows(kept);
+        let rows = lane(rows.iter(), &mut tables);
+        let bytes = lane(kept.iter().filter_map(|step| step.byte.as_ref()), &mut tables);
+        let i2c_bytes = lane(self.i2c.iter(), &mut tables);
         let data = json!({
             "title": name,
             "summary": format!("{} · {geometry} · ROM {} · {}", capture::bus_in_words(decoder), decoder.options().rom.name().to_uppercase(), decoder.info().format),
@@ -253,11 +122,11 @@ impl Recording {
             "palette": theme.palette().map(|colour| format!("#{colour:06x}")),
             "characters": (0..=255).map(|code| decoder.options().rom.decode(code).unwrap_or(' ')).collect::<Vec<_>>(),
             "cells": tables.cells.values, "texts": tables.texts.values,
-            "findings": findings.collect::<Vec<_>>(), "screens": screens, "lines": lines.collect::<Vec<_>>(),
+            "findings": findings.collect::<Vec<_>>(), "screens": screens,
+            "listing": rows, "rowLengths": row_lengths, "bytes": bytes, "lines": lines, "i2cBytes": i2c_bytes, "i2cLines": i2c_lines,
             "stepTimes": differences(kept.iter().map(|step| step.time)), "stepTexts": texts,
             "stepCharacters": kept.iter().map(|step| step.character.unwrap_or(if step.polls > 0 { '\u{1}' } else { '\n' })).collect::<String>(),
             "stateSize": state.len(), "changeCounts": counts, "changes": changes,
-            "edgeTimes": differences(self.edges.iter().map(|edge| edge.0)), "edgeLevels": self.edges.iter().map(|edge| edge.1).collect::<Vec<_>>(),
         });
 
         // With every `<` escaped, no text from the capture can end the element or open a comment.
@@ -265,6 +134,8 @@ impl Recording {
         let scripts = [
             include_str!("timeline.js"),
             include_str!("glass.js"),
+            include_str!("plot.js"),
+            include_str!("cursors.js"),
             include_str!("waveform.js"),
             include_str!("list.js"),
             include_str!("main.js"),

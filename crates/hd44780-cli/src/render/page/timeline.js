@@ -1,4 +1,4 @@
-/* exported Timeline, formatTime, lastAtOrBefore */
+/* exported Timeline, formatTime, lastAtOrBefore, sums */
 
 /**
  * @typedef {object} Finding
@@ -13,6 +13,20 @@
  * @property {number} start Of the worst occurrence, in nanoseconds.
  * @property {number} end
  * @property {number | null} required
+ */
+
+/**
+ * @typedef {object} Spans
+ * @property {number[]} ends Each since the one before.
+ * @property {number[]} lengths
+ * @property {number[]} texts
+ */
+
+/**
+ * @typedef {object} Signals
+ * @property {{name: string, bit: number}[]} lines
+ * @property {number[]} times Each since the one before.
+ * @property {number[]} levels
  */
 
 /**
@@ -31,15 +45,18 @@
  * @property {Finding[]} findings
  * @property {{title: string, columns: number, rows: number, cellRows: number, cells: number[]}[]} screens
  *   The glass as it was and as it was meant, after a fault that garbles bytes.
- * @property {{name: string, bit: number}[]} lines
+ * @property {Spans} listing The rows of the list. One of several steps is `write "` and their characters.
+ * @property {number[]} rowLengths In steps.
+ * @property {Spans} bytes
+ * @property {Signals} lines
+ * @property {Spans} i2cBytes
+ * @property {Signals} i2cLines
  * @property {number[]} stepTimes Each since the one before.
  * @property {number[]} stepTexts
  * @property {string} stepCharacters A newline for an instruction, and U+0001 for a poll.
  * @property {number} stateSize
  * @property {number[]} changeCounts
  * @property {number[]} changes Pairs of a slot of the state and its new value.
- * @property {number[]} edgeTimes Each since the one before.
- * @property {number[]} edgeLevels
  */
 
 /**
@@ -78,6 +95,15 @@ function lastAtOrBefore(sorted, limit) {
   return low - 1;
 }
 
+/**
+ * @param {number[]} differences
+ * @returns {Float64Array}
+ */
+function sums(differences) {
+  let sum = 0;
+  return Float64Array.from(differences, (difference) => (sum += difference));
+}
+
 /** Looks up what the model computed for each step. */
 class Timeline {
   /** Steps between two stored states. */
@@ -85,14 +111,10 @@ class Timeline {
 
   /** @param {Capture} capture */
   constructor(capture) {
-    /** @type {(differences: number[]) => Float64Array} */
-    const sums = (differences) => {
-      let sum = 0;
-      return Float64Array.from(differences, (difference) => (sum += difference));
-    };
     this.capture = capture;
     this.times = sums(capture.stepTimes);
-    this.edgeTimes = sums(capture.edgeTimes);
+    this.characters = Array.from(capture.stepCharacters);
+    this.rowStarts = sums([0, ...capture.rowLengths]);
     this.changeEnds = sums(capture.changeCounts);
     /** @type {Int32Array[]} */
     this.stored = [];
@@ -138,11 +160,17 @@ class Timeline {
   }
 
   /**
-   * @param {number} step
-   * @returns {string}
+   * The text of a row of the list, in pieces with the steps that they stand for.
+   * @param {number} row
+   * @returns {{text: string, step: number | null}[]}
    */
-  text(step) {
-    return this.capture.texts[this.capture.stepTexts[step]];
+  pieces(row) {
+    const { texts, listing, rowLengths } = this.capture;
+    const [text, first] = [texts[listing.texts[row]], this.rowStarts[row]];
+    if (rowLengths[row] === 1) return [{ text, step: null }];
+    const steps = this.characters.slice(first, first + rowLengths[row]).map((text, index) => ({ text, step: first + index }));
+    const characters = steps.filter((piece) => piece.text !== '\u0001');
+    return [{ text: 'write "', step: null }, ...characters, { text: text.slice(text.lastIndexOf('"')), step: null }];
   }
 
   /**
@@ -164,7 +192,7 @@ class Timeline {
     /** @type {number[]} */
     const steps = [];
     let written = '';
-    Array.from(this.capture.stepCharacters).forEach((character, step) => {
+    this.characters.forEach((character, step) => {
       const poll = character === '\u0001';
       if (!poll) written = (written + character.toLowerCase()).slice(-wanted.length);
       if (fits[this.capture.stepTexts[step]] || (!poll && written === wanted)) steps.push(step);

@@ -9,9 +9,11 @@ use std::{
 
 const BATCHES_AHEAD: usize = 64;
 
+type Writer = (SyncSender<Vec<Change>>, JoinHandle<io::Result<()>>);
+
 pub(super) struct Recording {
     reader: Box<dyn Reader>,
-    writer: Option<(SyncSender<Vec<Change>>, JoinHandle<io::Result<()>>)>,
+    writer: Option<Writer>,
     /// The levels, as late as they are known.
     last: Option<Change>,
 }
