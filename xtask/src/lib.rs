@@ -4,6 +4,8 @@ pub mod bench;
 pub mod corpus;
 pub mod cross;
 pub mod faults;
+#[cfg(unix)]
+pub mod film;
 pub mod hdl;
 pub mod hw;
 pub mod mpsse;

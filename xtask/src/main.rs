@@ -14,6 +14,9 @@ enum Task {
     },
     /// Write the traces in traces/faults afresh
     Faults,
+    /// Record `hd44780 watch` for the README
+    #[cfg(unix)]
+    Film,
     /// Simulate the benches in xtask/hdl with iverilog and ghdl, and decode their dumps
     Hdl,
     /// Write the text crate's tables afresh from the Unicode Character Database
@@ -31,6 +34,8 @@ fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Replay { dir } => xtask::replay::run(&dir.unwrap_or_else(xtask::corpus::bundled)),
         Task::Faults => xtask::faults::write(),
+        #[cfg(unix)]
+        Task::Film => xtask::film::write(),
         Task::Hdl => xtask::hdl::run(),
         Task::Unicode => xtask::unicode::write(),
         Task::Plant(args) => xtask::plant::run(&args),

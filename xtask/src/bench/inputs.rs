@@ -10,7 +10,7 @@ use std::{
     path::Path,
 };
 
-const RATE: u64 = 24_000_000;
+pub const RATE: u64 = 24_000_000;
 /// As sigrok writes them.
 const CHUNK: u64 = 4 << 20;
 
@@ -60,6 +60,17 @@ fn write_session(path: &Path, changes: &[Change], samples: u64) -> anyhow::Resul
         add(&format!("logic-1-{}", chunk + 1), &bytes)?;
     }
     Ok(zip.finish()?.flush()?)
+}
+
+/// The traffic as bare samples of a byte each.
+pub fn raw(samples: u64) -> Vec<u8> {
+    let (mut bytes, mut levels) = (Vec::new(), 0);
+    for change in traffic(samples) {
+        bytes.resize(sample_at(change.time) as usize, levels);
+        levels = change.levels as u8;
+    }
+    bytes.push(levels);
+    bytes
 }
 
 /// Writes `STEM.sr`, `STEM.vcd` and `STEM.csv`, with the same traffic.

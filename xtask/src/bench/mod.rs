@@ -3,8 +3,10 @@
 mod captures;
 mod dumps;
 mod inputs;
+mod live;
 mod process;
 mod usb;
+mod verify;
 mod wire;
 
 /// A group of benchmarks.
@@ -18,6 +20,10 @@ pub enum Group {
     Captures,
     /// Decoding simulators' dumps; needs iverilog, ghdl and GNU time
     Dumps,
+    /// Streams that stay open; needs sigrok-cli and GNU time
+    Live,
+    /// Verifying and drawing, beside checking
+    Verify,
 }
 
 /// Options of the task.
@@ -50,6 +56,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         (Group::Usb, usb::run),
         (Group::Captures, captures::run),
         (Group::Dumps, dumps::run),
+        (Group::Live, live::run),
+        (Group::Verify, verify::run),
     ];
     groups
         .into_iter()
