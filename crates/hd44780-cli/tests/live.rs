@@ -4,7 +4,7 @@ mod support;
 
 use support::{
     BUSES, Folder, KILN,
-    live::{Running, split_at},
+    live::{Running, split_at, without},
 };
 
 const TWO_SCREENS: &str = "startup\nwrite \"Heating\"\nwait 500ms\ngoto 0x40\nwrite \"Ready\"";
@@ -142,4 +142,31 @@ fn a_missing_program_is_named() {
     }
     folder.run("watch in.vcd --analyzer demo").exits(2).remarks("not both");
     folder.run("verify --analyzer demo").exits(2).remarks("--shows");
+}
+
+#[test]
+fn no_verdict_rests_on_a_guess_of_which_line_is_which() {
+    let folder = Folder::new();
+    let counts =
+        (200..230).step_by(3).map(|count| format!("goto 6\nwrite \"{count}\"\nwait 50ms\n"));
+    let script = format!(
+        "startup\nwait 200ms\n{}goto 0x40\nwrite \"Heater is running\"",
+        String::from_iter(counts)
+    );
+    // Joined in mid-run and with no names, digits read as well with their lines in another order.
+    let mut vcd = without(&folder.vcd("parallel4", &script), 0..200_000_000);
+    for (name, other) in
+        ["RS", "RW", "E", "DB4", "DB5", "DB6", "DB7", "D4", "D5", "D6", "D7"].iter().zip('m'..)
+    {
+        vcd = vcd.replace(&format!(" {name} $end"), &format!(" probe_{other} $end"));
+    }
+    let (digits, rest) = split_at(&vcd, 520);
+    let shown = folder.start("watch - -g 16x2").send(digits).prints("│??????");
+    let mut verify =
+        folder.start(&format!("verify - -g 16x2 --shows {}", &shown["│??????".len()..][..3]));
+    verify.send(digits);
+    std::thread::sleep(std::time::Duration::from_millis(400));
+    assert!(verify.child.try_wait().unwrap().is_none());
+    let mut verify = folder.start("verify - -g 16x2 --shows Heater");
+    verify.send(digits).send(rest).exits(0);
 }

@@ -9,7 +9,7 @@ use std::{
 };
 use support::{
     BUSES, Folder,
-    live::{split_at, wait_until},
+    live::{split_at, wait_until, without},
 };
 
 const TWO_SCREENS: &str = "startup\nwrite \"Heating\"\nwait 500ms\ngoto 0x40\nwrite \"Ready\"";
@@ -137,20 +137,6 @@ fn raw_samples_of_one_byte_or_two() {
     }
     let folder = Folder::new();
     assert!(folder.start("watch -").send([0, 0, 1, 3, 3, 0]).exits(2).contains("--sample-rate"));
-}
-
-/// A backpack's or a 4-bit bus's VCD without what lies between two times, in nanoseconds.
-fn without(vcd: &str, gap: std::ops::Range<u64>) -> String {
-    let (header, body) = vcd.split_at(vcd.find("\n#").unwrap() + 1);
-    let kept = body.split("\n#").map(|part| part.trim_start_matches('#'));
-    let shown = |part: &str| {
-        let (time, values) = part.split_once('\n').unwrap_or((part, ""));
-        // The levels still have to get to where they are after it.
-        let time =
-            time.parse().map(|time| if gap.contains(&time) { gap.start } else { time }).unwrap();
-        format!("#{time}\n{values}\n")
-    };
-    [header.to_owned()].into_iter().chain(kept.map(shown)).collect()
 }
 
 #[test]
@@ -328,4 +314,12 @@ fn on_a_terminal_the_glass_is_drawn_in_place() {
     assert!(shown.find("finding: ").unwrap() < shown.find('┌').unwrap(), "{shown}");
     assert!(shown.contains("backlight off") && cell(0, 0).bgcolor() != lit);
     assert!(cell(2, 1).underline() && !cell(1, 1).underline());
+}
+
+#[test]
+fn findings_reach_a_reader_of_json_while_the_glass_is_blank() {
+    let folder = Folder::new();
+    let vcd = include_str!("../../../traces/faults/open-d6_16x2.vcd");
+    let mut watch = folder.start("watch - --format json");
+    watch.send(vcd).prints("\"severity\":\"error\"");
 }

@@ -3,6 +3,7 @@
 use hd44780_trace::{
     Decoder,
     check::{Finding, Rule, Severity},
+    stage::Event,
 };
 use std::time::{Duration, Instant};
 
@@ -13,17 +14,25 @@ const SHORTEST_REST: Duration = Duration::from_millis(100);
 #[derive(Default)]
 pub struct Findings {
     /// There were events since the last report.
-    pub are_stale: bool,
+    are_stale: bool,
+    /// Before the first byte, a report would call the bus dead.
+    has_begun: bool,
     next_report: Option<Instant>,
     told: Vec<(Rule, Severity)>,
 }
 
 impl Findings {
+    pub fn observe(&mut self, event: &Event) {
+        self.are_stale = true;
+        self.has_begun |= matches!(event, Event::Executed(_));
+    }
+
     /// The warnings and errors of rules that had none so far. Unless it `is_last`, it may put the
     /// search off.
     pub fn take_new(&mut self, decoder: &Decoder, is_last: bool) -> Vec<Finding> {
         let start = Instant::now();
-        if !self.are_stale || (!is_last && self.next_report.is_some_and(|next| start < next)) {
+        let is_early = !self.has_begun || self.next_report.is_some_and(|next| start < next);
+        if !self.are_stale || (is_early && !is_last) {
             return Vec::new();
         }
         let mut findings = decoder.report().findings;

@@ -16,7 +16,12 @@ use crate::{
 };
 use anyhow::Context;
 use findings::Findings;
-use hd44780_trace::{Decoder, Tick, capture::Haste, check::Finding};
+use hd44780_proto::Time;
+use hd44780_trace::{
+    Decoder, Tick,
+    capture::Haste,
+    check::{Finding, Severity},
+};
 use in_place::InPlace;
 use outbox::{Item, Outbox};
 use screen::Screen;
@@ -59,6 +64,8 @@ struct Watch {
     findings: Findings,
     /// Those that no line of JSON has had yet.
     untold: Vec<Finding>,
+    /// The time of the last event.
+    latest: Time,
     /// The notes that were given.
     noted: Vec<String>,
     /// What tells the last screen from others, and when it was shown.
@@ -94,9 +101,15 @@ impl Watch {
         Ok(())
     }
 
+    /// Whether an error has yet to be told in JSON. Lesser findings wait for the next screen.
+    fn has_news(&self) -> bool {
+        self.untold.iter().any(|finding| finding.severity == Severity::Error)
+    }
+
     fn show(&mut self, screen: &Screen, decoder: &Decoder) -> io::Result<()> {
+        let has_news = self.has_news();
         // Start-up and a first address say nothing yet.
-        if self.shown.is_none() && self.style != Style::InPlace && !screen.has_ink() {
+        if self.shown.is_none() && self.style != Style::InPlace && !screen.has_ink() && !has_news {
             return Ok(());
         }
         let identity = match self.style {
@@ -104,7 +117,7 @@ impl Watch {
             Style::List => screen.framed(),
             Style::Json => screen.json(decoder).to_string(),
         };
-        if self.shown.as_ref().is_some_and(|shown| shown.0 == identity) {
+        if self.shown.as_ref().is_some_and(|shown| shown.0 == identity) && !has_news {
             return Ok(());
         }
         let text = match self.style {
@@ -122,7 +135,8 @@ impl Watch {
     fn take(&mut self, tick: Tick, decoder: &Decoder) -> io::Result<()> {
         let settled = match tick {
             Tick::Event(event) => {
-                self.findings.are_stale = true;
+                self.findings.observe(&event);
+                self.latest = event.time();
                 self.settling.observe(&event, decoder)
             }
             Tick::Pause(pause) => {
@@ -143,6 +157,7 @@ impl Watch {
         if let Tick::Pause(_) = tick {
             self.note_reading(decoder)?;
             self.tell_findings(decoder, false)?;
+            self.show_for_findings(decoder)?;
             self.outbox.check()?;
         }
         Ok(())
@@ -151,7 +166,16 @@ impl Watch {
     fn finish(&mut self, decoder: &Decoder) -> io::Result<()> {
         self.note_reading(decoder)?;
         self.tell_findings(decoder, true)?;
-        self.settling.unsettled(decoder).map_or(Ok(()), |screen| self.show(&screen, decoder))
+        self.settling.unsettled(decoder).map_or(Ok(()), |screen| self.show(&screen, decoder))?;
+        self.show_for_findings(decoder)
+    }
+
+    /// An error that no screen is coming for gets a line of its own.
+    fn show_for_findings(&mut self, decoder: &Decoder) -> io::Result<()> {
+        match !self.has_news() || self.settling.unsettled(decoder).is_some() {
+            true => Ok(()),
+            false => self.show(&Screen::of(decoder, self.latest), decoder),
+        }
     }
 }
 
@@ -206,6 +230,7 @@ pub fn run(args: &Args) -> anyhow::Result<Outcome> {
         settling,
         findings,
         untold: Vec::new(),
+        latest: Time(0),
         noted: Vec::new(),
         shown: None,
     };

@@ -137,3 +137,17 @@ pub fn split_at(vcd: &str, millis: u64) -> (&str, &str) {
     };
     vcd.split_at(vcd.match_indices("\n#").find(is_later).unwrap().0 + 1)
 }
+
+/// A VCD without what lies between two times, in nanoseconds.
+pub fn without(vcd: &str, gap: std::ops::Range<u64>) -> String {
+    let (header, body) = vcd.split_at(vcd.find("\n#").unwrap() + 1);
+    let kept = body.split("\n#").map(|part| part.trim_start_matches('#'));
+    let shown = |part: &str| {
+        let (time, values) = part.split_once('\n').unwrap_or((part, ""));
+        // The levels still have to get to where they are after it.
+        let time =
+            time.parse().map(|time| if gap.contains(&time) { gap.start } else { time }).unwrap();
+        format!("#{time}\n{values}\n")
+    };
+    [header.to_owned()].into_iter().chain(kept.map(shown)).collect()
+}

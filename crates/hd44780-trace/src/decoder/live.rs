@@ -4,7 +4,7 @@ use super::Decoder;
 use crate::{
     Error,
     capture::{Batch, Change, Haste, ReadError},
-    reading::{Detected, Finder},
+    reading::{Detected, Finder, Trust},
     source::Source,
     stage::Event,
 };
@@ -55,8 +55,7 @@ pub(super) struct Search {
     tried: (usize, bool),
     /// When that ended, and how long it took.
     effort: (Instant, Duration),
-    /// The guess rests on enough traffic to judge by.
-    pub is_firm: bool,
+    trust: Trust,
 }
 
 /// A reading, and whether the search is over.
@@ -71,7 +70,7 @@ impl Search {
             began: now,
             tried: (0, false),
             effort: (now, Duration::ZERO),
-            is_firm: false,
+            trust: Trust::Guess,
         }
     }
 
@@ -116,8 +115,9 @@ impl Search {
         let start = Instant::now();
         let guess = self.finder.guess(rests);
         (self.tried, self.effort) = (state, (Instant::now(), start.elapsed()));
-        let (detected, is_firm) = guess.filter(|guess| guess.1 || self.haste == Haste::Eager)?;
-        self.is_firm = is_firm;
+        let (detected, trust) =
+            guess.filter(|guess| guess.1 == Trust::Firm || self.haste == Haste::Eager)?;
+        self.trust = trust;
         Some(detected)
     }
 }
@@ -162,8 +162,8 @@ impl Decoder {
     }
 
     /// Whether the reading rests on enough traffic to call a capture wrong.
-    pub(crate) fn is_firm(&self) -> bool {
-        self.search.as_ref().is_none_or(|search| search.is_firm)
+    pub(crate) fn trust(&self) -> Trust {
+        self.search.as_ref().map_or(Trust::Firm, |search| search.trust)
     }
 
     /// Does what is due once a batch has been given out.

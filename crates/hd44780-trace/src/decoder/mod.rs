@@ -199,7 +199,8 @@ impl Decoder {
             Some(Ok(revision)) => self.revision = revision,
             // The guess has not held, and a file with this traffic would be refused.
             Some(Err(refusal)) => {
-                _ = self.source.error.get_or_insert_with(|| ReadError::file(refusal))
+                let cause = refusal.to_string().replace('\n', "; ");
+                self.source.error.get_or_insert_with(|| ReadError::file(cause));
             }
             None => {}
         }

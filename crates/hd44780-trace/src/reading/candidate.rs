@@ -2,10 +2,24 @@
 
 use super::{
     Detection, Reading,
-    infer::{FEWEST_STROBES, Found},
+    infer::{FEWEST_STROBES, Found, ROW_OF_STROBES},
 };
 use crate::Options;
 use hd44780_proto::{Line, Width};
+
+/// On named lines, the settings of start-up or a word tell which nibbles make a byte.
+const FIRM_STROBES: usize = 8;
+
+/// What a live capture's reading is good for, while more traffic may still change it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Trust {
+    /// To be looked at.
+    Guess,
+    /// To pass by: it has no rival, and a wrong reading would hardly give just what is expected.
+    Likely,
+    /// To fail by, and to keep.
+    Firm,
+}
 
 pub(super) struct Candidate {
     pub detection: Detection,
@@ -37,6 +51,24 @@ impl Candidate {
 
     pub fn is_acceptable(&self) -> bool {
         self.believed || self.found.is_plausible()
+    }
+
+    /// Whether there is enough of it to show, although the bus is still busy.
+    pub fn has_substance(&self) -> bool {
+        self.found.is_strong() || (self.believed && self.found.strobes >= FIRM_STROBES)
+    }
+
+    pub fn trust(&self) -> Trust {
+        let Self { detection, found, .. } = self;
+        let is_listed_board = found.hinted && detection.reading.device.is_some();
+        let is_known = !detection.inferred || is_listed_board;
+        match self.has_substance() {
+            _ if found.rival.is_some() => Trust::Guess,
+            true if is_known || found.score.settings => Trust::Firm,
+            true if found.strobes >= ROW_OF_STROBES => Trust::Likely,
+            _ if is_known || found.score.wakes => Trust::Likely,
+            _ => Trust::Guess,
+        }
     }
 
     /// The greatest is decoded. Lines that are labelled and idle give way to any display in use.

@@ -2,7 +2,7 @@
 
 use super::{
     Detection, backpack,
-    candidate::Candidate,
+    candidate::{Candidate, Trust},
     claims::Claims,
     i2c::{self, Bus, DEVICE_SAMPLE},
     infer::{ENOUGH_STROBES, toggled},
@@ -20,8 +20,6 @@ use crate::{
 const FIRST_WINDOW: usize = 12_000;
 /// At 16 bytes a change, this keeps the window under 20 MB.
 const LARGEST_WINDOW: usize = 64 * FIRST_WINDOW;
-/// On named lines, the settings of start-up or a word tell which nibbles make a byte.
-const FIRM_STROBES: usize = 8;
 
 pub(crate) struct Detected {
     pub detection: Detection,
@@ -223,17 +221,16 @@ impl Finder {
         Ok(None)
     }
 
-    /// The best reading of a live capture so far, and whether it rests on enough to judge by. Where
-    /// the bus `rests`, what has come is weighed as a whole capture.
-    pub fn guess(&self, rests: bool) -> Option<(Detected, bool)> {
+    /// The best reading of a live capture so far, and what it is good for. Where the bus `rests`,
+    /// what has come is weighed as a whole capture.
+    pub fn guess(&self, rests: bool) -> Option<(Detected, Trust)> {
         let mut candidates = self.candidates(&self.buses(), rests);
         candidates.retain(|candidate| candidate.is_acceptable() && candidate.found.strobes > 0);
         let mut candidates = candidates.into_iter();
         let best = candidates.next()?;
-        let is_firm =
-            best.found.is_strong() || (best.believed && best.found.strobes >= FIRM_STROBES);
-        (is_firm || rests)
-            .then(|| (self.complete(best.conclude(candidates.as_slice(), &self.options)), is_firm))
+        let trust = best.trust();
+        (best.has_substance() || rests)
+            .then(|| (self.complete(best.conclude(candidates.as_slice(), &self.options)), trust))
     }
 
     fn complete(&self, mut detection: Detection) -> Detected {

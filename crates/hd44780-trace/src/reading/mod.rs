@@ -17,5 +17,6 @@ mod refusal;
 mod resolution;
 
 pub(crate) use backpack::Neighbours;
+pub(crate) use candidate::Trust;
 pub(crate) use finder::{Detected, Finder};
 pub use outcome::{Detection, Reading};

@@ -3,6 +3,7 @@
 use crate::{
     Decoder, Pause, Tick,
     capture::ReadError,
+    reading::Trust,
     script::{Grouper, describe},
     stage::Event,
 };
@@ -73,12 +74,12 @@ impl<'a> Steps<'a> {
     /// Reads on until a verdict can be given, and returns whether the reading still stands. A file
     /// is read to its end before it passes, as damage anywhere must be reported.
     pub fn confirm(&mut self, passes: bool) -> Result<bool, ReadError> {
-        let start = Instant::now();
+        let (start, needed) = (Instant::now(), if passes { Trust::Likely } else { Trust::Firm });
         while passes || self.decoder.is_live() {
             match self.poll()? {
                 Polled::Reread => return Ok(false),
                 Polled::Pause(pause)
-                    if (passes || self.decoder.is_firm())
+                    if self.decoder.trust() >= needed
                         && (pause.is_silent || start.elapsed() >= GRACE) =>
                 {
                     break;

@@ -142,6 +142,10 @@ impl Feed {
         self.arrivals.map_or(Duration::ZERO, |(_, last)| last.elapsed())
     }
 
+    pub(super) fn has_had_nothing(&self) -> bool {
+        self.arrivals.is_none()
+    }
+
     /// Whether the stream was ended on request.
     pub fn was_stopped(&self) -> bool {
         matches!(self.end, Some(End::Stopped)) && self.read == self.whole

@@ -92,6 +92,9 @@ impl Capture {
                 .and_then(|input| Self::new(input, options));
             let mut feed = feed.lock();
             match &opened {
+                Err(_) if feed.has_had_nothing() && feed.was_stopped() => {
+                    break Err(ReadError::file("nothing has arrived"));
+                }
                 _ if !feed.was_cut() => break opened,
                 Ok(capture) if capture.info.rests_on_traffic && patience == SHORT => {
                     patience = LONG

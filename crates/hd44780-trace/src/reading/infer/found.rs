@@ -23,7 +23,7 @@ const WORD: usize = 4;
 /// Two bytes on four lines, the least that can be judged.
 pub(in crate::reading) const FEWEST_STROBES: usize = 4;
 /// A row of text. Among a dozen boards, one fits fewer strobes by chance.
-const ROW_OF_STROBES: usize = 32;
+pub(in crate::reading) const ROW_OF_STROBES: usize = 32;
 /// Saved at each strobe against random lines: by odd text, and by ordinary text on four lines.
 const ODD_FIT: Bits = 0.3;
 const ORDINARY_FIT: Bits = 0.8;

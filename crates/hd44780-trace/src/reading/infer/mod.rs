@@ -8,7 +8,7 @@ mod score;
 mod search;
 
 pub(super) use falls::ENOUGH_STROBES;
-pub(super) use found::{FEWEST_STROBES, Found};
+pub(super) use found::{FEWEST_STROBES, Found, ROW_OF_STROBES};
 pub(super) use search::Search;
 
 use crate::capture::Change;
