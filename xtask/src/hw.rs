@@ -99,13 +99,11 @@ fn run_on(args: &Args, kind: BusKind) -> anyhow::Result<usize> {
     let bus = args.bus(kind)?;
     let module =
         Sim::builder(Geometry::G20X4).controller(Profile::ANY).oscillator(Hertz::from_khz(190));
-    let (rig, adapter) = match args.emulated {
-        true => Rig::open(module, &bus).map(|(rig, adapter)| (Some(rig), adapter))?,
-        false => (
-            None,
-            Ft232h::open(args.serial.as_deref())
-                .context("this task needs an adapter and a module; --emulated runs without")?,
-        ),
+    let rig = args.emulated.then(|| Rig::new(module, &bus));
+    let adapter = match &rig {
+        Some(rig) => rig.open()?,
+        None => Ft232h::open(args.serial.as_deref())
+            .context("this task needs an adapter and a module; --emulated runs without")?,
     };
     rig.iter().zip(args.stuck).for_each(|(rig, line)| rig.sim.inject(Fault::Stuck(line, false)));
     let mut connection = if args.plain { adapter.plain() } else { adapter }.connect(&bus)?;

@@ -3,14 +3,14 @@
 use embedded_hal::i2c::{I2c, NoAcknowledgeSource};
 use hd44780_bus::Lcd;
 use hd44780_host::{
-    Bus, Connection, Error,
-    ft232h::{Ft232h, MpsseCmdExecutor, MpsseSettings, default_pins},
+    BackpackBus, Bus, Connection, Error,
+    ft232h::{Ft232h, MpsseCmdExecutor, MpsseSettings, SendFt232h, default_pins},
 };
-use hd44780_proto::{Geometry, Hertz, Line, Profile, Width};
+use hd44780_proto::{Expander, Geometry, Hertz, Line, PinMap, Profile, Width, Wiring};
 use hd44780_sim::{Fault, Sim};
 use hd44780_trace::capture::Capture;
 use std::{io, process::Command};
-use xtask::mpsse::{Engine, Rig};
+use xtask::mpsse::{FIFO, Rig};
 
 /// Two screens that differ in every cell.
 const FIRST: [&str; 4] = [
@@ -37,7 +37,8 @@ fn paths() -> impl Iterator<Item = (String, Bus, bool)> {
 fn adapter(bus: &Bus, plain: bool) -> (Rig, Ft232h) {
     let module =
         Sim::builder(Geometry::G20X4).controller(Profile::ANY).oscillator(Hertz::from_khz(190));
-    let (rig, adapter) = Rig::open(module.record(), bus).unwrap();
+    let rig = Rig::new(module.record(), bus);
+    let adapter = rig.open().unwrap();
     (rig, if plain { adapter.plain() } else { adapter })
 }
 
@@ -48,7 +49,8 @@ fn driver(bus: &Bus, plain: bool) -> (Rig, Lcd<Connection>) {
 
 #[track_caller]
 fn assert_within_limits(rig: &Rig, name: &str) {
-    let broken: Vec<_> = rig.sim.violations().iter().map(ToString::to_string).collect();
+    let mut broken: Vec<_> = rig.sim.violations().iter().map(ToString::to_string).collect();
+    broken.extend(rig.sim.i2c_violations().iter().map(ToString::to_string));
     assert!(broken.is_empty(), "{name}: {broken:#?}");
 }
 
@@ -118,9 +120,9 @@ fn a_20x4_repaint_takes_at_most_two_round_trips() {
     for (name, bus) in buses() {
         let (rig, mut lcd) = driver(&bus, false);
         lcd.write_rows(&FIRST).unwrap();
-        let before = *rig.usb.borrow();
+        let before = rig.bench().usb;
         lcd.write_rows(&SECOND).unwrap();
-        let after = *rig.usb.borrow();
+        let after = rig.bench().usb;
         assert_eq!(rig.sim.rows(), SECOND, "{name}");
         assert!(after.round_trips - before.round_trips <= 2, "{name}: {before:?}, {after:?}");
         assert!(after.sends - before.sends <= 2, "{name}: {before:?}, {after:?}");
@@ -138,6 +140,7 @@ fn a_transaction_longer_than_the_fifo_arrives_whole() {
     let mut read = vec![0; 1_280];
     i2c.write_read(0x50, &[0], &mut read).unwrap();
     assert!(read == bytes[1..]);
+    assert!(rig.bench().usb.longest_send <= FIFO, "a chip with unread replies could stall");
 }
 
 #[test]
@@ -190,16 +193,123 @@ fn an_adapter_unplugged_in_mid_run_has_its_own_error() {
     for (name, bus, plain) in paths() {
         let (rig, mut lcd) = driver(&bus, plain);
         lcd.write_rows(&FIRST).unwrap();
-        let sends = rig.usb.borrow().sends;
-        rig.usb.borrow_mut().unplug_at = Some(sends + 2);
+        rig.bench().usb.bytes_left = Some(100);
         let result = lcd.write_rows(&SECOND).and_then(|()| lcd.write_rows(&FIRST));
         let error = Error::from(result.unwrap_err());
         assert!(matches!(error, Error::Unplugged), "{name}: {error:?}");
     }
 }
 
+#[test]
+fn i2c_keeps_the_times_of_its_mode_at_every_clock() {
+    for khz in [10, 70, 90, 100, 101, 400, 1_000, 3_400] {
+        // This chip's reads have a repeated START.
+        let mut backpack = BackpackBus::new(Expander::Mcp23008);
+        (backpack.wiring, backpack.clock) = (Wiring::COMMON, Some(Hertz::from_khz(khz)));
+        let (rig, mut lcd) = driver(&Bus::Backpack(backpack), false);
+        lcd.write_rows(&FIRST).and_then(|()| lcd.read_address()).unwrap();
+        assert_eq!(rig.sim.rows(), FIRST);
+        assert_within_limits(&rig, &format!("{khz} kHz"));
+    }
+}
+
+fn parallel_with_link(map: PinMap, plain: bool) -> (Rig, Result<Connection, Error>) {
+    let (rig, adapter) = adapter(&Bus::Parallel(map), plain);
+    rig.bench().engine.pins.is_linked = true;
+    (rig, adapter.connect(&Bus::Parallel(map)))
+}
+
+#[test]
+fn a_parallel_bus_on_joined_pins_is_refused_before_they_fight() {
+    let four = |rs, e, d4| PinMap::four_bit(rs, e, [d4, 5, 6, 7]);
+    for map in [default_pins(Width::Four), default_pins(Width::Eight), four(1, 2, 4), four(2, 1, 4)]
+    {
+        for plain in [false, true] {
+            let message = parallel_with_link(map, plain).1.unwrap_err().to_string();
+            assert!(message.contains("turn the I2C switch of an Adafruit board off"), "{message}");
+        }
+    }
+}
+
+#[test]
+fn the_link_does_not_matter_to_a_bus_that_has_only_one_of_its_pins() {
+    let (rig, connection) = parallel_with_link(default_pins(Width::Four).without(Line::Rw), false);
+    Lcd::new(connection.unwrap(), Geometry::G20X4).write_rows(&FIRST).unwrap();
+    rig.sim.assert_shows(&FIRST);
+}
+
+#[test]
+fn lines_that_are_pulled_low_are_not_taken_for_the_link() {
+    let four = |rs, e| PinMap::four_bit(rs, e, [4, 5, 6, 7]);
+    for map in [four(1, 2), four(2, 1), four(1, 3).with(Line::Backlight, 2)] {
+        let (rig, mut lcd) = driver(&Bus::Parallel(map), false);
+        lcd.write_rows(&FIRST).unwrap();
+        rig.sim.assert_shows(&FIRST);
+    }
+}
+
+#[test]
+fn i2c_without_the_link_names_it() {
+    for (plain, length) in [(false, 1), (false, 1_500), (true, 1)] {
+        let (rig, adapter) = adapter(&Bus::default(), plain);
+        rig.bench().engine.pins.is_linked = false;
+        let mut i2c = adapter.into_i2c(Hertz::from_khz(100)).unwrap();
+        let message = i2c.write(0x27, &vec![0x08; length]).unwrap_err().to_string();
+        assert!(message.starts_with("AD1 and AD2 are not joined"), "{message}");
+    }
+}
+
+#[test]
+fn open_drain_mode_does_not_outlast_the_program_that_set_it() {
+    for plain in [false, true] {
+        let bus = Bus::Parallel(default_pins(Width::Four).without(Line::E2));
+        let (mut rig, _) = adapter(&bus, false);
+        rig.send(&[0x9E, 0x07, 0x00]).unwrap();
+        let adapter = rig.open().unwrap();
+        let connection = if plain { adapter.plain() } else { adapter }.connect(&bus).unwrap();
+        Lcd::new(connection, Geometry::G20X4).write_rows(&FIRST).unwrap();
+        rig.sim.assert_shows(&FIRST);
+    }
+}
+
+#[test]
+fn a_bus_that_a_killed_program_left_held_is_freed() {
+    let open = |rig: &Rig| rig.open().unwrap().into_i2c(Hertz::from_khz(100)).unwrap();
+    let mut held = 0;
+    // After each byte of the commands for a read of zeros, in which the device pulls SDA most.
+    for cut in 0..120 {
+        let (mut rig, _) = adapter(&Bus::default(), false);
+        rig.sim.add_i2c_memory(0x50);
+        let mut i2c = open(&rig);
+        rig.bench().usb.bytes_left = Some(cut);
+        i2c.write_read(0x50, &[0], &mut [0; 8]).unwrap_err();
+        rig.bench().usb.bytes_left = None;
+        let mut pins = [0];
+        rig.open().unwrap();
+        rig.send(&[0x81]).and_then(|()| rig.recv(&mut pins)).unwrap();
+        held += usize::from(pins[0] & 0b010 == 0);
+        let (mut i2c, mut read) = (open(&rig), [0xAA; 3]);
+        i2c.write(0x50, &[1, 0x5A]).and_then(|()| i2c.write_read(0x50, &[0], &mut read)).unwrap();
+        assert_eq!(read, [0, 0x5A, 0], "cut after {cut} bytes");
+    }
+    assert!(held > 10, "{held}");
+}
+
+#[test]
+fn an_adapter_and_its_connection_move_to_other_threads() {
+    for (name, bus, plain) in paths() {
+        let (rig, _) = adapter(&bus, false);
+        let adapter = SendFt232h::with_executor(rig.clone(), rig.sim.delay()).unwrap();
+        let adapter = if plain { adapter.plain() } else { adapter };
+        let connection = std::thread::spawn(move || adapter.connect(&bus)).join().unwrap();
+        let mut lcd = Lcd::new(connection.unwrap(), Geometry::G20X4);
+        std::thread::spawn(move || lcd.write_rows(&FIRST)).join().unwrap().unwrap();
+        assert_eq!(rig.sim.rows(), FIRST, "{name}");
+    }
+}
+
 /// An engine whose replies, after those of the opening, go through a function.
-struct Tampered(Engine, usize, fn(usize, &mut [u8]) -> io::Result<()>);
+struct Tampered(Rig, usize, fn(usize, &mut [u8]) -> io::Result<()>);
 
 impl MpsseCmdExecutor for Tampered {
     type Error = io::Error;
@@ -228,7 +338,7 @@ fn two_writes(tamper: fn(usize, &mut [u8]) -> io::Result<()>) -> [String; 2] {
 #[test]
 fn a_held_data_line_is_not_taken_for_an_acknowledge() {
     let errors = two_writes(|_, replies| {
-        replies.iter_mut().for_each(|reply| *reply &= !0b101);
+        replies.iter_mut().for_each(|reply| *reply &= !0b110);
         Ok(())
     });
     assert!(errors.iter().all(|error| error.contains("held low")), "{errors:?}");
@@ -241,8 +351,8 @@ fn an_adapter_that_timed_out_is_not_trusted_again() {
     assert!(errors.iter().all(|error| error.contains("does not answer")), "{errors:?}");
 }
 
-fn engine() -> Engine {
-    Engine::new(&Sim::builder(Geometry::G16X2).build(), &Bus::default())
+fn engine() -> Rig {
+    Rig::new(Sim::builder(Geometry::G16X2), &Bus::default())
 }
 
 #[test]

@@ -27,6 +27,19 @@ pub enum Error {
         /// Which byte.
         byte: i2c::NoAcknowledgeSource,
     },
+    /// An I2C transfer failed with a code that stands for an absent device on some adapters, and for
+    /// a held line on others. Its kind is that of a missing acknowledge.
+    #[error(
+        "{}. The adapter reports {report}, which can also mean that something holds SDA or SCL low",
+        no_ack(*.address, i2c::NoAcknowledgeSource::Unknown)
+    )]
+    #[non_exhaustive]
+    NoAnswer {
+        /// Seven bits.
+        address: u8,
+        /// What the adapter's driver calls it.
+        report: &'static str,
+    },
     /// The device cannot do what was asked.
     #[error("{0}")]
     Unsupported(String),
@@ -55,6 +68,9 @@ impl i2c::Error for Error {
     fn kind(&self) -> i2c::ErrorKind {
         match self {
             Self::NoAck { byte, .. } => i2c::ErrorKind::NoAcknowledge(*byte),
+            Self::NoAnswer { .. } => {
+                i2c::ErrorKind::NoAcknowledge(i2c::NoAcknowledgeSource::Unknown)
+            }
             _ => i2c::ErrorKind::Other,
         }
     }

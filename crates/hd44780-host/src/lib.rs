@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+mod bus;
 mod connection;
 mod error;
+mod forward;
 pub mod ft232h;
 #[cfg(target_os = "linux")]
 pub mod linux;
@@ -9,6 +11,7 @@ mod pins;
 mod probe;
 pub mod selftest;
 
-pub use connection::{BackpackBus, Bus, Connection};
+pub use bus::{BackpackBus, Bus};
+pub use connection::{Connection, SendConnection};
 pub use error::Error;
 pub use probe::probe_backpack;

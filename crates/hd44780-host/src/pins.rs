@@ -1,13 +1,16 @@
 //! A parallel bus on numbered pins, whatever they belong to.
 
-use crate::{Connection, Error};
+use crate::{
+    Error,
+    forward::{Adapted, Either},
+};
 use embedded_hal::{
     delay::DelayNs,
     digital::{ErrorType, OutputPin},
 };
-use hd44780_bus::{DataBus, Parallel};
+use hd44780_bus::{DataBus, Parallel, Transport};
 use hd44780_proto::{Line, PinMap, Width};
-use std::{cell::RefCell, rc::Rc};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// A device's pins, by number.
 pub(crate) trait Port: 'static {
@@ -27,9 +30,22 @@ pub(crate) trait Port: 'static {
     }
 }
 
+/// A port, as each of its pins holds it.
+struct Shared<P>(Arc<Mutex<P>>);
+
+impl<P> Shared<P> {
+    fn share(&self) -> Self {
+        Self(self.0.clone())
+    }
+
+    fn lock(&self) -> MutexGuard<'_, P> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 /// A line that the map leaves out has no number, and setting it does nothing.
 struct Pin<P> {
-    port: Rc<RefCell<P>>,
+    port: Shared<P>,
     number: Option<u8>,
     inverted: bool,
 }
@@ -40,9 +56,8 @@ impl<P> ErrorType for Pin<P> {
 
 impl<P: Port> Pin<P> {
     fn set(&mut self, high: bool) -> Result<(), Error> {
-        self.number.map_or(Ok(()), |number| {
-            self.port.borrow_mut().set(number, Some(high != self.inverted))
-        })
+        self.number
+            .map_or(Ok(()), |number| self.port.lock().set(number, Some(high != self.inverted)))
     }
 }
 
@@ -58,12 +73,12 @@ impl<P: Port> OutputPin for Pin<P> {
 
 impl<P: Port> DelayNs for Pin<P> {
     fn delay_ns(&mut self, nanos: u32) {
-        self.port.borrow_mut().wait(nanos);
+        self.port.lock().wait(nanos);
     }
 }
 
 /// The upper `N` data lines.
-struct Data<P, const N: usize>(Rc<RefCell<P>>, Vec<u8>);
+struct Data<P, const N: usize>(Shared<P>, Vec<u8>);
 
 impl<P: Port, const N: usize> DataBus for Data<P, N> {
     type Error = Error;
@@ -74,27 +89,27 @@ impl<P: Port, const N: usize> DataBus for Data<P, N> {
         self.1
             .iter()
             .zip(8 - N..)
-            .try_for_each(|(&pin, bit)| self.0.borrow_mut().set(pin, Some(data >> bit & 1 != 0)))
+            .try_for_each(|(&pin, bit)| self.0.lock().set(pin, Some(data >> bit & 1 != 0)))
     }
 
     fn release(&mut self) -> Result<(), Error> {
-        self.1.iter().try_for_each(|&pin| self.0.borrow_mut().set(pin, None))
+        self.1.iter().try_for_each(|&pin| self.0.lock().set(pin, None))
     }
 
     fn read(&mut self) -> Result<u8, Error> {
-        self.0.borrow_mut().get(&self.1).map(|levels| levels << (8 - N))
+        self.0.lock().get(&self.1).map(|levels| levels << (8 - N))
     }
 }
 
-fn connect_with<P: Port, const N: usize>(port: P, map: PinMap) -> Connection {
-    let port = Rc::new(RefCell::new(port));
+fn connect_with<P: Port, const N: usize>(port: P, map: PinMap) -> impl Transport<Error = Error> {
+    let port = Shared(Arc::new(Mutex::new(port)));
     let pin = |line| Pin {
-        port: port.clone(),
+        port: port.share(),
         number: map.pin(line),
         inverted: line == Line::Backlight && map.backlight_active_low(),
     };
     let data =
-        Data::<P, N>(port.clone(), Line::DATA.iter().filter_map(|&line| map.pin(line)).collect());
+        Data::<P, N>(port.share(), Line::DATA.iter().filter_map(|&line| map.pin(line)).collect());
     let mut bus = Parallel::new(pin(Line::Rs), pin(Line::E), data, pin(Line::Rs))
         .with_backlight(pin(Line::Backlight));
     if map.pin(Line::Rw).is_some() {
@@ -103,14 +118,16 @@ fn connect_with<P: Port, const N: usize>(port: P, map: PinMap) -> Connection {
     if map.pin(Line::E2).is_some() {
         bus = bus.with_second_enable(pin(Line::E2));
     }
-    Connection::with_flush(bus, move || port.borrow_mut().flush())
+    Adapted(bus, move || port.lock().flush())
 }
 
-pub(crate) fn connect(port: impl Port, map: PinMap) -> Result<Connection, Error> {
+pub(crate) fn connect(
+    port: impl Port,
+    map: PinMap,
+) -> Result<impl Transport<Error = Error>, Error> {
     map.validate().map_err(|error| Error::Unsupported(error.to_string()))?;
-    Ok(if map.width() == Width::Four {
-        connect_with::<_, 4>(port, map)
-    } else {
-        connect_with::<_, 8>(port, map)
+    Ok(match map.width() {
+        Width::Four => Either::First(connect_with::<_, 4>(port, map)),
+        Width::Eight => Either::Second(connect_with::<_, 8>(port, map)),
     })
 }

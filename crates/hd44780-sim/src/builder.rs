@@ -58,7 +58,7 @@ impl Builder {
         Self { rom, ..self }
     }
 
-    /// Sets the clock of [`Sim::i2c`].
+    /// Sets the clock of [`Sim::i2c`], and the mode that [`Sim::i2c_violations`] judges by.
     pub fn i2c_clock(self, clock: Hertz) -> Self {
         Self { clock, ..self }
     }

@@ -58,11 +58,21 @@ impl Pin {
 
     pub(crate) fn drive(&mut self, level: Option<bool>) {
         let mut world = self.sim.world();
+        let (now, scl, sda, high) = (world.bench.now, world.scl, world.sda(), level != Some(false));
         match self.wire {
-            Wire::Scl => world.set_scl(level != Some(false)),
-            Wire::Sda => world.set_sda(level != Some(false)),
+            Wire::Scl => {
+                world.set_scl(high);
+                if scl != high {
+                    world.timing.scl_changed(high, now);
+                }
+            }
+            Wire::Sda => {
+                world.set_sda(high);
+                if sda != world.sda() {
+                    world.timing.sda_changed(high, scl, now);
+                }
+            }
             Wire::Line(line) => {
-                let now = world.bench.now;
                 let display = &mut world.bench.displays[self.sim.index];
                 let (host, mask) =
                     (

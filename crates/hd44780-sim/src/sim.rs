@@ -1,7 +1,7 @@
 //! The handle that tests hold.
 
 use crate::{
-    Builder, Delay, Fault, I2c, Pin,
+    Builder, Delay, Fault, I2c, I2cViolation, Pin,
     fault::Countdown,
     hal::Wire,
     panel::bit,
@@ -194,6 +194,12 @@ impl Sim {
             .into_iter()
             .filter(|finding| finding.severity > Severity::Note && LIMITS.contains(&finding.rule))
             .collect()
+    }
+
+    /// The times on the [I2C pins](Self::i2c_pins) that were too short for the mode of the builder's
+    /// [clock](Builder::i2c_clock), one of each kind. The assertions leave them out.
+    pub fn i2c_violations(&self) -> Vec<I2cViolation> {
+        self.world().timing.violations.clone()
     }
 
     /// Panics, listing them, if any limit has been broken.

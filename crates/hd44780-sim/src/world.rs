@@ -5,6 +5,7 @@ use crate::{
     expander::Chip,
     fault::Countdown,
     i2c_target::{Devices, Target},
+    i2c_timing::Timing,
     panel::{Drive, Panel, bit},
 };
 use hd44780_proto::{Line, Nanos, Time};
@@ -80,6 +81,8 @@ impl Devices for Bench {
 pub(crate) struct World {
     pub bench: Bench,
     pub target: Target,
+    /// Of a host that clocks the bus on pins.
+    pub timing: Timing,
     /// Whether the host lets SCL and SDA be high.
     pub scl: bool,
     host_sda: bool,
@@ -94,6 +97,7 @@ impl World {
         Self {
             bench: Bench::default(),
             target: Target::default(),
+            timing: Timing::new(builder.clock),
             scl: true,
             host_sda: true,
             period: builder.clock.period(),

@@ -20,20 +20,21 @@ pub fn run() -> anyhow::Result<()> {
         ("8-bit", parallel(Width::Eight)),
     ] {
         for plain in [false, true] {
-            let (rig, adapter) = Rig::open(Sim::builder(Geometry::G20X4), &bus)?;
+            let rig = Rig::new(Sim::builder(Geometry::G20X4), &bus);
+            let adapter = rig.open()?;
             let mut lcd = Lcd::new(
                 if plain { adapter.plain() } else { adapter }.connect(&bus)?,
                 Geometry::G20X4,
             );
             lcd.write_rows(&FRAMES[0]).map_err(Error::from)?;
-            let (before, start) = (*rig.usb.borrow(), rig.sim.now());
+            let (before, start) = (rig.bench().usb, rig.sim.now());
             lcd.write_rows(&FRAMES[1]).map_err(Error::from)?;
             ensure!(
                 rig.sim.rows() == FRAMES[1] && rig.sim.violations().is_empty(),
                 "{name} shows\n{}",
                 rig.sim
             );
-            let (usb, millis) = (*rig.usb.borrow(), (rig.sim.now() - start).0 as f64 / 1e6);
+            let (usb, millis) = (rig.bench().usb, (rig.sim.now() - start).0 as f64 / 1e6);
             let name = format!("{name}, {}", if plain { "the plain HAL" } else { "batched" });
             println!(
                 "{name:34}{:>8}{:>13}{millis:>9.1}",

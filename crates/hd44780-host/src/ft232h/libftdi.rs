@@ -5,7 +5,8 @@
 
 use super::{
     MpsseCmdExecutor, MpsseSettings,
-    usb::{self, PATIENCE, PRODUCT, VENDOR},
+    search::{self, PRODUCT, VENDOR},
+    usb::{self, PATIENCE},
 };
 use crate::Error;
 use std::io::{self, Read, Write};
@@ -13,11 +14,7 @@ use std::io::{self, Read, Write};
 pub(super) struct Libftdi(ftdi::Device);
 
 pub(super) fn open(serial: Option<&str>) -> Result<Libftdi, Error> {
-    let adapters = usb::adapters()?;
-    usb::choose(
-        &adapters.iter().map(|adapter| adapter.serial.as_deref()).collect::<Vec<_>>(),
-        serial,
-    )?;
+    search::find(serial)?;
     let opener = ftdi::find_by_vid_pid(VENDOR, PRODUCT).interface(ftdi::Interface::A);
     let opened =
         if let Some(serial) = serial { opener.serial(serial).open() } else { opener.open() };
@@ -31,7 +28,7 @@ pub(super) fn open(serial: Option<&str>) -> Result<Libftdi, Error> {
 
 /// libftdi does not say why a transfer failed, and an adapter that is gone is the usual reason.
 fn failed(error: impl ToString) -> io::Error {
-    let gone = usb::adapters().is_ok_and(|adapters| adapters.is_empty());
+    let gone = search::adapters().is_ok_and(|adapters| adapters.is_empty());
     io::Error::new(
         if gone { io::ErrorKind::NotConnected } else { io::ErrorKind::Other },
         error.to_string(),
@@ -48,7 +45,6 @@ impl MpsseCmdExecutor for Libftdi {
             .into_iter()
             .try_for_each(|mode| device.set_bitmode(0, mode))
             .map_err(failed)?;
-        std::thread::sleep(std::time::Duration::from_millis(50));
         device.usb_purge_buffers().map_err(failed)
     }
 

@@ -5,7 +5,7 @@ use ftdi_embedded_hal::{
     FtHal,
     ftdi_mpsse::{MpsseCmdBuilder, MpsseCmdExecutor, MpsseSettings},
 };
-use hd44780_proto::Hertz;
+use hd44780_proto::Nanos;
 use std::io;
 
 const SEND_IMMEDIATE: u8 = 0x87;
@@ -13,14 +13,47 @@ const CLOCK_BITS: u8 = 0x8E;
 const CLOCK_BYTES: u8 = 0x8F;
 /// No command, so the chip answers 0xFA and repeats it.
 const BOGUS: u8 = 0xAA;
-const BASE_CLOCK: u32 = 30_000_000;
+/// Makes the pins of the next two bytes drive only zeros.
+const OPEN_DRAIN: u8 = 0x9E;
+/// The chip's own clock, which the divisor halves at least.
+const CYCLES_PER_MICROSECOND: u32 = 60;
+/// The chip holds this many bytes of commands.
+pub(super) const COMMAND_BUFFER: usize = 1_024;
 
-pub(super) struct Device {
-    executor: Box<dyn MpsseCmdExecutor<Error = io::Error>>,
+/// A way to the chip.
+pub(super) trait Executor: MpsseCmdExecutor<Error = io::Error> + 'static {}
+
+impl<X: MpsseCmdExecutor<Error = io::Error> + ?Sized + 'static> Executor for X {}
+
+pub(super) type Local = dyn MpsseCmdExecutor<Error = io::Error>;
+pub(super) type Movable = dyn MpsseCmdExecutor<Error = io::Error> + Send;
+
+/// A time in cycles of the chip's own clock. No command takes less than one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Cycles(pub u32);
+
+impl Cycles {
+    pub const fn at_least(time: Nanos) -> Self {
+        Self((time.0 * CYCLES_PER_MICROSECOND).div_ceil(1_000))
+    }
+
+    /// Rounded down.
+    pub const fn time(self) -> Nanos {
+        Nanos(self.0 * 1_000 / CYCLES_PER_MICROSECOND)
+    }
+
+    /// The command that makes this the time between two edges of the clock on AD0.
+    pub fn as_half_period(self) -> Vec<u8> {
+        MpsseCmdBuilder::new().set_clock(self.0 - 1, None).as_slice().to_vec()
+    }
+}
+
+pub(super) struct Device<X: ?Sized> {
+    executor: Box<X>,
     failure: Option<io::ErrorKind>,
 }
 
-impl Device {
+impl<X: ?Sized> Device<X> {
     /// After a failed transfer, late replies would be taken for those of the next one, so the
     /// failure lasts until the adapter is opened again.
     fn transfer(&mut self, transfer: impl FnOnce(&mut Self) -> io::Result<()>) -> io::Result<()> {
@@ -29,7 +62,7 @@ impl Device {
     }
 }
 
-impl MpsseCmdExecutor for Device {
+impl<X: Executor + ?Sized> MpsseCmdExecutor for Device<X> {
     type Error = io::Error;
 
     fn init(&mut self, settings: &MpsseSettings) -> io::Result<()> {
@@ -76,10 +109,15 @@ pub(super) fn idle(commands: &mut Vec<u8>, mut ticks: u32) {
     }
 }
 
-pub(super) struct Mpsse(pub FtHal<Device>);
+/// The command that makes these of AD0 to AD7 drive only zeros, and all other pins both levels.
+pub(super) const fn open_drain(pins: u8) -> [u8; 3] {
+    [OPEN_DRAIN, pins, 0]
+}
 
-impl Mpsse {
-    pub fn new(executor: Box<dyn MpsseCmdExecutor<Error = io::Error>>) -> Result<Self, Error> {
+pub(super) struct Mpsse<X: Executor + ?Sized>(pub FtHal<Device<X>>);
+
+impl<X: Executor + ?Sized> Mpsse<X> {
+    pub fn new(executor: Box<X>) -> Result<Self, Error> {
         let mut this = Self(
             FtHal::init(Device { executor, failure: None }, &MpsseSettings::default())
                 .map_err(io_error)?,
@@ -91,30 +129,24 @@ impl Mpsse {
                 "the adapter is not in MPSSE mode: unplug it and plug it in again".into(),
             ));
         }
-        this.send(
-            MpsseCmdBuilder::new()
-                .disable_loopback()
-                .disable_adaptive_data_clocking()
-                .disable_3phase_data_clocking()
-                .as_slice(),
-        )?;
+        // An earlier program may have left any of these settings.
+        let settings = MpsseCmdBuilder::new()
+            .set_gpio_lower(0, 0)
+            .set_gpio_upper(0, 0)
+            .set_clock(0, Some(false))
+            .disable_loopback()
+            .disable_adaptive_data_clocking()
+            .disable_3phase_data_clocking();
+        this.send(&[settings.as_slice(), &open_drain(0)].concat())?;
         Ok(this)
-    }
-
-    /// Sets the fastest clock that is not above `clock`.
-    pub fn set_clock(&mut self, clock: Hertz) -> Result<(), Error> {
-        self.send(
-            MpsseCmdBuilder::new()
-                .set_clock(BASE_CLOCK.div_ceil(clock.0) - 1, Some(false))
-                .as_slice(),
-        )
     }
 
     pub fn send(&mut self, commands: &[u8]) -> Result<(), Error> {
         self.0.with_device(|device| device.send(commands)).map_err(io_error)
     }
 
-    /// One USB round trip. The replies must fit the chip's buffer of 1 KiB, or it would stall.
+    /// One USB round trip. Nothing is read until all is written, and a chip with unread replies may
+    /// stop, so what follows the first reply must fit the [`COMMAND_BUFFER`].
     pub fn exchange(&mut self, mut commands: Vec<u8>, replies: &mut [u8]) -> Result<(), Error> {
         commands.push(SEND_IMMEDIATE);
         self.0.with_device(|device| device.xfer(&commands, replies)).map_err(io_error)

@@ -1,33 +1,55 @@
 //! The chip's pins as a [`Port`].
 
 use super::{
-    BoxedDelay,
-    mpsse::{Device, Mpsse, hal_error, idle},
+    link,
+    mpsse::{Cycles, Device, Executor, Mpsse, hal_error, idle},
 };
 use crate::{Error, pins::Port};
 use embedded_hal::{delay::DelayNs, digital::OutputPin as _};
 use ftdi_embedded_hal::{FtHal, OutputPin, ftdi_mpsse::MpsseCmdBuilder};
-use hd44780_proto::Hertz;
+use hd44780_proto::{Line, Nanos, PinMap};
 use std::collections::{BTreeMap, btree_map::Entry};
 
 const TICK_NANOS: u32 = 100;
 /// A batch is sent once it takes this long to run, well within the USB timeout.
 const LONGEST_BATCH_NANOS: u32 = 200_000_000;
 
+/// Checks that the chip can carry this bus, and brings its E lines low. Returns those as a mask.
+pub(super) fn prepare<X: Executor + ?Sized>(
+    mpsse: &mut Mpsse<X>,
+    map: PinMap,
+) -> Result<u16, Error> {
+    if map.connected().any(|(_, pin)| !(1..16).contains(&pin)) {
+        return Err(Error::Unsupported(
+            "use pins 1 to 7 for AD1 to AD7 and 8 to 15 for AC0 to AC7; AD0 carries the clock"
+                .into(),
+        ));
+    }
+    let enables = [Line::E, Line::E2].into_iter().filter_map(|line| map.pin(line));
+    let enables = enables.fold(0u16, |mask, pin| mask | 1 << pin);
+    let [lower, upper] = enables.to_le_bytes();
+    let mut commands = Cycles::at_least(Nanos(TICK_NANOS / 2)).as_half_period();
+    commands.extend(MpsseCmdBuilder::new().set_gpio_upper(0, upper).as_slice());
+    mpsse.send(&commands)?;
+    if map.connected().filter(|(_, pin)| matches!(pin, 1 | 2)).count() > 1 {
+        link::ensure_absent(mpsse, lower)?;
+    }
+    Ok(enables)
+}
+
 /// Queues pin changes and waits as commands, so that the chip's own clock times them.
-pub(super) struct Batched {
-    mpsse: Mpsse,
+pub(super) struct Batched<X: Executor + ?Sized> {
+    mpsse: Mpsse<X>,
     commands: Vec<u8>,
     nanos: u32,
     levels: u16,
     outputs: u16,
 }
 
-impl Batched {
-    pub fn new(mut mpsse: Mpsse) -> Result<Self, Error> {
-        mpsse.set_clock(Hertz(1_000_000_000 / TICK_NANOS))?;
-        mpsse.send(MpsseCmdBuilder::new().set_gpio_lower(0, 0).set_gpio_upper(0, 0).as_slice())?;
-        Ok(Self { mpsse, commands: Vec::new(), nanos: 0, levels: 0, outputs: 0 })
+impl<X: Executor + ?Sized> Batched<X> {
+    /// The `outputs` are low.
+    pub fn new(mpsse: Mpsse<X>, outputs: u16) -> Self {
+        Self { mpsse, commands: Vec::new(), nanos: 0, levels: 0, outputs }
     }
 
     /// Sends the batch and reads all pins after it, which also shows that it has run.
@@ -39,7 +61,7 @@ impl Batched {
     }
 }
 
-impl Port for Batched {
+impl<X: Executor + ?Sized> Port for Batched<X> {
     const READABLE: bool = true;
 
     fn set(&mut self, pin: u8, level: Option<bool>) -> Result<(), Error> {
@@ -79,41 +101,40 @@ impl Port for Batched {
 }
 
 /// The HAL's own pins, which cannot change direction.
-pub(super) struct Plain {
-    mpsse: Mpsse,
-    delay: BoxedDelay,
+pub(super) struct Plain<X: Executor + ?Sized, D> {
+    mpsse: Mpsse<X>,
+    delay: D,
     /// The HAL panics if a pin is claimed twice.
-    pins: BTreeMap<u8, OutputPin<Device>>,
+    pins: BTreeMap<u8, OutputPin<Device<X>>>,
 }
 
-impl Plain {
-    pub fn new(mpsse: Mpsse, delay: BoxedDelay) -> Self {
+impl<X: Executor + ?Sized, D> Plain<X, D> {
+    pub fn new(mpsse: Mpsse<X>, delay: D) -> Self {
         Self { mpsse, delay, pins: BTreeMap::new() }
     }
 }
 
-impl Port for Plain {
+impl<X: Executor + ?Sized, D: DelayNs + 'static> Port for Plain<X, D> {
     const READABLE: bool = false;
 
     fn set(&mut self, pin: u8, level: Option<bool>) -> Result<(), Error> {
-        type Hal = FtHal<Device>;
         let claims = [
-            Hal::ad0,
-            Hal::ad1,
-            Hal::ad2,
-            Hal::ad3,
-            Hal::ad4,
-            Hal::ad5,
-            Hal::ad6,
-            Hal::ad7,
-            Hal::c0,
-            Hal::c1,
-            Hal::c2,
-            Hal::c3,
-            Hal::c4,
-            Hal::c5,
-            Hal::c6,
-            Hal::c7,
+            FtHal::ad0,
+            FtHal::ad1,
+            FtHal::ad2,
+            FtHal::ad3,
+            FtHal::ad4,
+            FtHal::ad5,
+            FtHal::ad6,
+            FtHal::ad7,
+            FtHal::c0,
+            FtHal::c1,
+            FtHal::c2,
+            FtHal::c3,
+            FtHal::c4,
+            FtHal::c5,
+            FtHal::c6,
+            FtHal::c7,
         ];
         let output = match self.pins.entry(pin) {
             Entry::Occupied(claimed) => claimed.into_mut(),

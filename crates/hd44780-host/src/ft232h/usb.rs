@@ -1,70 +1,21 @@
-//! Finding and opening the adapter, in pure Rust.
+//! Opening the adapter, in pure Rust.
 
-use super::{MpsseCmdExecutor, MpsseSettings};
+use super::{MpsseCmdExecutor, MpsseSettings, search};
 use crate::Error;
 use ftdi_nusb::{BitMode, Interface, blocking::FtdiDevice};
-use nusb::{MaybeFuture, transfer::TransferError};
+use nusb::transfer::TransferError;
 use std::{
     io,
     time::{Duration, Instant},
 };
 
-pub(super) const VENDOR: u16 = 0x0403;
-pub(super) const PRODUCT: u16 = 0x6014;
 /// Longer than the longest batch at the slowest clock.
 pub(super) const PATIENCE: Duration = Duration::from_secs(3);
 
-/// An FT232H that is plugged in.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Adapter {
-    /// Its serial number, if its EEPROM has one.
-    pub serial: Option<String>,
-    /// What it calls itself.
-    pub product: Option<String>,
-}
-
-fn devices() -> Result<Vec<nusb::DeviceInfo>, Error> {
-    match nusb::list_devices().wait() {
-        // Linux has no folder of USB devices on a machine without USB.
-        Err(_)
-            if cfg!(target_os = "linux")
-                && !std::path::Path::new("/sys/bus/usb/devices").exists() =>
-        {
-            Ok(Vec::new())
-        }
-        Err(error) => Err(open_error(error.into())),
-        Ok(found) => Ok(found
-            .filter(|device| (device.vendor_id(), device.product_id()) == (VENDOR, PRODUCT))
-            .collect()),
-    }
-}
-
-/// The adapters that are plugged in.
-pub fn adapters() -> Result<Vec<Adapter>, Error> {
-    let adapter = |device: &nusb::DeviceInfo| Adapter {
-        serial: device.serial_number().map(str::to_owned),
-        product: device.product_string().map(str::to_owned),
-    };
-    Ok(devices()?.iter().map(adapter).collect())
-}
-
-/// The index of the adapter that is meant.
-pub(super) fn choose(serials: &[Option<&str>], wanted: Option<&str>) -> Result<usize, Error> {
-    let listed =
-        || serials.iter().map(|serial| serial.unwrap_or("(none)")).collect::<Vec<_>>().join(", ");
-    match (wanted, serials.len()) {
-        (_, 0) => Err(Error::NotFound("no FT232H adapter (USB 0403:6014) is plugged in: check its cable, which must carry data".into())),
-        (None, 1) => Ok(0),
-        (None, _) => Err(Error::Unsupported(format!("there are several FT232H adapters: choose one by its serial number, from {}", listed()))),
-        (Some(wanted), _) => serials.iter().position(|&serial| serial == Some(wanted)).ok_or_else(|| Error::NotFound(format!("no FT232H has the serial number {wanted}: there is {}", listed()))),
-    }
-}
-
 pub(super) fn denied() -> Error {
     Error::Permission(
-        "no permission to open the FT232H: on Linux, put SUBSYSTEM==\"usb\", ATTR{idVendor}==\"0403\", ATTR{idProduct}==\"6014\", TAG+=\"uaccess\" \
-         in /etc/udev/rules.d/60-ft232h.rules and plug it in again"
+        "no permission to open the FT232H: on Linux, put SUBSYSTEM==\"usb\", ATTR{idVendor}==\"0403\", ATTR{idProduct}==\"6014\", GROUP=\"plugdev\", MODE=\"0660\", TAG+=\"uaccess\" \
+         in /etc/udev/rules.d/60-ft232h.rules and plug it in again; over SSH or in a service, also join the group plugdev"
             .into(),
     )
 }
@@ -73,7 +24,7 @@ pub(super) fn in_use() -> Error {
     Error::Busy("the FT232H is in use: close the other program, such as a serial terminal, that has it open".into())
 }
 
-fn open_error(error: ftdi_nusb::Error) -> Error {
+pub(super) fn open_error(error: ftdi_nusb::Error) -> Error {
     match &error {
         ftdi_nusb::Error::Usb(usb) => match usb.kind() {
             nusb::ErrorKind::PermissionDenied => denied(),
@@ -121,12 +72,7 @@ pub(super) fn read_fully(
 pub(super) struct Usb(FtdiDevice);
 
 pub(super) fn open(serial: Option<&str>) -> Result<Usb, Error> {
-    let mut devices = devices()?;
-    let index =
-        choose(&devices.iter().map(nusb::DeviceInfo::serial_number).collect::<Vec<_>>(), serial)?;
-    FtdiDevice::from_device_info(devices.swap_remove(index), Interface::A)
-        .map(Usb)
-        .map_err(open_error)
+    FtdiDevice::from_device_info(search::find(serial)?, Interface::A).map(Usb).map_err(open_error)
 }
 
 impl MpsseCmdExecutor for Usb {
@@ -141,8 +87,6 @@ impl MpsseCmdExecutor for Usb {
             .into_iter()
             .try_for_each(|mode| device.set_bitmode(0, mode))
             .map_err(transfer_error)?;
-        // FTDI's examples give the command processor this long to start.
-        std::thread::sleep(Duration::from_millis(50));
         device.flush_all().map_err(transfer_error)
     }
 
@@ -160,21 +104,6 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_adapter_is_chosen_by_serial_number() {
-        let two = [Some("FT1"), Some("FT2")];
-        assert_eq!(
-            (choose(&[None], None).ok(), choose(&two, Some("FT2")).ok()),
-            (Some(0), Some(1))
-        );
-        assert!(matches!(choose(&[], None), Err(Error::NotFound(_))));
-        assert!(
-            [None, Some("FT3")]
-                .into_iter()
-                .all(|wanted| choose(&two, wanted).unwrap_err().to_string().ends_with("FT1, FT2"))
-        );
-    }
-
-    #[test]
     fn usb_errors_keep_their_cause() {
         assert!(matches!(open_error(ftdi_nusb::Error::ClaimFailed), Error::Busy(_)));
         assert!(matches!(
@@ -182,6 +111,13 @@ mod tests {
             Error::Unplugged
         ));
         assert!(matches!(open_error(ftdi_nusb::Error::Timeout(PATIENCE)), Error::Timeout));
+    }
+
+    #[test]
+    fn the_udev_rule_also_serves_users_without_a_seat() {
+        let message = denied().to_string();
+        let rule = &message[message.find("SUBSYSTEM").unwrap()..message.find(" in /etc").unwrap()];
+        assert!(rule.contains(r#"GROUP="plugdev", MODE="0660", TAG+="uaccess""#), "{rule}");
     }
 
     #[test]

@@ -1,3 +1,4 @@
+use super::smbus;
 use crate::Error;
 use embedded_hal::i2c::{self, NoAcknowledgeSource, Operation};
 use hd44780_proto::Hertz;
@@ -10,7 +11,7 @@ use std::{
 /// The kernel's limit, which `linux-embedded-hal` does not check.
 const MAX_MESSAGE: usize = 8_192;
 
-/// `/dev/i2c-N`, with errors that say what to do.
+/// `/dev/i2c-N`, with errors that say what to do. It makes SMBus calls where the bus has no others.
 pub struct I2c {
     device: I2cdev,
     path: PathBuf,
@@ -52,6 +53,25 @@ impl I2c {
             path,
         })
     }
+
+    /// Each adapter's driver has its own code for an absent device.
+    fn explain_failure(&self, error: &io::Error, address: u8) -> Error {
+        match error.raw_os_error().unwrap_or(0) {
+            libc::ENODEV | libc::ENOENT | libc::EIO if !self.path.exists() => Error::Unplugged,
+            // The Raspberry Pi's is EREMOTEIO.
+            libc::ENXIO | libc::EREMOTEIO | libc::ENODEV => {
+                Error::NoAck { address, byte: NoAcknowledgeSource::Unknown }
+            }
+            // Those of the CP2112, the FT260 and the CH341A.
+            libc::ETIMEDOUT => Error::NoAnswer { address, report: "a timeout" },
+            libc::EIO => Error::NoAnswer { address, report: "an I/O error" },
+            libc::EOPNOTSUPP => Error::Unsupported(format!(
+                "{} speaks only SMBus, and has no call for this transfer: use a bus with plain I2C",
+                self.path.display()
+            )),
+            _ => explain(error, &self.path),
+        }
+    }
 }
 
 impl i2c::ErrorType for I2c {
@@ -69,25 +89,15 @@ impl i2c::I2c for I2c {
                 "Linux takes at most 8192 bytes in an I2C message".into(),
             ));
         }
-        self.device.transaction(address, operations).map_err(|error| {
-            let error = os_error(error.inner());
-            match error.raw_os_error().unwrap_or(0) {
-                libc::ENODEV | libc::ENOENT if !self.path.exists() => Error::Unplugged,
-                // Each adapter driver has its own code for this; the Raspberry Pi's is EREMOTEIO.
-                libc::ENXIO | libc::EREMOTEIO | libc::ENODEV => {
-                    Error::NoAck { address, byte: NoAcknowledgeSource::Unknown }
-                }
-                libc::EOPNOTSUPP => Error::Unsupported(format!(
-                    "{} speaks only SMBus: use a bus with plain I2C",
-                    self.path.display()
-                )),
-                libc::ETIMEDOUT => Error::Other(format!(
-                    "{} timed out: check that nothing holds SDA or SCL low",
-                    self.path.display()
-                )),
-                _ => explain(&error, &self.path),
-            }
-        })
+        let mut result =
+            self.device.transaction(address, operations).map_err(|error| os_error(error.inner()));
+        // The failed call has left the device at this address.
+        if result.as_ref().is_err_and(|error| error.raw_os_error() == Some(libc::EOPNOTSUPP))
+            && let Some(retried) = smbus::transfer(&mut self.device, operations)
+        {
+            result = retried.map_err(|error| os_error(&error));
+        }
+        result.map_err(|error| self.explain_failure(&error, address))
     }
 }
 

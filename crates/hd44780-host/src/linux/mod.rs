@@ -1,31 +1,39 @@
-//! Linux's I2C and GPIO character devices, through `linux-embedded-hal`.
+//! Linux's I2C and GPIO character devices.
 
 mod gpio;
+mod gpio_v1;
 mod i2c;
+mod list;
+mod smbus;
 
 pub use i2c::I2c;
+pub use list::{Device, devices};
 
-use crate::{Bus, Connection, Error};
+use crate::{Bus, Connection, Error, SendConnection, bus::LONGEST_WRITE, pins};
+use hd44780_proto::Expander;
 use std::{io, path::Path};
-
-/// USB bridges such as the CP2112 refuse long messages, and the kernel does not say beforehand.
-const WRITE_LIMIT: usize = 32;
 
 /// The way to a module: a backpack on `/dev/i2c-N`, or a parallel bus on `/dev/gpiochipN`, whose
 /// pin numbers are the chip's line offsets.
 pub fn connect(path: impl AsRef<Path>, bus: &Bus) -> Result<Connection, Error> {
+    connect_send(path, bus).map(Connection::from)
+}
+
+/// [`connect`] for a connection that can move to another thread.
+pub fn connect_send(path: impl AsRef<Path>, bus: &Bus) -> Result<SendConnection, Error> {
     let path = path.as_ref();
-    match *bus {
+    Ok(SendConnection(match *bus {
         Bus::Backpack(mut backpack) => {
             backpack.clock.get_or_insert_with(|| i2c::clock(path));
-            Connection::limited_backpack::<WRITE_LIMIT>(
-                I2c::open(path)?,
-                linux_embedded_hal::Delay,
-                &backpack,
-            )
+            let i2c =
+                smbus::Piecewise::new(I2c::open(path)?, backpack.expander != Expander::Pcf8574);
+            Box::new(backpack.on::<LONGEST_WRITE, _, _>(i2c, linux_embedded_hal::Delay)?)
         }
-        Bus::Parallel(map) => crate::pins::connect(gpio::Gpio::open(path)?, map),
-    }
+        Bus::Parallel(map) => {
+            let highest = map.connected().map(|(_, pin)| pin).max().unwrap_or(0);
+            Box::new(pins::connect(gpio::Gpio::open(path, highest)?, map)?)
+        }
+    }))
 }
 
 /// `group` is the one that usually owns the device, and `missing` says how to get the device.

@@ -1,0 +1,145 @@
+//! An open chip, before it is given a bus.
+
+use super::{
+    I2c, MpsseCmdExecutor,
+    i2c::Master,
+    mpsse::{Executor, Local, Movable, Mpsse},
+    parallel, usb,
+};
+use crate::{Bus, Connection, Error, SendConnection, bus::LONGEST_WRITE, forward::Either, pins};
+use embedded_hal::delay::DelayNs;
+use hd44780_bus::Transport;
+use hd44780_proto::Hertz;
+use std::{fmt, io};
+
+/// Lets a boxed delay be passed on.
+struct BoxedDelay<D: ?Sized>(Box<D>);
+
+impl<D: DelayNs + ?Sized> DelayNs for BoxedDelay<D> {
+    fn delay_ns(&mut self, nanos: u32) {
+        self.0.delay_ns(nanos);
+    }
+}
+
+struct Chip<X: Executor + ?Sized, D: ?Sized> {
+    mpsse: Mpsse<X>,
+    delay: BoxedDelay<D>,
+    plain: bool,
+}
+
+impl<X: Executor + ?Sized, D: DelayNs + ?Sized + 'static> Chip<X, D> {
+    fn new(executor: Box<X>, delay: Box<D>) -> Result<Self, Error> {
+        Ok(Self { mpsse: Mpsse::new(executor)?, delay: BoxedDelay(delay), plain: false })
+    }
+
+    fn connect(self, bus: Bus) -> Result<impl Transport<Error = Error>, Error> {
+        let Self { mut mpsse, delay, plain } = self;
+        match bus {
+            Bus::Backpack(mut backpack) => {
+                let i2c = Master::new(mpsse, backpack.clock_or_standard(), plain)?;
+                backpack.clock = Some(i2c.clock());
+                backpack.on::<LONGEST_WRITE, _, _>(i2c, delay).map(Either::First)
+            }
+            Bus::Parallel(map) => {
+                let outputs = parallel::prepare(&mut mpsse, map)?;
+                Ok(Either::Second(match plain {
+                    true => Either::First(pins::connect(parallel::Plain::new(mpsse, delay), map)?),
+                    false => {
+                        Either::Second(pins::connect(parallel::Batched::new(mpsse, outputs), map)?)
+                    }
+                }))
+            }
+        }
+    }
+}
+
+/// An open adapter. It stays on its thread; a [`SendFt232h`] can move.
+pub struct Ft232h(Chip<Local, dyn DelayNs>);
+
+impl Ft232h {
+    /// Opens the adapter with this serial number, or else the only one.
+    pub fn open(serial: Option<&str>) -> Result<Self, Error> {
+        Self::with_executor(usb::open(serial)?, ftdi_embedded_hal::Delay::new())
+    }
+
+    /// [`Self::open`] through the system's libftdi.
+    #[cfg(feature = "libftdi")]
+    pub fn open_libftdi(serial: Option<&str>) -> Result<Self, Error> {
+        Self::with_executor(super::libftdi::open(serial)?, ftdi_embedded_hal::Delay::new())
+    }
+
+    /// Uses another way to the chip, or a stand-in for it. Its `init` only has to enter MPSSE mode.
+    pub fn with_executor(
+        executor: impl MpsseCmdExecutor<Error = io::Error> + 'static,
+        delay: impl DelayNs + 'static,
+    ) -> Result<Self, Error> {
+        Chip::<Local, dyn DelayNs>::new(Box::new(executor), Box::new(delay)).map(Self)
+    }
+
+    /// Uses the HAL's ordinary I2C and pins, at a USB transfer for each byte or edge, in place of
+    /// batches. A parallel bus then cannot read.
+    #[must_use]
+    pub fn plain(self) -> Self {
+        Self(Chip { plain: true, ..self.0 })
+    }
+
+    /// The I2C bus alone: SCL on AD0, and SDA on AD1 joined to AD2.
+    pub fn into_i2c(self, clock: Hertz) -> Result<I2c, Error> {
+        Master::new(self.0.mpsse, clock, self.0.plain).map(I2c)
+    }
+
+    /// The way to a module.
+    pub fn connect(self, bus: &Bus) -> Result<Connection, Error> {
+        Ok(Connection(Box::new(self.0.connect(*bus)?)))
+    }
+}
+
+impl fmt::Debug for Ft232h {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Ft232h").field("plain", &self.0.plain).finish_non_exhaustive()
+    }
+}
+
+/// An [`Ft232h`] that can move to another thread, as can its connection.
+///
+/// ```no_run
+/// use hd44780_bus::{Geometry, Lcd};
+/// use hd44780_host::{Bus, ft232h::SendFt232h};
+///
+/// let mut lcd = Lcd::new(SendFt232h::open(None)?.connect(&Bus::default())?, Geometry::G16X2);
+/// std::thread::spawn(move || lcd.write_str("From a thread"));
+/// # Ok::<(), hd44780_host::Error>(())
+/// ```
+pub struct SendFt232h(Chip<Movable, dyn DelayNs + Send>);
+
+impl SendFt232h {
+    /// See [`Ft232h::open`].
+    pub fn open(serial: Option<&str>) -> Result<Self, Error> {
+        Self::with_executor(usb::open(serial)?, ftdi_embedded_hal::Delay::new())
+    }
+
+    /// See [`Ft232h::with_executor`].
+    pub fn with_executor(
+        executor: impl MpsseCmdExecutor<Error = io::Error> + Send + 'static,
+        delay: impl DelayNs + Send + 'static,
+    ) -> Result<Self, Error> {
+        Chip::<Movable, dyn DelayNs + Send>::new(Box::new(executor), Box::new(delay)).map(Self)
+    }
+
+    /// See [`Ft232h::plain`].
+    #[must_use]
+    pub fn plain(self) -> Self {
+        Self(Chip { plain: true, ..self.0 })
+    }
+
+    /// The way to a module.
+    pub fn connect(self, bus: &Bus) -> Result<SendConnection, Error> {
+        Ok(SendConnection(Box::new(self.0.connect(*bus)?)))
+    }
+}
+
+impl fmt::Debug for SendFt232h {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SendFt232h").field("plain", &self.0.plain).finish_non_exhaustive()
+    }
+}

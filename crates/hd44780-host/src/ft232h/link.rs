@@ -1,0 +1,41 @@
+//! The link between AD1 and AD2, which I2C needs and a parallel bus cannot have.
+
+use super::mpsse::{Executor, Mpsse, idle};
+use crate::Error;
+use ftdi_embedded_hal::ftdi_mpsse::MpsseCmdBuilder;
+
+const AD1: u8 = 1 << 1;
+const AD2: u8 = 1 << 2;
+/// Ticks of a parallel bus's clock, 100 µs, in which the weakest pull-up lifts a wire.
+const SETTLING: u32 = 1_000;
+
+pub(super) fn missing() -> Error {
+    Error::Unsupported(
+        "AD1 and AD2 are not joined, so no I2C device can be heard: turn the I2C switch of an Adafruit board on, or wire both pins to SDA".into(),
+    )
+}
+
+/// Refuses a parallel bus that has both pins, if they are joined. Only one of them is driven
+/// meanwhile, and the `enables` among AD0 to AD7 are held low.
+pub(super) fn ensure_absent<X: Executor + ?Sized>(
+    mpsse: &mut Mpsse<X>,
+    enables: u8,
+) -> Result<(), Error> {
+    let (driven, sensed) = if enables & AD2 == 0 { (AD1, AD2) } else { (AD2, AD1) };
+    let outputs = (enables | driven) & !sensed;
+    let mut follows = |level: u8| {
+        let mut commands =
+            MpsseCmdBuilder::new().set_gpio_lower(level, outputs).as_slice().to_vec();
+        idle(&mut commands, SETTLING);
+        commands.extend(MpsseCmdBuilder::new().gpio_lower().set_gpio_lower(0, outputs).as_slice());
+        let mut pins = [0];
+        mpsse.exchange(commands, &mut pins).map(|()| (pins[0] & sensed == 0) == (level == 0))
+    };
+    // A pull-up usually settles it at the first step, so an E that is driven here stays low.
+    if follows(0)? && follows(driven)? {
+        return Err(Error::Unsupported(
+            "AD1 and AD2 are joined, and this parallel bus would drive them against each other: turn the I2C switch of an Adafruit board off, remove the wire, or use other pins".into(),
+        ));
+    }
+    Ok(())
+}
