@@ -6,6 +6,7 @@ mod decode;
 mod drive;
 mod input;
 mod json;
+mod man;
 mod output_file;
 mod render;
 mod screens;
@@ -17,6 +18,9 @@ mod watch;
 use clap::{CommandFactory, Parser, Subcommand};
 use std::{io::Write, process::ExitCode};
 use terminal::Output;
+
+/// The exit status that shells give a program that Ctrl-C has ended.
+const INTERRUPTED: i32 = 130;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,6 +49,7 @@ enum Command {
     Render(render::Args),
     Watch(watch::Args),
     Print(drive::print::Args),
+    Backlight(drive::backlight::Args),
     Stream(drive::stream::Args),
     Play(drive::play::Args),
     Scan(drive::scan::Args),
@@ -56,6 +61,9 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
+    /// Print the manual page
+    #[command(after_help = "Example:\n  hd44780 man > ~/.local/share/man/man1/hd44780.1")]
+    Man,
 }
 
 /// How a command that could do its job ended.
@@ -87,6 +95,7 @@ fn run(command: Command, out: &mut Output) -> anyhow::Result<Outcome> {
         Command::Render(args) => render::run(&args),
         Command::Watch(args) => watch::run(&args),
         Command::Print(args) => drive::print::run(&args, out),
+        Command::Backlight(args) => drive::backlight::run(&args, out),
         Command::Stream(args) => drive::stream::run(&args, out),
         Command::Play(args) => drive::play::run(&args, out),
         Command::Scan(args) => drive::scan::run(&args, out),
@@ -96,6 +105,7 @@ fn run(command: Command, out: &mut Output) -> anyhow::Result<Outcome> {
             clap_complete::generate(shell, &mut Cli::command(), "hd44780", &mut script);
             Outcome::Passed.despite_closed_pipe(out.write_all(&script))
         }
+        Command::Man => Outcome::Passed.despite_closed_pipe(man::write(Cli::command(), out)),
     }
 }
 

@@ -54,3 +54,31 @@ pub fn controller() -> impl TypedValueParser<Value = Profile> {
     PossibleValuesParser::new(Profile::ALL.iter().map(|profile| profile.name))
         .try_map(|name| Profile::named(&name).ok_or("unknown controller"))
 }
+
+pub fn position(text: &str) -> Result<(u8, u8), String> {
+    let parse =
+        |(column, row): (&str, &str)| column.trim().parse().ok().zip(row.trim().parse().ok());
+    text.split_once(',')
+        .and_then(parse)
+        .ok_or_else(|| "expected a column and a row, such as 4,1".into())
+}
+
+/// A part of [`Self::FULL`].
+#[derive(Clone, Copy)]
+pub struct Fraction(pub u32);
+
+impl Fraction {
+    pub const FULL: u32 = 1_000_000;
+}
+
+/// A reading beyond the scale stays at its end, so that a loop goes on.
+pub fn fraction(text: &str) -> Result<Fraction, String> {
+    let percent = (text.trim_end().trim_end_matches('%'), "100");
+    let (value, full) = text.split_once('/').unwrap_or(percent);
+    match [value, full].map(|number| number.trim().parse::<f64>()) {
+        [Ok(value), Ok(full)] if value.is_finite() && full > 0.0 => Ok(Fraction(
+            ((value / full).clamp(0.0, 1.0) * f64::from(Fraction::FULL)).round() as u32,
+        )),
+        _ => Err("expected a percentage such as 73, or a fraction such as 3/8".into()),
+    }
+}

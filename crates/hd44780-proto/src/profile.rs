@@ -63,6 +63,13 @@ impl Profile {
     pub const SLOWEST_OSCILLATOR: Hertz = Hertz::from_khz(190);
     /// The waits after the first and the second Function Set of start-up (figures 23 and 24).
     pub const WAKE_WAITS: [Nanos; 2] = [Nanos::from_micros(4_100), Nanos::from_micros(100)];
+    /// Those as a driver keeps them. The datasheet says "more than", and a capture should be able to
+    /// show it.
+    #[doc(hidden)]
+    pub const KEPT_WAKE_WAITS: [Nanos; 2] = {
+        let margin = Nanos::from_micros(50);
+        [Self::WAKE_WAITS[0].plus(margin), Self::WAKE_WAITS[1].plus(margin)]
+    };
 
     /// Hitachi's original at 4.5 to 5.5 V. Its datasheet times only Home; Clear is taken as equal.
     pub const HD44780U: Self = Self {

@@ -17,5 +17,5 @@ pub use glyph::Glyph;
 pub use hd44780_proto::{self as proto, AsyncSink, Budget, Geometry, Nanos, Sink};
 pub use region::{Align, Appender, Marquee, Overflow, Region, Wrap};
 pub use rom::Rom;
-pub use screen::{Flushed, Health, Progress, Screen, ScreenError};
+pub use screen::{Appearance, Flushed, Health, Progress, Screen, ScreenError};
 pub use unicode::cells;

@@ -120,6 +120,7 @@ impl<T: Transport> Engine<T> {
         let width = self.width();
         match self.session.startup_step(controller, nth, width) {
             Some(Step::Wake(data, busy)) => {
+                let data = data | self.session.low_wake_bits(width);
                 self.strobe(controller, Register::Instruction, data).await?;
                 self.session.owed = busy;
             }

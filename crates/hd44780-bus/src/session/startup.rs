@@ -5,12 +5,12 @@
 //! instruction, possibly Home, which the 4.1 ms that follow it cover.
 
 use super::{Link, Session};
-use hd44780_proto::{ControllerId, Direction, DisplayControl, Instruction, Nanos, Profile, Width};
+use hd44780_proto::{
+    ControllerId, Direction, DisplayControl, Instruction, Lines, Nanos, Profile, Width,
+};
 
-/// The datasheet says "more than", and a capture should be able to show it.
-const MARGIN: Nanos = Nanos::from_micros(50);
-const FIRST_WAIT: Nanos = Profile::WAKE_WAITS[0].plus(MARGIN);
-pub const SECOND_WAIT: Nanos = Profile::WAKE_WAITS[1].plus(MARGIN);
+const FIRST_WAIT: Nanos = Profile::KEPT_WAKE_WAITS[0];
+pub const SECOND_WAIT: Nanos = Profile::KEPT_WAKE_WAITS[1];
 
 pub enum Step {
     /// A single strobe and the time that it takes. The busy flag is not valid.
@@ -32,6 +32,12 @@ impl Session {
             Some(3) if width == Width::Four => Step::Wake(0x20, profile.instruction),
             Some(nth) => Step::Configure(self.configuration(controller, nth - wakes, width)?),
         })
+    }
+
+    /// D0 to D3 of a wake-up strobe. On eight lines a running module heeds N there, and without it
+    /// would show only one line meanwhile.
+    pub fn low_wake_bits(&self, width: Width) -> u8 {
+        if width == Width::Eight && !self.cold && self.lines == Lines::Two { 0x08 } else { 0x00 }
     }
 
     /// The `nth` instruction after the wake-up. A cold start clears the module; a warm one puts

@@ -3,15 +3,15 @@ use super::{
     session::Session,
 };
 use crate::{Outcome, terminal::Output};
-use anyhow::{Context, bail};
+use anyhow::bail;
 use embedded_hal::i2c::{Error as _, ErrorKind, I2c};
 use hd44780_bus::Address;
 use hd44780_host::{Bus, ft232h};
-use hd44780_proto::{Expander, Geometry};
+use hd44780_proto::Expander;
 use hd44780_trace::printable;
 use std::io::Write;
 
-/// List adapters, and the backpack addresses that answer on one
+/// List adapters, buses and GPIO chips, and the backpack addresses that answer on one
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   hd44780 scan
@@ -25,24 +25,26 @@ pub struct Args {
     device: DeviceArgs,
 }
 
-fn list_adapters(out: &mut Output) -> anyhow::Result<()> {
+/// Each device as `--device` takes it, and what it calls itself.
+fn devices() -> anyhow::Result<Vec<(String, String)>> {
     let usb = ft232h::adapters()?.into_iter().map(|adapter| {
         let serial = adapter.serial.map_or(String::new(), |serial| format!(":{serial}"));
-        format!("ft232h{serial}  {}", adapter.product.unwrap_or_default())
+        (format!("ft232h{serial}"), adapter.product.unwrap_or_default())
     });
-    let files = std::fs::read_dir("/dev")
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path().to_string_lossy().into_owned());
-    let mut files: Vec<_> = files
-        .filter(|path| path.starts_with("/dev/i2c-") || path.starts_with("/dev/gpiochip"))
-        .collect();
-    files.sort();
+    #[cfg(target_os = "linux")]
+    let usb = usb.chain(hd44780_host::linux::devices().into_iter().map(|file| {
+        let name = file.name.unwrap_or("(no permission to read its name)".into());
+        (file.path.display().to_string(), name)
+    }));
+    Ok(usb.chain([("sim".into(), String::new())]).collect())
+}
+
+fn list_devices(out: &mut Output) -> anyhow::Result<()> {
+    let line =
+        |(device, name): (String, String)| printable(format!("  {device:15} {name}").trim_end());
+    let lines: Vec<_> = devices()?.into_iter().map(line).collect();
     writeln!(out, "Devices")?;
-    Ok(out.lines(
-        usb.chain(files).chain(["sim".into()]).map(|device| format!("  {}", printable(&device))),
-    )?)
+    Ok(out.lines(lines).and_then(|()| out.flush())?)
 }
 
 fn scan(
@@ -53,7 +55,9 @@ fn scan(
     writeln!(out, "Backpack addresses")?;
     let mut found = 0;
     let wanted = |address: &u8| {
-        args.device.address.map_or(Expander::Pcf8574.answers_at(*address), |only| only == *address)
+        args.device
+            .typed_address()
+            .map_or(Expander::Pcf8574.answers_at(*address), |only| only == *address)
     };
     for address in (0..0x80).filter(wanted).filter_map(Address::new) {
         let about = match i2c.read(address.get(), &mut [0]) {
@@ -80,35 +84,28 @@ fn scan(
         writeln!(out, "  0x{:02X}  {about}", address.get())?;
     }
     if found == 0 {
-        bail!("no backpack answers: check SDA, SCL, the pull-ups and the supply");
+        bail!(
+            "no backpack answers: check the supply, the pull-ups, and that SDA and SCL are neither swapped nor held low"
+        );
     }
     Ok(Outcome::Passed)
 }
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
-    list_adapters(out)?;
-    out.flush()?;
-    let geometry = args.device.geometry.unwrap_or(Geometry::G16X2);
-    let Bus::Backpack(backpack) = args.device.bus(geometry)? else {
+    list_devices(out)?;
+    let session = Session::new(&args.device, None, None, None)?;
+    let Bus::Backpack(backpack) = session.bus() else {
         bail!("a parallel bus has no addresses to scan; `hd44780 selftest` tests its wires");
     };
-    match args.device.device_or_sim() {
-        Device::Sim => {
-            let mut session = Session::new(&args.device, None, None, None)?;
-            let outcome = scan(args, session.sim().context("there is no simulator")?.i2c(), out);
-            session.save().and(outcome)
+    let outcome = match (session.sim(), session.device()) {
+        (Some(sim), _) => scan(args, sim.i2c(), out),
+        (_, Device::Ft232h { serial, libftdi }) => {
+            let adapter = args.device.ft232h(serial.as_deref(), *libftdi)?;
+            scan(args, adapter.into_i2c(backpack.clock_or_standard())?, out)
         }
-        _ if args.device.record.is_some() => bail!("--record needs --device sim"),
-        Device::Ft232h { serial, libftdi } => scan(
-            args,
-            args.device
-                .ft232h(serial.as_deref(), libftdi)?
-                .into_i2c(backpack.clock_or_standard())?,
-            out,
-        ),
         #[cfg(target_os = "linux")]
-        Device::Linux(path) => scan(args, hd44780_host::linux::I2c::open(path)?, out),
-        #[cfg(not(target_os = "linux"))]
-        Device::Linux(_) => bail!("device files can be used only on Linux"),
-    }
+        (_, Device::Linux(path)) => scan(args, hd44780_host::linux::I2c::open(path)?, out),
+        _ => bail!("device files can be used only on Linux"),
+    };
+    session.save().and(outcome)
 }

@@ -1,15 +1,15 @@
 //! An open module, real or simulated.
 
-use super::device::{Device, DeviceArgs};
-use crate::{
-    output_file::OutputFile,
-    terminal::{DIM, Output},
+use super::{
+    device::{Device, DeviceArgs},
+    recording::Recording,
 };
-use anyhow::ensure;
+use crate::terminal::{DIM, Output};
+use anyhow::{bail, ensure};
 use embedded_hal::delay::DelayNs;
-use hd44780_bus::{Lcd, OpenDrain, Parallel};
+use hd44780_bus::{Lcd, OpenDrain, Parallel, Strobe, Transport, TransportInfo};
 use hd44780_host::{Bus, Connection};
-use hd44780_proto::{Geometry, Line, PinMap, Width};
+use hd44780_proto::{Geometry, Line, Lines, PinMap, Register, Sink, Width};
 use hd44780_sim::{Pin, Sim};
 use hd44780_text::{Rom, Screen};
 use std::{
@@ -43,6 +43,16 @@ where
     Connection::new(bus)
 }
 
+/// The way to a simulated module.
+pub fn simulated(sim: &Sim, bus: &Bus) -> anyhow::Result<Connection> {
+    match bus {
+        Bus::Backpack(backpack) => Ok(Connection::backpack(sim.i2c(), sim.delay(), backpack)?),
+        Bus::Parallel(map) if map.width() == Width::Four => Ok(simulated_pins::<4>(sim, map)),
+        Bus::Parallel(map) => Ok(simulated_pins::<8>(sim, map)),
+        _ => bail!("this bus cannot be simulated"),
+    }
+}
+
 pub struct Session<'a> {
     args: &'a DeviceArgs,
     device: Device,
@@ -50,7 +60,7 @@ pub struct Session<'a> {
     geometry: Geometry,
     rom: &'static Rom,
     sim: Option<Sim>,
-    recording: Option<OutputFile>,
+    recording: Option<Recording>,
     /// Lines of the last drawing, if the next is to replace it.
     drawn: usize,
 }
@@ -72,27 +82,35 @@ impl<'a> Session<'a> {
             args.record.is_none() || device == Device::Sim,
             "--record needs --device sim; for a real module, use a logic analyzer"
         );
+        let sim = (device == Device::Sim).then(|| args.simulator(&bus, geometry, rom).build());
+        let recording = sim.as_ref().zip(args.record.as_deref());
         let recording =
-            args.record.as_deref().map(|path| OutputFile::create(path, input)).transpose()?;
-        let sim = (device == Device::Sim).then(|| args.simulator(&bus, geometry, rom));
+            recording.map(|(sim, path)| Recording::start(sim, path, input)).transpose()?;
         Ok(Self { args, device, bus, geometry, rom, sim, recording, drawn: 0 })
     }
 
+    #[cfg(test)]
+    pub fn with_sim(self, sim: &Sim) -> Self {
+        Self { sim: Some(sim.clone()), ..self }
+    }
+
     pub fn connect(&self) -> anyhow::Result<Connection> {
-        match (&self.sim, &self.bus) {
-            (Some(sim), Bus::Backpack(backpack)) => {
-                Ok(Connection::backpack(sim.i2c(), sim.delay(), backpack)?)
-            }
-            (Some(sim), Bus::Parallel(map)) if map.width() == Width::Four => {
-                Ok(simulated_pins::<4>(sim, map))
-            }
-            (Some(sim), Bus::Parallel(map)) => Ok(simulated_pins::<8>(sim, map)),
-            _ => self.args.connect(&self.device, &self.bus),
+        match &self.sim {
+            Some(sim) => simulated(sim, &self.bus),
+            None => self.args.connect(&self.device, &self.bus),
         }
     }
 
     pub fn geometry(&self) -> Geometry {
         self.geometry
+    }
+
+    pub fn device(&self) -> &Device {
+        &self.device
+    }
+
+    pub fn bus(&self) -> Bus {
+        self.bus
     }
 
     pub fn sim(&self) -> Option<&Sim> {
@@ -101,6 +119,44 @@ impl<'a> Session<'a> {
 
     pub fn driver(&self, connection: Connection) -> Lcd<Connection> {
         Lcd::new(connection, self.geometry).with_profile(self.args.controller)
+    }
+
+    /// What a restart that is not to show begins with; it also covers the wait after power-on.
+    ///
+    /// On four lines a running module takes the first two nibbles 3 of start-up for an order to show
+    /// only one line. So it first gets 0x38, after which they arrive as lone nibbles, with D0 to D3
+    /// pulled up. In any other state these two strobes do no harm.
+    pub fn prepare_restart(
+        &self,
+        connection: &mut Connection,
+        backlight: bool,
+    ) -> anyhow::Result<()> {
+        let profile = &self.args.controller;
+        let is_narrow = connection.capabilities().width == Width::Four;
+        let strobes: &[u8] =
+            if is_narrow && self.geometry.lines() == Lines::Two { &[0x30, 0x80] } else { &[] };
+        plain(
+            connection.reset_with_backlight(profile, backlight).and_then(|()| connection.flush()),
+        )?;
+        connection.idle(profile.power_on);
+        for &controller in self.geometry.controllers() {
+            for &data in strobes {
+                let strobe = Strobe::new(controller, Register::Instruction, data, profile.clear);
+                plain(connection.write(strobe, profile))?;
+            }
+        }
+        plain(connection.flush())
+    }
+
+    /// Brings a module into step from any state, and leaves its text and glyphs.
+    pub fn take_over(&self, backlight: bool) -> anyhow::Result<Lcd<Connection>> {
+        let mut connection = self.connect()?;
+        // A 40x4 without a second E gets the driver's error.
+        if connection.capabilities().dual || self.geometry.controllers().len() == 1 {
+            self.prepare_restart(&mut connection, backlight)?;
+        }
+        let mut lcd = self.driver(connection).with_backlight(backlight).attached();
+        plain(lcd.flush()).map(|()| lcd)
     }
 
     pub fn screen(&self) -> anyhow::Result<AnyScreen> {
@@ -137,11 +193,8 @@ impl<'a> Session<'a> {
     }
 
     /// Writes the recording.
-    pub fn save(&mut self) -> anyhow::Result<()> {
-        self.recording
-            .take()
-            .zip(self.sim.as_ref())
-            .map_or(Ok(()), |(file, sim)| file.write(|out| Ok(sim.write_vcd(out)?)))
+    pub fn save(&self) -> anyhow::Result<()> {
+        self.recording.as_ref().map_or(Ok(()), Recording::save)
     }
 
     /// Writes the recording and draws the glass.

@@ -6,9 +6,6 @@ use hd44780_proto::{
 };
 use hd44780_trace::script::Action;
 
-/// Covers the datasheet's longest wait within start-up, and a Home that a first nibble completes.
-const WAKE: Nanos = Profile::WAKE_WAITS[0].plus(Nanos::from_micros(50));
-
 fn wakes(instruction: Instruction) -> bool {
     matches!(instruction, Instruction::FunctionSet(set) if set.width == Width::Eight)
 }
@@ -63,7 +60,8 @@ pub fn play<T: Transport>(
                 }
                 owed = transfer.work().map_or(Nanos::ZERO, |work| profile.busy_time(work));
                 if wakes(transfer.decode()) {
-                    owed = WAKE.max(profile.clear);
+                    // It may also have completed a Home.
+                    owed = Profile::KEPT_WAKE_WAITS[0].max(profile.clear);
                 }
             }
             Action::Backlight(on) => transport.set_backlight(on)?,

@@ -5,7 +5,7 @@ mod progress;
 
 pub use progress::ProgressBar;
 
-use crate::{capture::name, output_file, values};
+use crate::{INTERRUPTED, capture::name, output_file, values};
 use analyzer::Analyzer;
 use anyhow::Context;
 use hd44780_proto::{Hertz, Time};
@@ -23,8 +23,6 @@ use std::{
 };
 
 const LIVE: &str = "Live captures";
-/// What a shell reports for a program that Ctrl-C has killed.
-const INTERRUPTED: i32 = 130;
 
 #[derive(Clone, clap::Args)]
 pub struct InputArgs {

@@ -76,7 +76,9 @@ impl Folder {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_hd44780"));
         command.args(line.split_whitespace()).current_dir(self.0.path()).stdin(Stdio::null());
-        for name in ["HD44780_DEVICE", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"] {
+        let own = std::env::vars_os().map(|(name, _)| name);
+        let own = own.filter(|name| name.to_string_lossy().starts_with("HD44780_"));
+        for name in own.chain(["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE"].map(Into::into)) {
             command.env_remove(name);
         }
         command

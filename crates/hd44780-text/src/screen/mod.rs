@@ -1,5 +1,6 @@
 //! The screen buffer: what should be on the glass, and what is.
 
+mod appearance;
 mod check;
 mod error;
 mod flush;
@@ -24,6 +25,7 @@ mod asynchronous {
     pub mod io;
 }
 
+pub use appearance::Appearance;
 pub use check::Health;
 pub use error::ScreenError;
 pub use flush::{Flushed, Progress};
@@ -173,6 +175,12 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         (self.window.column + column, self.window.row + self.pen.row)
     }
 
+    /// Whether the cursor has passed the last cell of its row, and waits there to wrap.
+    #[doc(hidden)]
+    pub fn is_row_full(&self) -> bool {
+        self.pen.column >= self.window.width
+    }
+
     /// Shows or hides the underline cursor.
     pub fn show_cursor(&mut self, on: bool) {
         self.control.cursor = on;
@@ -201,9 +209,13 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
     /// The character in a cell of the buffer, as the ROM names it and without accents that the font
     /// cannot draw; `▒` for part of a bar or a big digit, and `None` off the screen.
     pub fn character(&self, column: u8, row: u8) -> Option<char> {
+        Some(self.charset().character(self.symbol(column, row)?))
+    }
+
+    fn symbol(&self, column: u8, row: u8) -> Option<Symbol> {
         self.geometry.cell(column, row)?;
         let index = usize::from(row) * usize::from(self.geometry.columns()) + usize::from(column);
-        Some(self.charset().character(*self.cells.get(index)?))
+        self.cells.get(index).copied()
     }
 
     fn charset(&self) -> &Charset {

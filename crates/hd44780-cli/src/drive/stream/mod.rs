@@ -1,6 +1,10 @@
+mod frames;
+mod terminal;
+
 use super::{
     device::DeviceArgs,
-    layout::LayoutArgs,
+    escapes::Parser,
+    layout::{BEST_WRAP, Field, LayoutArgs},
     session::{AnyScreen, Session, plain},
 };
 use crate::{
@@ -8,22 +12,22 @@ use crate::{
     terminal::{Output, remark},
     values,
 };
-use anyhow::Context;
+use anyhow::{Context, ensure};
+use frames::Frames;
 use hd44780_bus::Lcd;
-use hd44780_host::Connection;
+use hd44780_host::{Connection, Error};
 use hd44780_proto::Time;
 use std::{
-    fmt::Write,
     io::{self, Read},
+    path::Path,
     sync::mpsc::{self, Receiver, RecvTimeoutError},
     time::{Duration, Instant},
 };
+use terminal::Terminal;
 
 const RETRY: Duration = Duration::from_millis(500);
 /// Input is taken in for at most this long before the glass is updated.
 const FRAME_TIME: Duration = Duration::from_millis(50);
-/// More of one frame than this cannot be shown.
-const LONGEST_FRAME: usize = 16 * 1024;
 
 /// Show standard input on a module, as a scrolling terminal or frame by frame
 #[derive(clap::Args)]
@@ -31,7 +35,7 @@ const LONGEST_FRAME: usize = 16 * 1024;
   journalctl -f -o cat | hd44780 stream --device /dev/i2c-1 --geometry 20x4
   while sleep 1; do date +'%F%n%T%n'; done | hd44780 stream --frames --align center")]
 pub struct Args {
-    /// Replace the whole screen at each empty line or form feed
+    /// Replace the whole screen at each empty line, form feed or `clear`
     #[arg(long)]
     frames: bool,
     /// Restore the whole module this often, in case it lost power; 0s never does
@@ -67,53 +71,41 @@ fn input() -> Receiver<io::Result<String>> {
 /// Turns text into the screen's content.
 struct Typist<'a> {
     args: &'a Args,
-    /// The unfinished frame; or, in a terminal, a last newline that would only scroll up a blank row.
-    held: String,
+    parser: Parser,
+    terminal: Terminal,
+    frames: Frames,
 }
 
 impl Typist<'_> {
     fn take(&mut self, text: &str, screen: &mut AnyScreen) {
-        if !self.args.frames {
-            let all = std::mem::take(&mut self.held) + text;
-            let shown = all.strip_suffix('\n').unwrap_or(&all);
-            self.held.push_str(&all[shown.len()..]);
-            // Lines that scroll away at once need not be laid out.
-            let start = shown
-                .rmatch_indices('\n')
-                .nth(usize::from(screen.geometry().rows()))
-                .map_or(0, |found| found.0);
-            let _ = screen.write_str(&shown[start..]);
-            return;
-        }
-        let mut newest = None;
-        for character in text.chars().filter(|&character| character != '\r') {
-            match character {
-                '\u{C}' => {
-                    newest = Some(std::mem::take(&mut self.held))
-                        .filter(|frame| !frame.is_empty())
-                        .or(newest)
-                }
-                '\n' if self.held.ends_with('\n') => newest = Some(std::mem::take(&mut self.held)),
-                _ if self.held.len() < LONGEST_FRAME || character == '\n' => {
-                    self.held.push(character)
-                }
-                _ => {
-                    _ = self
-                        .held
-                        .pop()
-                        .filter(|&last| last != '\n')
-                        .map(|last| self.held.push(last))
-                }
-            }
-        }
-        newest.inspect(|frame| _ = self.args.layout.fill(screen, frame));
+        self.parser.parse(text, |order| match self.args.frames {
+            true => self.frames.obey(order),
+            false => self.terminal.obey(order, screen),
+        });
+        self.show_frame(screen);
     }
 
     fn finish(&mut self, screen: &mut AnyScreen) {
-        if self.args.frames {
-            self.take("\u{C}", screen);
+        self.frames.end();
+        self.show_frame(screen);
+    }
+
+    fn show_frame(&mut self, screen: &mut AnyScreen) {
+        if let Some(frame) = self.frames.newest.take() {
+            self.args.layout.fill(screen, Field::whole(screen.geometry()), &frame, BEST_WRAP);
         }
     }
+}
+
+/// Whether plugging something in, or switching it on, could cure an error.
+fn may_pass(error: &anyhow::Error) -> bool {
+    error
+        .downcast_ref()
+        .is_some_and(|error| !matches!(error, Error::Unsupported(_) | Error::Permission(_)))
+}
+
+fn announce_wait(error: &anyhow::Error) {
+    remark("warning", format!("{error:#}\nWaiting for the module."));
 }
 
 /// Brings the glass up to date. The device is opened again after a failure, since an adapter that
@@ -130,24 +122,32 @@ fn update(
 }
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
-    anyhow::ensure!(
-        args.frames || !args.layout.is_aligned(),
-        "--align needs --frames: a terminal shows a line before it has ended"
+    ensure!(
+        args.frames || !(args.layout.is_aligned() || args.layout.is_big()),
+        "--align and --big need --frames: a terminal shows a line before it has ended"
     );
-    let mut session = Session::new(&args.device, None, None, None)?;
-    let open = |session: &Session<'_>| {
-        let mut lcd = session.driver(session.connect()?);
-        plain(lcd.set_backlight(args.layout.backlight())).map(|()| lcd)
-    };
-    let (mut link, mut screen) = (Some(open(&session)?), session.screen()?);
+    let mut session = Session::new(&args.device, None, None, Some(Path::new("-")))?;
+    ensure!(!args.layout.is_big() || session.geometry().rows() > 1, "--big needs two rows");
+    let open = |session: &Session<'_>| session.take_over(args.layout.backlight());
+    let mut screen = args.layout.screen(&session)?;
     screen.set_wrap(args.layout.wrap().unwrap_or_default());
-    let (input, mut typist) = (input(), Typist { args, held: String::new() });
+    let mut link = match open(&session) {
+        Ok(lcd) => Some(lcd),
+        Err(error) if may_pass(&error) => {
+            announce_wait(&error);
+            None
+        }
+        Err(error) => return Err(error),
+    };
+    let (parser, terminal, frames) = Default::default();
+    let (input, mut typist) = (input(), Typist { args, parser, terminal, frames });
     let refresh = if args.refresh > Time(0) {
         Duration::from_nanos(args.refresh.0.unsigned_abs())
     } else {
         Duration::from_secs(u32::MAX.into())
     };
-    let (mut due, mut lost) = (Instant::now() + refresh, false);
+    let mut lost = link.is_none();
+    let mut due = Instant::now() + if lost { RETRY } else { refresh };
     loop {
         let first = match input.recv_timeout(due.saturating_duration_since(Instant::now())) {
             Err(RecvTimeoutError::Disconnected) => break,
@@ -160,6 +160,8 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
             typist.take(&text.context("standard input")?, &mut screen);
         }
         if Instant::now() >= due {
+            let backlight = args.layout.backlight();
+            link.take_if(|lcd| session.prepare_restart(lcd.transport_mut(), backlight).is_err());
             screen.invalidate();
             due = Instant::now() + refresh;
         } else if lost {
@@ -167,10 +169,8 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
         }
         let result = update(&mut link, &mut screen, || open(&session));
         match (&result, std::mem::replace(&mut lost, result.is_err())) {
-            (Err(error), false) => {
-                remark("warning", format!("{error:#}\nWaiting for the module to come back."))
-            }
-            (Ok(()), true) => remark("note", "the module is back"),
+            (Err(error), false) => announce_wait(error),
+            (Ok(()), true) => remark("note", "the module is there"),
             _ => {}
         }
         due = if lost { Instant::now() + RETRY } else { due };
@@ -188,6 +188,7 @@ mod tests {
     use super::*;
     use hd44780_proto::{Expander, Geometry};
     use hd44780_sim::{Fault, Sim};
+    use std::fmt::Write;
 
     #[test]
     fn a_module_that_comes_back_shows_the_newest_text() {

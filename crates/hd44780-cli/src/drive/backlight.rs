@@ -1,0 +1,39 @@
+use super::{
+    device::DeviceArgs,
+    layout::Switch,
+    session::{Session, plain},
+};
+use crate::{Outcome, terminal::Output};
+use anyhow::ensure;
+use hd44780_bus::Transport;
+use hd44780_host::Bus;
+use hd44780_proto::{Line, PinMap};
+
+/// Switch the backlight, and leave the text alone
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  hd44780 backlight off --device /dev/i2c-1")]
+pub struct Args {
+    #[arg(value_enum, ignore_case = true)]
+    state: Switch,
+    #[command(flatten)]
+    device: DeviceArgs,
+}
+
+pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
+    let session = Session::new(&args.device, None, None, None)?;
+    let map = match session.bus() {
+        Bus::Backpack(backpack) => backpack.wiring.into(),
+        Bus::Parallel(map) => map,
+        _ => PinMap::new(),
+    };
+    ensure!(
+        map.pin(Line::Backlight).is_some(),
+        "this wiring has no line to the backlight: name its pin as bl in --wiring or --pins"
+    );
+    // The controller gets no strobe, so it need not be in step.
+    let mut connection = session.connect()?;
+    plain(connection.reset_with_backlight(&args.device.controller, args.state == Switch::On))?;
+    plain(connection.flush())?;
+    session.finish(out)
+}

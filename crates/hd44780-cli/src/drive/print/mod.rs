@@ -1,0 +1,177 @@
+#[cfg(test)]
+mod tests;
+
+use super::{
+    device::DeviceArgs,
+    escapes,
+    layout::{BEST_WRAP, Field, LayoutArgs},
+    paint::{self, Shortfall},
+    session::{AnyScreen, Session, plain},
+};
+use crate::{
+    Outcome,
+    terminal::{Output, remark},
+    values::{self, Fraction},
+};
+use anyhow::{Context, ensure};
+use hd44780_proto::Geometry;
+use hd44780_text::Wrap;
+use std::{io::Read, num::NonZeroU8, path::Path};
+
+/// No more of standard input is read, as no more could be shown.
+const LONGEST_INPUT: u64 = 64 * 1024;
+
+/// Show a text on a module, in place of all that it shows or of some cells
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  hd44780 print \"Grüße\" \"21°C\" --align center
+  hd44780 print --device ft232h --address 0x3F --geometry 20x4 \"Hello\"
+  hd44780 print --at 10,1 --width 6 --align right \"21°C\"
+  hd44780 print \"Disk 73%\" --bar 73
+  date +%H:%M | hd44780 print - --big
+  hd44780 print --device sim --bus parallel4 --record out.vcd \"Hello\"")]
+pub struct Args {
+    /// The text; each further argument, and each newline, starts a new row. `-` is standard input
+    #[arg(required_unless_present = "bar", allow_negative_numbers = true)]
+    text: Vec<String>,
+    /// Write only the text's own cells, from this one on, counted from 0,0
+    #[arg(long, value_name = "COLUMN,ROW", value_parser = values::position)]
+    at: Option<(u8, u8)>,
+    /// With --at, fill a field of this many columns, and blank what the text leaves of it
+    #[arg(long, value_name = "COLUMNS", requires = "at")]
+    width: Option<NonZeroU8>,
+    /// With --at, the same for rows
+    #[arg(long, value_name = "ROWS", requires = "at")]
+    height: Option<NonZeroU8>,
+    /// A bar in the next row, such as 73, 73% or 3/8; it may be repeated
+    #[arg(long, value_name = "PERCENT", value_parser = values::fraction, allow_negative_numbers = true)]
+    bar: Vec<Fraction>,
+    #[command(flatten)]
+    layout: LayoutArgs,
+    #[command(flatten)]
+    device: DeviceArgs,
+}
+
+impl Args {
+    fn reads_input(&self) -> bool {
+        self.text == ["-"]
+    }
+
+    fn text(&self) -> anyhow::Result<String> {
+        if !self.reads_input() {
+            return Ok(escapes::strip(&self.text.join("\n")));
+        }
+        let mut bytes = Vec::new();
+        std::io::stdin().take(LONGEST_INPUT).read_to_end(&mut bytes).context("standard input")?;
+        let text = escapes::strip(&encoding_rs::UTF_8.decode(&bytes).0).replace("\r\n", "\n");
+        Ok(text.strip_suffix('\n').unwrap_or(&text).to_owned())
+    }
+
+    /// The most that may be written.
+    fn bounds(&self, geometry: Geometry) -> anyhow::Result<Field> {
+        let (column, row) = self.at.unwrap_or_default();
+        let (columns, rows) = (geometry.columns(), geometry.rows());
+        ensure!(
+            column < columns && row < rows,
+            "--at {column},{row} is outside a {geometry}, whose cells are 0,0 to {},{}",
+            columns - 1,
+            rows - 1
+        );
+        let within =
+            |size: Option<NonZeroU8>, room: u8| size.map_or(room, |size| size.get().min(room));
+        Ok(Field {
+            column,
+            row,
+            width: within(self.width, columns - column),
+            height: within(self.height, rows - row),
+        })
+    }
+
+    fn fills_bounds(&self) -> bool {
+        self.at.is_none() || self.height.is_some()
+    }
+
+    /// Whether each line takes only as many cells as it has.
+    fn is_bare(&self) -> bool {
+        let shapes_lines =
+            self.layout.is_aligned() || self.layout.is_big() || self.layout.wrap().is_some();
+        !self.fills_bounds() && self.width.is_none() && !shapes_lines
+    }
+
+    /// Returns the fields that the text takes, top down, and whether all of it is in them.
+    fn lay_out_text(&self, screen: &mut AnyScreen, room: Field, text: &str) -> (Vec<Field>, bool) {
+        if !self.is_bare() {
+            let wraps = if self.fills_bounds() { BEST_WRAP } else { &[Wrap::None] };
+            let (height, is_whole) = self.layout.fill(screen, room, text, wraps);
+            return (vec![Field { height, ..room }], is_whole);
+        }
+        let text = text.replace('\t', " ");
+        let (mut lines, mut fields, mut is_whole) = (text.split('\n'), Vec::new(), true);
+        for (nth, line) in (0..room.height).zip(&mut lines) {
+            let width = hd44780_text::cells(line).take(room.width.into()).count() as u8;
+            let field = Field { width, ..room.line(nth) };
+            is_whole &= field.on(screen).print(line);
+            fields.push(field);
+        }
+        (fields, is_whole && lines.all(|line| line.trim().is_empty()))
+    }
+
+    /// Draws text and bars, and returns the fields to write.
+    fn lay_out(&self, screen: &mut AnyScreen, text: &str) -> anyhow::Result<Vec<Field>> {
+        let (geometry, has_text) = (screen.geometry(), !self.text.is_empty());
+        let bounds = self.bounds(geometry)?;
+        let least =
+            self.bar.len() + usize::from(has_text) * if self.layout.is_big() { 2 } else { 1 };
+        ensure!(
+            least <= bounds.height.into(),
+            "this needs {least} rows, and there is room for {} on a {geometry}",
+            bounds.height
+        );
+        let room = Field { height: bounds.height - self.bar.len() as u8, ..bounds };
+        let (mut fields, is_whole) =
+            if has_text { self.lay_out_text(screen, room, text) } else { (Vec::new(), true) };
+        if !is_whole && self.layout.is_big() {
+            remark(
+                "note",
+                format!(
+                    "big text has only digits, `-`, `:` and `.` in one line, and {} cells here: some of it is left out",
+                    room.width
+                ),
+            );
+        } else if !is_whole {
+            remark("note", format!("the text does not fit {geometry}, and is cut off"));
+        }
+        for (nth, bar) in (fields.iter().map(|field| field.height).sum()..).zip(&self.bar) {
+            bounds.line(nth).on(screen).bar(bar.0, Fraction::FULL);
+            fields.push(bounds.line(nth));
+        }
+        Ok(if self.fills_bounds() { vec![bounds] } else { fields })
+    }
+}
+
+fn remark_on(Shortfall { approximated, replaced, is_blind }: Shortfall) {
+    if approximated + replaced > 0 {
+        let cause = match is_blind {
+            true => "this bus cannot read which glyphs other cells show, so --at loads none",
+            false => "the ROM and the eight glyphs do not reach",
+        };
+        remark(
+            "note",
+            format!("{cause}: {approximated} cells show a look-alike, and {replaced} show ?"),
+        );
+    }
+}
+
+fn show(args: &Args, text: &str, session: &Session<'_>) -> anyhow::Result<Shortfall> {
+    let mut screen = args.layout.screen(session)?;
+    let fields = args.lay_out(&mut screen, text)?;
+    plain(paint::paint(&mut session.take_over(args.layout.backlight())?, &screen, &fields))
+}
+
+pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
+    let text = args.text()?;
+    let input = args.reads_input().then_some(Path::new("-")).or(args.layout.glyphs.as_deref());
+    let session = Session::new(&args.device, None, None, input)?;
+    remark_on(show(args, &text, &session)?);
+    session.finish(out)
+}
