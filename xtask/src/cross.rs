@@ -1,5 +1,5 @@
 //! `cargo xtask cross`: the firmware in `xtask/firmware`, for a Cortex-M0 and for an AVR, and the
-//! examples in `docs/examples`.
+//! examples in `docs/examples`; and the command for other systems.
 
 use crate::{cargo, output_of, root};
 use anyhow::{Context, ensure};
@@ -12,6 +12,7 @@ use std::{
 };
 
 const THUMB: &str = "thumbv6m-none-eabi";
+const DESKTOPS: [&str; 2] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin"];
 const HELLO_BUDGET: u64 = 2816;
 const FIRMWARE: &str = "xtask/firmware";
 const EXAMPLES: [&str; 2] = ["pico-blocking", "pico-embassy"];
@@ -25,6 +26,9 @@ pub struct Args {
     /// Also run a parallel-bus firmware on an ATmega328P in simavr, and decode its pins
     #[arg(long, requires = "toolchain")]
     avr: bool,
+    /// Also check that the command compiles for Windows and macOS
+    #[arg(long)]
+    desktops: bool,
 }
 
 /// One binary of a package outside the workspace.
@@ -38,6 +42,16 @@ struct Build<'a> {
     features: &'a str,
 }
 
+/// Makes Cargo build the standard library from source, with the compiler unpacked in a folder.
+fn use_toolchain(cargo: &mut Command, toolchain: &Path, build_std: &str) -> anyhow::Result<()> {
+    let toolchain = toolchain.canonicalize().with_context(|| toolchain.display().to_string())?;
+    let libraries = [format!("usr/lib/{}-linux-gnu", std::env::consts::ARCH), "usr/lib".into()]
+        .map(|path| toolchain.join(path));
+    cargo.arg(build_std).env("RUSTC_BOOTSTRAP", "1").env("RUSTC", toolchain.join("usr/bin/rustc"));
+    cargo.env("LD_LIBRARY_PATH", std::env::join_paths(libraries)?);
+    Ok(())
+}
+
 fn build(args: &Args, build: Build<'_>) -> anyhow::Result<PathBuf> {
     let Build { package, target, flags, binary, features } = build;
     let (mut cargo, folder) = (cargo(), root().join("target/firmware"));
@@ -46,15 +60,7 @@ fn build(args: &Args, build: Build<'_>) -> anyhow::Result<PathBuf> {
     cargo.arg("--target-dir").arg(&folder).env_remove("RUSTFLAGS");
     cargo.envs(flags.map(|flags| ("RUSTFLAGS", flags)));
     if let Some(toolchain) = &args.toolchain {
-        let toolchain =
-            toolchain.canonicalize().with_context(|| toolchain.display().to_string())?;
-        let libraries = [format!("usr/lib/{}-linux-gnu", std::env::consts::ARCH), "usr/lib".into()]
-            .map(|path| toolchain.join(path));
-        cargo
-            .arg("-Zbuild-std=core")
-            .env("RUSTC_BOOTSTRAP", "1")
-            .env("RUSTC", toolchain.join("usr/bin/rustc"));
-        cargo.env("LD_LIBRARY_PATH", std::env::join_paths(libraries)?);
+        use_toolchain(&mut cargo, toolchain, "-Zbuild-std=core")?;
         // That compiler has no linker of its own for ARM.
         let own = output_of(Command::new("rustc").args(["--print", "target-libdir"]))?;
         cargo.env(
@@ -193,8 +199,25 @@ fn avr(args: &Args) -> anyhow::Result<()> {
     Ok(())
 }
 
+fn desktops(args: &Args) -> anyhow::Result<()> {
+    let mut cargo = cargo();
+    cargo.args(["check", "--locked", "-p", "hd44780-cli", "--target-dir", "target/desktops"]);
+    cargo.args(DESKTOPS.iter().flat_map(|target| ["--target", target]));
+    if let Some(toolchain) = &args.toolchain {
+        use_toolchain(&mut cargo, toolchain, "-Zbuild-std")?;
+    }
+    let targets = DESKTOPS.join(" ");
+    output_of(&mut cargo)
+        .with_context(|| format!("without --toolchain, run `rustup target add {targets}` first"))?;
+    println!("\nhd44780 passes `cargo check` for {targets}; it was neither linked nor run there");
+    Ok(())
+}
+
 /// Runs the task.
 pub fn run(args: &Args) -> anyhow::Result<()> {
     thumb(args)?;
-    if args.avr { avr(args) } else { Ok(()) }
+    if args.avr {
+        avr(args)?;
+    }
+    if args.desktops { desktops(args) } else { Ok(()) }
 }

@@ -24,6 +24,11 @@ pub struct Args {
     /// Use a software FT232H and a simulated module
     #[arg(long)]
     pub emulated: bool,
+    /// In place of the traces, run the binary on Debian's kernel with emulated USB adapters, from a
+    /// folder that .ci/guest has filled
+    #[cfg(unix)]
+    #[arg(long, value_name = "FOLDER", exclusive = true)]
+    pub qemu: Option<std::path::PathBuf>,
     /// The bus [default: pcf8574; emulated, also parallel4 and parallel8]
     #[arg(long)]
     pub bus: Option<BusKind>,
@@ -117,12 +122,20 @@ fn run_on(args: &Args, kind: BusKind) -> anyhow::Result<usize> {
     let (mut lcd, traces) =
         (Lcd::new(connection, Geometry::G20X4), corpus::traces(&corpus::bundled())?);
     traces.iter().try_for_each(|trace| play(&mut lcd, trace).context(trace.name.clone()))?;
-    let broken = rig.map(|rig| rig.sim.violations()).unwrap_or_default();
+    let mut broken: Vec<String> = Vec::new();
+    if let Some(Rig { sim, .. }) = &rig {
+        broken.extend(sim.violations().iter().map(ToString::to_string));
+        broken.extend(sim.i2c_violations().iter().map(ToString::to_string));
+    }
     broken.first().map_or(Ok(traces.len()), |finding| Err(anyhow!("a limit was broken: {finding}")))
 }
 
 /// Runs the task.
 pub fn run(args: &Args) -> anyhow::Result<()> {
+    #[cfg(unix)]
+    if let Some(system) = &args.qemu {
+        return crate::qemu::run(system);
+    }
     let all = [
         BusKind::I2c(Expander::Pcf8574),
         BusKind::Parallel(Width::Four),

@@ -10,6 +10,8 @@ pub mod hdl;
 pub mod hw;
 pub mod mpsse;
 pub mod plant;
+#[cfg(unix)]
+pub mod qemu;
 pub mod replay;
 pub mod unicode;
 pub mod waveform;

@@ -24,7 +24,7 @@ fn blocks(name: &str, language: &str) -> Vec<String> {
 
 #[test]
 fn commands_print_what_is_shown() {
-    for name in ["README.md", "docs/captures.md", "docs/pc.md"] {
+    for name in ["README.md", "docs/captures.md", "docs/shell.md"] {
         for block in blocks(name, "console") {
             let (line, shown) = block.split_once('\n').unwrap();
             let (_, arguments) = line.split_once(" -- ").or(line.split_once("hd44780 ")).unwrap();
