@@ -49,8 +49,6 @@ pub struct Module {
     strobed: [Option<Latched>; 2],
     progress: [Progress; 2],
     started_up: [bool; 2],
-    /// The last whole Function Set asked for them.
-    has_two_lines: [bool; 2],
     backlight: Option<bool>,
 }
 
@@ -65,7 +63,6 @@ impl Module {
             strobed: [None; 2],
             progress: [Progress::Nothing; 2],
             started_up: [false; 2],
-            has_two_lines: [false; 2],
             backlight: None,
         }
     }
@@ -79,7 +76,7 @@ impl Module {
             Event::PowerOn(_) => {
                 self.interfaces = [Interface::new(Width::Eight); 2];
                 self.controllers.fill(Controller::power_on());
-                (self.started_up, self.has_two_lines) = ([true; 2], [false; 2]);
+                self.started_up = [true; 2];
             }
             Event::Undefined { .. } => self.controllers.iter_mut().for_each(forget),
             _ => {}
@@ -131,14 +128,7 @@ impl Module {
         if framed.transfer.access == Access::Read && executed.known == 0xFF && !framed.torn {
             controller.learn(framed.transfer);
         }
-        match executed.instruction() {
-            // D3 has a pull-up, so a lone nibble does not take back an order for two lines.
-            Instruction::FunctionSet(_) if lone_nibble && self.has_two_lines[index] => {}
-            instruction => controller.execute(instruction),
-        }
-        if let (Instruction::FunctionSet(set), false) = (executed.instruction(), lone_nibble) {
-            self.has_two_lines[index] = set.lines == Lines::Two;
-        }
+        controller.execute(executed.instruction());
         self.follow_start_up(&executed);
         Some(executed)
     }
