@@ -249,6 +249,20 @@ fn lines_that_are_pulled_low_are_not_taken_for_the_link() {
 }
 
 #[test]
+fn testing_for_the_link_writes_no_character() {
+    let four = |e| PinMap::four_bit(3, e, [4, 5, 6, 7]);
+    for map in [
+        four(1).with(Line::Backlight, 2),
+        four(2).with(Line::Backlight, 1),
+        four(1).with(Line::E2, 2),
+    ] {
+        let (rig, _) = driver(&Bus::Parallel(map), false);
+        let codes = rig.sim.with_glass(|glass| glass.code(0, 0));
+        assert_eq!(codes, Some(b' '), "{map}");
+    }
+}
+
+#[test]
 fn i2c_without_the_link_names_it() {
     for (plain, length) in [(false, 1), (false, 1_500), (true, 1)] {
         let (rig, adapter) = adapter(&Bus::default(), plain);

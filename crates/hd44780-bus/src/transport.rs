@@ -18,12 +18,22 @@ pub struct Capabilities {
     pub dual: bool,
     /// What transfers cost.
     pub costs: Costs,
+    /// The last reset found E high as power-on leaves it, so that lowering it may have written a
+    /// character. A start that does not clear the module leaves that on the glass.
+    pub has_written_stray: bool,
 }
 
 impl Capabilities {
     /// One E line and no reads.
     pub const fn write_only(width: Width) -> Self {
-        Self { width, reads: false, polls: false, dual: false, costs: Costs::EQUAL }
+        Self {
+            width,
+            reads: false,
+            polls: false,
+            dual: false,
+            costs: Costs::EQUAL,
+            has_written_stray: false,
+        }
     }
 }
 

@@ -4,6 +4,7 @@ mod capture;
 mod check;
 mod decode;
 mod drive;
+mod environment;
 mod input;
 mod json;
 mod man;
@@ -110,7 +111,9 @@ fn run(command: Command, out: &mut Output) -> anyhow::Result<Outcome> {
 }
 
 fn main() -> ExitCode {
-    let (command, mut out) = (Cli::parse().command, Output::stdout());
+    let mut arguments: Vec<_> = std::env::args_os().collect();
+    drive::print::shield_readings(&mut arguments);
+    let (command, mut out) = (environment::parse::<Cli>(arguments).command, Output::stdout());
     let result = run(command, &mut out);
     let flushed = out.flush();
     match result.and_then(|outcome| outcome.despite_closed_pipe(flushed)) {

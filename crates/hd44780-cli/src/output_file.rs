@@ -15,7 +15,7 @@ pub struct OutputFile {
 }
 
 /// The folder of a file that may be written: an ordinary one, and not the command's input.
-fn vetted_folder<'a>(path: &'a Path, input: Option<&Path>) -> anyhow::Result<&'a Path> {
+pub fn vetted_folder<'a>(path: &'a Path, input: Option<&Path>) -> anyhow::Result<&'a Path> {
     let is_input = |input: &Path| match input == Path::new("-") {
         true => same_file::Handle::stdin().ok().is_some_and(|stdin| {
             same_file::Handle::from_path(path).is_ok_and(|output| output == stdin)

@@ -74,6 +74,8 @@ fn a_layout_that_cannot_be_is_refused() {
         ("print --bar much", "a percentage"),
         ("print --bar 1/0", "a percentage"),
         ("print 12 --big --geometry 16x1", "needs 2 rows"),
+        ("print --at 1,0 --big 17 --bus mcp23008", "cannot do without glyphs"),
+        ("stream --geometry 40x4 --wiring common", "--wiring dual"),
         ("stream --big", "need --frames"),
         ("backlight on --pins rs=1,e=3,d4=4,d5=5,d6=6,d7=7", "no line to the backlight"),
     ] {
@@ -159,6 +161,10 @@ fn stream_obeys_a_terminals_sequences_and_drops_colours() {
         ("abcdef\nghijkl\x1b[2;3H\x1b[1J", ["", "   jkl"]),
         ("abcdef\x1b[4D\x1b[2X\x1b[B\x1b[Cz", ["ab  ef", "   z"]),
         ("one\ntwo\n\x1b[A\x1b[2K2\n", ["one", "2"]),
+        ("one\ntwo\n\x1b[s\x1b[2;6HX\x1b[uthree", ["two  X", "three"]),
+        ("0123456789abcdef\x1b[s\x1b[2;3Hx\x1b[uY", ["0123456789abcdef", "Y x"]),
+        ("one\ntwo\n\x1b[Bx", ["two", "x"]),
+        ("one\ntwo\n\x07\0", ["one", "two"]),
         ("a\x1b7\x1b[99;99Hz\x1b8b\x1b[5Gc", ["ab  c", "               z"]),
     ] {
         assert_eq!(rows(&recorded("stream", input)), expected, "{input:?}");
@@ -203,7 +209,7 @@ fn each_option_of_the_module_has_a_variable() {
     let help = Folder::new().run("backlight --help").stdout;
     let module = &help[help.find("The module:").unwrap()..];
     let options = module.lines().filter(|line| line.len() - line.trim_start().len() < 8);
-    let names = options.filter_map(|line| line.split("--").nth(1)?.split(' ').next());
+    let names = options.filter_map(|line| line.split("--").nth(1)?.split([' ', '[']).next());
     let variables: Vec<_> =
         names.map(|name| format!("HD44780_{}", name.to_uppercase().replace('-', "_"))).collect();
     assert!(variables.len() > 10 && variables.iter().all(|name| module.contains(name)), "{module}");
@@ -271,4 +277,35 @@ fn the_manual_page_has_every_command_and_its_options() {
             page.split(".SH ").find(|part| part.starts_with(&format!("\"HD44780 {command}")));
         assert!(section.unwrap().contains(&format!("\\-\\-{option}")), "{command}");
     }
+}
+
+#[test]
+fn print_at_leaves_no_stray_from_a_backpack_without_rw() {
+    let run = Folder::new().run("print --device sim --geometry 40x4 --at 5,1 x");
+    run.exits(0).prints("│     x ").omits("█");
+}
+
+#[test]
+fn a_negative_reading_is_text() {
+    assert_eq!(rows(&recorded("print -5°C --bar -3%", "")), ["-5°C", ""]);
+}
+
+#[test]
+fn a_file_of_glyphs_is_not_recorded_over() {
+    for command in ["print a", "print -", "stream"] {
+        let folder = Folder::new();
+        folder.write("own.txt", "a = 1 2 3 4 5 6 7");
+        let line = format!("{command} --device sim --glyphs own.txt --record own.txt");
+        folder.run(&line).exits(2).remarks("is the input");
+    }
+}
+
+#[test]
+fn an_empty_variable_is_unset_and_a_wrong_one_is_named() {
+    let with =
+        |name, value| Run::of(Folder::new().command("print Hi --plain=false").env(name, value));
+    with("HD44780_GEOMETRY", "").exits(0);
+    with("HD44780_RECORD", "").exits(0);
+    with("HD44780_PLAIN", "1").exits(0);
+    with("HD44780_GEOMETRY", "wide").exits(2).remarks("that of HD44780_GEOMETRY");
 }

@@ -166,10 +166,13 @@ impl<I2C: embedded_hal::i2c::ErrorType, DELAY, CHIP: Chip, const N: usize> Trans
     fn capabilities(&self) -> Capabilities {
         // A jump is four bytes like a character, and two more to change RS and change it back. A
         // status read is about 13, so polling never pays.
+        let [off, on] = self.port.backlight;
         Capabilities {
             reads: self.port.rw != 0,
             dual: self.port.enables[1] != 0,
             costs: Costs { write: 4, jump: 6 },
+            // A transistor's base can pull the backlight's pin low.
+            has_written_stray: self.port.rw == 0 && self.port.found | off | on == 0xFF,
             ..Capabilities::write_only(Width::Four)
         }
     }

@@ -16,11 +16,13 @@ pub(crate) struct Port {
     /// D4 to D7.
     data: [u8; 4],
     /// The backlight's bit for off and for on.
-    backlight: [u8; 2],
+    pub backlight: [u8; 2],
     pub on_port_b: bool,
     pub lit: bool,
     /// The last value that was queued.
     pub value: u8,
+    /// The pins as the last reset found them.
+    pub found: u8,
     /// Nine clocks.
     pub byte_time: Nanos,
 }
@@ -50,6 +52,7 @@ impl Port {
             on_port_b: wiring.is_on_port_b(),
             lit: true,
             value: 0,
+            found: 0,
             byte_time,
         }
     }

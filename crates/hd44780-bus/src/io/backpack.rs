@@ -19,6 +19,7 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Transport
         // E may be high, as on a PCF8574 after power-on. It must fall alone, or RW would race it,
         // so the other pins are looked up and kept.
         let value = Wire(self).fetch(OLAT).await?;
+        self.port.found = value;
         Wire(self).rest_at(value).await?;
         if Self::HAS_REGISTERS {
             // A burst to a chip that had lost its settings has run through every register.

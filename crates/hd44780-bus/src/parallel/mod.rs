@@ -100,6 +100,7 @@ impl<RS, E, DATA: DataBus, DELAY, RW, BL, E2> TransportInfo
         let reads = DATA::READABLE && self.rw.is_some();
         // Execution time is all that counts here, and data takes a little longer.
         Capabilities {
+            has_written_stray: false,
             width: DATA::WIDTH,
             reads,
             polls: reads,

@@ -21,7 +21,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
-    let session = Session::new(&args.device, None, None, None)?;
+    let session = Session::new(&args.device, None, None, &[])?;
     let map = match session.bus() {
         Bus::Backpack(backpack) => backpack.wiring.into(),
         Bus::Parallel(map) => map,

@@ -76,6 +76,13 @@ pub struct DeviceArgs {
     pub controller: Profile,
     /// On an FT232H, use the HAL's plain I2C and pins in place of batches
     #[arg(long, env = "HD44780_PLAIN", value_parser = BoolishValueParser::new())]
+    #[arg(action = clap::ArgAction::Set, num_args = 0..=1, require_equals = true, value_name = "BOOL")]
+    #[arg(
+        default_value = "false",
+        default_missing_value = "true",
+        hide_default_value = true,
+        hide_possible_values = true
+    )]
     plain: bool,
     /// With sim, write what a logic analyzer would have seen
     #[arg(long, value_name = "OUT.vcd", env = "HD44780_RECORD")]

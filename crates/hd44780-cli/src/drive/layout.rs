@@ -6,7 +6,7 @@ use super::{
 };
 use hd44780_proto::Geometry;
 use hd44780_text::{Align, Glyph, Region, Wrap};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum AlignArg {
@@ -46,7 +46,7 @@ pub struct LayoutArgs {
     glyph: Vec<Glyph>,
     /// A file of such glyphs
     #[arg(long, value_name = "FILE", env = "HD44780_GLYPHS")]
-    pub glyphs: Option<PathBuf>,
+    glyphs: Option<PathBuf>,
     /// The backlight
     #[arg(long, value_enum, ignore_case = true, default_value_t = Switch::On, env = "HD44780_BACKLIGHT")]
     backlight: Switch,
@@ -100,6 +100,11 @@ impl LayoutArgs {
         self.wrap.map(|wrap| [Wrap::Word, Wrap::Character, Wrap::None][wrap as usize])
     }
 
+    /// The files that the command reads, or may.
+    pub fn inputs(&self) -> Vec<&Path> {
+        [Path::new("-")].into_iter().chain(self.glyphs.as_deref()).collect()
+    }
+
     /// A blank screen that has the user's glyphs, those of `--glyph` first.
     pub fn screen(&self, session: &Session<'_>) -> anyhow::Result<AnyScreen> {
         let from_file = self.glyphs.as_deref().map(glyphs::read).transpose()?.unwrap_or_default();
@@ -119,7 +124,7 @@ impl LayoutArgs {
         if self.big {
             return (
                 field.height,
-                field.on(screen).align(align).big_digits(text.trim_end_matches('\n')),
+                field.on(screen).align(align).big_digits(text.trim_matches('\n')),
             );
         }
         let mut fits =

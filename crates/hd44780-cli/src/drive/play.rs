@@ -51,7 +51,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
         &args.device,
         script.geometry().or(dual.then_some(Geometry::G40X4)),
         script.rom(),
-        Some(&args.script),
+        &[&args.script],
     )?;
     let (geometry, mut connection) = (session.geometry(), session.connect()?);
     ensure!(

@@ -1,6 +1,10 @@
 //! What `--record` writes, at the end or on Ctrl-C.
 
-use crate::{INTERRUPTED, output_file::OutputFile, terminal::remark};
+use crate::{
+    INTERRUPTED,
+    output_file::{OutputFile, vetted_folder},
+    terminal::remark,
+};
 use anyhow::Context;
 use hd44780_sim::Sim;
 use std::{
@@ -26,8 +30,8 @@ fn write(file: Option<OutputFile>, sim: &Sim) -> anyhow::Result<()> {
 }
 
 impl Recording {
-    /// `input` is never recorded over.
-    pub fn start(sim: &Sim, path: &Path, input: Option<&Path>) -> anyhow::Result<Self> {
+    /// The `inputs` are never recorded over.
+    pub fn start(sim: &Sim, path: &Path, inputs: &[&Path]) -> anyhow::Result<Self> {
         let this = Self { sim: sim.clone(), pending: Arc::default() };
         let (sim, pending) = (sim.clone(), this.pending.clone());
         let on_signal = move || {
@@ -39,7 +43,8 @@ impl Recording {
         };
         let mut pending = lock(&this.pending);
         ctrlc::set_handler(on_signal).context("cannot catch Ctrl-C")?;
-        *pending = Some(OutputFile::create(path, input)?);
+        inputs.iter().try_for_each(|input| vetted_folder(path, Some(input)).map(drop))?;
+        *pending = Some(OutputFile::create(path, None)?);
         drop(pending);
         Ok(this)
     }

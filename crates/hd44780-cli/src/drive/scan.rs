@@ -93,7 +93,7 @@ fn scan(
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     list_devices(out)?;
-    let session = Session::new(&args.device, None, None, None)?;
+    let session = Session::new(&args.device, None, None, &[])?;
     let Bus::Backpack(backpack) = session.bus() else {
         bail!("a parallel bus has no addresses to scan; `hd44780 selftest` tests its wires");
     };

@@ -61,7 +61,7 @@ const PATTERNS: [Pattern; 4] = [
 ];
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
-    let mut session = Session::new(&args.device, None, None, None)?;
+    let mut session = Session::new(&args.device, None, None, &[])?;
     let mut connection = session.connect()?;
     let wires = connection
         .capabilities()

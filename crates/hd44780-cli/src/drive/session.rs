@@ -8,7 +8,7 @@ use crate::terminal::{DIM, Output};
 use anyhow::{bail, ensure};
 use embedded_hal::delay::DelayNs;
 use hd44780_bus::{Lcd, OpenDrain, Parallel, Strobe, Transport, TransportInfo};
-use hd44780_host::{Bus, Connection};
+use hd44780_host::{Bus, Connection, Error};
 use hd44780_proto::{Geometry, Line, Lines, PinMap, Register, Sink, Width};
 use hd44780_sim::{Pin, Sim};
 use hd44780_text::{Rom, Screen};
@@ -66,12 +66,12 @@ pub struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    /// `geometry` and `rom` apply where the options give none. `input` is never recorded over.
+    /// `geometry` and `rom` apply where the options give none. The `inputs` are never recorded over.
     pub fn new(
         args: &'a DeviceArgs,
         geometry: Option<Geometry>,
         rom: Option<&'static Rom>,
-        input: Option<&Path>,
+        inputs: &[&Path],
     ) -> anyhow::Result<Self> {
         let (geometry, rom) = (
             args.geometry.or(geometry).unwrap_or(Geometry::G16X2),
@@ -85,7 +85,7 @@ impl<'a> Session<'a> {
         let sim = (device == Device::Sim).then(|| args.simulator(&bus, geometry, rom).build());
         let recording = sim.as_ref().zip(args.record.as_deref());
         let recording =
-            recording.map(|(sim, path)| Recording::start(sim, path, input)).transpose()?;
+            recording.map(|(sim, path)| Recording::start(sim, path, inputs)).transpose()?;
         Ok(Self { args, device, bus, geometry, rom, sim, recording, drawn: 0 })
     }
 
@@ -151,11 +151,18 @@ impl<'a> Session<'a> {
     /// Brings a module into step from any state, and leaves its text and glyphs.
     pub fn take_over(&self, backlight: bool) -> anyhow::Result<Lcd<Connection>> {
         let mut connection = self.connect()?;
-        // A 40x4 without a second E gets the driver's error.
-        if connection.capabilities().dual || self.geometry.controllers().len() == 1 {
-            self.prepare_restart(&mut connection, backlight)?;
+        if self.geometry.controllers().len() > 1 && !connection.capabilities().dual {
+            let remedy = "give --wiring dual, or a map with e2";
+            bail!(Error::Unsupported(format!(
+                "a {} needs a second E line: {remedy}",
+                self.geometry
+            )));
         }
-        let mut lcd = self.driver(connection).with_backlight(backlight).attached();
+        self.prepare_restart(&mut connection, backlight)?;
+        // A module that has only just got its power has nothing to keep.
+        let is_fresh = connection.capabilities().has_written_stray;
+        let lcd = self.driver(connection).with_backlight(backlight);
+        let mut lcd = if is_fresh { lcd } else { lcd.attached() };
         plain(lcd.flush()).map(|()| lcd)
     }
 

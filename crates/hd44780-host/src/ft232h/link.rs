@@ -16,13 +16,15 @@ pub(super) fn missing() -> Error {
 }
 
 /// Refuses a parallel bus that has both pins, if they are joined. Only one of them is driven
-/// meanwhile, and the `enables` among AD0 to AD7 are held low.
+/// meanwhile, and not an E if that can be helped. The other `controls` among AD0 to AD7 are held low,
+/// so that no strobe could write a character.
 pub(super) fn ensure_absent<X: Executor + ?Sized>(
     mpsse: &mut Mpsse<X>,
     enables: u8,
+    controls: u8,
 ) -> Result<(), Error> {
-    let (driven, sensed) = if enables & AD2 == 0 { (AD1, AD2) } else { (AD2, AD1) };
-    let outputs = (enables | driven) & !sensed;
+    let (driven, sensed) = if enables & AD1 == 0 { (AD1, AD2) } else { (AD2, AD1) };
+    let outputs = (controls | driven) & !sensed;
     let mut follows = |level: u8| {
         let mut commands =
             MpsseCmdBuilder::new().set_gpio_lower(level, outputs).as_slice().to_vec();
@@ -31,7 +33,6 @@ pub(super) fn ensure_absent<X: Executor + ?Sized>(
         let mut pins = [0];
         mpsse.exchange(commands, &mut pins).map(|()| (pins[0] & sensed == 0) == (level == 0))
     };
-    // A pull-up usually settles it at the first step, so an E that is driven here stays low.
     if follows(0)? && follows(driven)? {
         return Err(Error::Unsupported(
             "AD1 and AD2 are joined, and this parallel bus would drive them against each other: turn the I2C switch of an Adafruit board off, remove the wire, or use other pins".into(),

@@ -25,14 +25,16 @@ pub(super) fn prepare<X: Executor + ?Sized>(
                 .into(),
         ));
     }
-    let enables = [Line::E, Line::E2].into_iter().filter_map(|line| map.pin(line));
-    let enables = enables.fold(0u16, |mask, pin| mask | 1 << pin);
-    let [lower, upper] = enables.to_le_bytes();
+    let mask = |lines: &[Line]| {
+        lines.iter().filter_map(|&line| map.pin(line)).fold(0u16, |mask, pin| mask | 1 << pin)
+    };
+    let enables = mask(&[Line::E, Line::E2]);
+    let [lower, upper] = (enables | mask(&[Line::Rs])).to_le_bytes();
     let mut commands = Cycles::at_least(Nanos(TICK_NANOS / 2)).as_half_period();
     commands.extend(MpsseCmdBuilder::new().set_gpio_upper(0, upper).as_slice());
     mpsse.send(&commands)?;
     if map.connected().filter(|(_, pin)| matches!(pin, 1 | 2)).count() > 1 {
-        link::ensure_absent(mpsse, lower)?;
+        link::ensure_absent(mpsse, enables as u8, lower)?;
     }
     Ok(enables)
 }

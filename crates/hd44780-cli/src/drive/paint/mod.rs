@@ -26,6 +26,14 @@ pub struct Shortfall {
     pub is_blind: bool,
 }
 
+/// What to do when a picture gets no slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StandIns {
+    Allowed,
+    /// Nothing is written.
+    Refused,
+}
+
 struct Cell {
     /// `None` if it is to be left alone.
     wanted: Option<Appearance>,
@@ -127,7 +135,7 @@ impl<S: Sink> Painter<'_, S> {
         Ok(())
     }
 
-    fn paint(mut self, shortfall: &mut Shortfall) -> Result<(), S::Error> {
+    fn paint(mut self, stand_ins: StandIns, shortfall: &mut Shortfall) -> Result<(), S::Error> {
         let pictures = self.pictures();
         let uses = if pictures.is_empty() {
             Vec::new()
@@ -141,6 +149,16 @@ impl<S: Sink> Painter<'_, S> {
         };
         let use_for =
             |wanted: Appearance| uses.iter().find(|used| Some(used.picture) == wanted.picture);
+        for wanted in self.cells.values().filter_map(|cell| cell.wanted) {
+            let is_own = wanted.is_in_rom || use_for(wanted).is_some();
+            match wanted.code {
+                None if !is_own => shortfall.replaced += 1,
+                _ => shortfall.approximated += usize::from(!is_own || wanted.lacks_accent),
+            }
+        }
+        if stand_ins == StandIns::Refused && uses.len() < pictures.len() {
+            return Ok(());
+        }
         let loads = || uses.iter().filter(|used| used.needs_loading);
         // A slot leaves the glass before its picture changes.
         self.write(|wanted, shown| match use_for(wanted) {
@@ -153,13 +171,6 @@ impl<S: Sink> Painter<'_, S> {
             picture.into_iter().try_for_each(|row| self.send(Some(Instruction::WriteData(row))))?;
             self.write(|wanted, _| (wanted.picture == Some(picture)).then_some(slot))?;
         }
-        for wanted in self.cells.values().filter_map(|cell| cell.wanted) {
-            let is_own = wanted.is_in_rom || use_for(wanted).is_some();
-            match wanted.code {
-                None if !is_own => shortfall.replaced += 1,
-                _ => shortfall.approximated += usize::from(!is_own || wanted.lacks_accent),
-            }
-        }
         Ok(())
     }
 }
@@ -169,6 +180,7 @@ pub fn paint<S: Sink>(
     sink: &mut S,
     screen: &AnyScreen,
     fields: &[Field],
+    stand_ins: StandIns,
 ) -> Result<Shortfall, S::Error> {
     let (geometry, mut shortfall) = (screen.geometry(), Shortfall::default());
     let written: Vec<_> = fields.iter().flat_map(|field| field.cells()).collect();
@@ -180,7 +192,7 @@ pub fn paint<S: Sink>(
             Some((at.address.get(), Cell { wanted, shown: None }))
         };
         let cells = Field::whole(geometry).cells().filter_map(own).collect();
-        Painter { sink, controller, cells }.paint(&mut shortfall)?;
+        Painter { sink, controller, cells }.paint(stand_ins, &mut shortfall)?;
     }
     sink.flush().map(|()| shortfall)
 }

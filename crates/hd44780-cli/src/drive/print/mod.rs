@@ -5,7 +5,7 @@ use super::{
     device::DeviceArgs,
     escapes,
     layout::{BEST_WRAP, Field, LayoutArgs},
-    paint::{self, Shortfall},
+    paint::{self, Shortfall, StandIns},
     session::{AnyScreen, Session, plain},
 };
 use crate::{
@@ -16,10 +16,27 @@ use crate::{
 use anyhow::{Context, ensure};
 use hd44780_proto::Geometry;
 use hd44780_text::Wrap;
-use std::{io::Read, num::NonZeroU8, path::Path};
+use std::{
+    ffi::{OsStr, OsString},
+    io::Read,
+    num::NonZeroU8,
+};
 
 /// No more of standard input is read, as no more could be shown.
 const LONGEST_INPUT: u64 = 64 * 1024;
+
+/// No argument can hold it.
+const SHIELD: &str = "\0";
+
+/// Keeps a text such as `-5°C` on a `print` command line from being taken for options.
+pub fn shield_readings(arguments: &mut [OsString]) {
+    let is_print = arguments.get(1).is_some_and(|command| command == "print");
+    for argument in arguments.iter_mut().filter(|_| is_print) {
+        if matches!(argument.as_encoded_bytes(), [b'-', b'0'..=b'9', ..]) {
+            *argument = [OsStr::new(SHIELD), argument].into_iter().collect();
+        }
+    }
+}
 
 /// Show a text on a module, in place of all that it shows or of some cells
 #[derive(clap::Args)]
@@ -31,8 +48,8 @@ const LONGEST_INPUT: u64 = 64 * 1024;
   date +%H:%M | hd44780 print - --big
   hd44780 print --device sim --bus parallel4 --record out.vcd \"Hello\"")]
 pub struct Args {
-    /// The text; each further argument, and each newline, starts a new row. `-` is standard input
-    #[arg(required_unless_present = "bar", allow_negative_numbers = true)]
+    /// The text; each further argument, and each newline, starts a new row. `-` alone is standard input
+    #[arg(required_unless_present = "bar")]
     text: Vec<String>,
     /// Write only the text's own cells, from this one on, counted from 0,0
     #[arg(long, value_name = "COLUMN,ROW", value_parser = values::position)]
@@ -44,7 +61,7 @@ pub struct Args {
     #[arg(long, value_name = "ROWS", requires = "at")]
     height: Option<NonZeroU8>,
     /// A bar in the next row, such as 73, 73% or 3/8; it may be repeated
-    #[arg(long, value_name = "PERCENT", value_parser = values::fraction, allow_negative_numbers = true)]
+    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| values::fraction(&text.replace(SHIELD, "")))]
     bar: Vec<Fraction>,
     #[command(flatten)]
     layout: LayoutArgs,
@@ -59,7 +76,7 @@ impl Args {
 
     fn text(&self) -> anyhow::Result<String> {
         if !self.reads_input() {
-            return Ok(escapes::strip(&self.text.join("\n")));
+            return Ok(escapes::strip(&self.text.join("\n").replace(SHIELD, "")));
         }
         let mut bytes = Vec::new();
         std::io::stdin().take(LONGEST_INPUT).read_to_end(&mut bytes).context("standard input")?;
@@ -105,7 +122,7 @@ impl Args {
             let (height, is_whole) = self.layout.fill(screen, room, text, wraps);
             return (vec![Field { height, ..room }], is_whole);
         }
-        let text = text.replace('\t', " ");
+        let text = text.replace('\t', " ").replace(['\r', '\u{8}', '\u{C}'], "");
         let (mut lines, mut fields, mut is_whole) = (text.split('\n'), Vec::new(), true);
         for (nth, line) in (0..room.height).zip(&mut lines) {
             let width = hd44780_text::cells(line).take(room.width.into()).count() as u8;
@@ -139,7 +156,10 @@ impl Args {
                 ),
             );
         } else if !is_whole {
-            remark("note", format!("the text does not fit {geometry}, and is cut off"));
+            remark(
+                "note",
+                format!("the text does not fit {}x{}, and is cut off", room.width, room.height),
+            );
         }
         for (nth, bar) in (fields.iter().map(|field| field.height).sum()..).zip(&self.bar) {
             bounds.line(nth).on(screen).bar(bar.0, Fraction::FULL);
@@ -149,12 +169,16 @@ impl Args {
     }
 }
 
-fn remark_on(Shortfall { approximated, replaced, is_blind }: Shortfall) {
+fn cause(shortfall: Shortfall) -> &'static str {
+    match shortfall.is_blind {
+        true => "this bus cannot read which glyphs other cells show, so --at loads none",
+        false => "the ROM and the eight glyphs do not reach",
+    }
+}
+
+pub fn remark_on(shortfall @ Shortfall { approximated, replaced, .. }: Shortfall) {
     if approximated + replaced > 0 {
-        let cause = match is_blind {
-            true => "this bus cannot read which glyphs other cells show, so --at loads none",
-            false => "the ROM and the eight glyphs do not reach",
-        };
+        let cause = cause(shortfall);
         remark(
             "note",
             format!("{cause}: {approximated} cells show a look-alike, and {replaced} show ?"),
@@ -165,13 +189,20 @@ fn remark_on(Shortfall { approximated, replaced, is_blind }: Shortfall) {
 fn show(args: &Args, text: &str, session: &Session<'_>) -> anyhow::Result<Shortfall> {
     let mut screen = args.layout.screen(session)?;
     let fields = args.lay_out(&mut screen, text)?;
-    plain(paint::paint(&mut session.take_over(args.layout.backlight())?, &screen, &fields))
+    let mut lcd = session.take_over(args.layout.backlight())?;
+    let stand_ins = if args.layout.is_big() { StandIns::Refused } else { StandIns::Allowed };
+    let shortfall = plain(paint::paint(&mut lcd, &screen, &fields, stand_ins))?;
+    ensure!(
+        stand_ins == StandIns::Allowed || shortfall.approximated == 0,
+        "big digits cannot do without glyphs, and {}; print the whole screen",
+        cause(shortfall)
+    );
+    Ok(shortfall)
 }
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     let text = args.text()?;
-    let input = args.reads_input().then_some(Path::new("-")).or(args.layout.glyphs.as_deref());
-    let session = Session::new(&args.device, None, None, input)?;
+    let session = Session::new(&args.device, None, None, &args.layout.inputs())?;
     remark_on(show(args, &text, &session)?);
     session.finish(out)
 }

@@ -47,7 +47,7 @@ impl Module {
     }
 
     fn on(args: &'static DeviceArgs, sim: Sim) -> Self {
-        let session = Session::new(args, None, None, None).unwrap().with_sim(&sim);
+        let session = Session::new(args, None, None, &[]).unwrap().with_sim(&sim);
         Self { session, sim, results: Vec::new() }
     }
 

@@ -5,6 +5,8 @@ use super::{
     device::DeviceArgs,
     escapes::Parser,
     layout::{BEST_WRAP, Field, LayoutArgs},
+    paint::Shortfall,
+    print::remark_on,
     session::{AnyScreen, Session, plain},
 };
 use crate::{
@@ -17,10 +19,13 @@ use frames::Frames;
 use hd44780_bus::Lcd;
 use hd44780_host::{Connection, Error};
 use hd44780_proto::Time;
+use hd44780_text::Flushed;
 use std::{
     io::{self, Read},
-    path::Path,
-    sync::mpsc::{self, Receiver, RecvTimeoutError},
+    sync::{
+        Once,
+        mpsc::{self, Receiver, RecvTimeoutError},
+    },
     time::{Duration, Instant},
 };
 use terminal::Terminal;
@@ -74,6 +79,8 @@ struct Typist<'a> {
     parser: Parser,
     terminal: Terminal,
     frames: Frames,
+    /// That has been said once.
+    has_cut: bool,
 }
 
 impl Typist<'_> {
@@ -92,7 +99,14 @@ impl Typist<'_> {
 
     fn show_frame(&mut self, screen: &mut AnyScreen) {
         if let Some(frame) = self.frames.newest.take() {
-            self.args.layout.fill(screen, Field::whole(screen.geometry()), &frame, BEST_WRAP);
+            let (layout, whole) = (&self.args.layout, Field::whole(screen.geometry()));
+            let (_, fits) = layout.fill(screen, whole, &frame, BEST_WRAP);
+            if !fits && !std::mem::replace(&mut self.has_cut, true) {
+                remark(
+                    "note",
+                    format!("a frame does not fit {}, and is cut off", screen.geometry()),
+                );
+            }
         }
     }
 }
@@ -116,7 +130,12 @@ fn update(
     mut open: impl FnMut() -> anyhow::Result<Lcd<Connection>>,
 ) -> anyhow::Result<()> {
     let mut lcd = link.take().map_or_else(&mut open, Ok)?;
-    plain(screen.flush(&mut lcd))?;
+    let Flushed { approximated, replaced, .. } = plain(screen.flush(&mut lcd))?;
+    if approximated + replaced > 0 {
+        let (approximated, replaced) = (approximated.into(), replaced.into());
+        static ONCE: Once = Once::new();
+        ONCE.call_once(|| remark_on(Shortfall { approximated, replaced, is_blind: false }));
+    }
     *link = Some(lcd);
     Ok(())
 }
@@ -126,7 +145,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
         args.frames || !(args.layout.is_aligned() || args.layout.is_big()),
         "--align and --big need --frames: a terminal shows a line before it has ended"
     );
-    let mut session = Session::new(&args.device, None, None, Some(Path::new("-")))?;
+    let mut session = Session::new(&args.device, None, None, &args.layout.inputs())?;
     ensure!(!args.layout.is_big() || session.geometry().rows() > 1, "--big needs two rows");
     let open = |session: &Session<'_>| session.take_over(args.layout.backlight());
     let mut screen = args.layout.screen(&session)?;
@@ -140,7 +159,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
         Err(error) => return Err(error),
     };
     let (parser, terminal, frames) = Default::default();
-    let (input, mut typist) = (input(), Typist { args, parser, terminal, frames });
+    let (input, mut typist) = (input(), Typist { args, parser, terminal, frames, has_cut: false });
     let refresh = if args.refresh > Time(0) {
         Duration::from_nanos(args.refresh.0.unsigned_abs())
     } else {

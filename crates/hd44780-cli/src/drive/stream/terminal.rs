@@ -32,10 +32,23 @@ impl Terminal {
         screen.set_cursor(column, row);
     }
 
+    /// Also beyond the last column or the last row.
+    fn restore(&mut self, screen: &mut AnyScreen) {
+        let ((column, row), geometry) = (self.saved, screen.geometry());
+        self.move_to(screen, (column, row));
+        self.is_below = row >= geometry.rows();
+        if column >= geometry.columns() {
+            // A tab from the last cell reaches the end of the row.
+            _ = screen.write_char('\t');
+        }
+    }
+
     fn write(&mut self, screen: &mut AnyScreen, character: char) {
         match character {
             '\r' if self.is_below => return,
+            '\n' | '\r' | '\t' | '\u{8}' => self.scroll_into_view(screen),
             '\u{C}' => self.is_below = false,
+            _ if character.is_control() => return,
             _ => self.scroll_into_view(screen),
         }
         match character {
@@ -51,14 +64,14 @@ impl Terminal {
         match order {
             Order::Character(character) => self.write(screen, character),
             Order::Move { column: across, row: down } => {
-                // A move along the line that is to come brings that line.
-                if down == Place::By(0) {
+                // A move within the line that is to come, or further down, brings that line.
+                if matches!(down, Place::By(0..)) {
                     self.scroll_into_view(screen);
                 }
                 self.move_to(screen, (moved(column, across), moved(row, down)));
             }
             Order::SaveCursor => self.saved = (column, row),
-            Order::RestoreCursor => self.move_to(screen, self.saved),
+            Order::RestoreCursor => self.restore(screen),
             Order::EraseCells(count) => erase(column, row, count.try_into().unwrap_or(u8::MAX), 1),
             Order::EraseLine(Part::After) => erase(column, row, u8::MAX, 1),
             Order::EraseLine(Part::Before) => erase(0, row, column + 1, 1),
