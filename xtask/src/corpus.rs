@@ -1,7 +1,8 @@
 //! Folders of captures, each with the answer file that may lie beside it.
 
 use anyhow::{Context, ensure};
-use hd44780_proto::{CgramAddress, Geometry};
+use hd44780_proto::{CgramAddress, Geometry, Profile};
+use hd44780_text::Rom;
 use hd44780_trace::{Decoder, Options, capture::Capture};
 use std::{
     collections::BTreeMap,
@@ -12,6 +13,8 @@ use std::{
 #[derive(serde::Deserialize)]
 pub struct Answer {
     bus: String,
+    controller: Option<String>,
+    rom: Option<String>,
     address: Option<u8>,
     geometry: String,
     screen_codes: Vec<Vec<Option<u8>>>,
@@ -65,10 +68,17 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// The geometry, and nothing else.
+    /// The geometry, and of an answer what no traffic shows: a ROM, and a parallel bus's controller.
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.geometry = self.geometry;
+        if let Some(answer) =
+            self.answer.as_ref().filter(|answer| answer.bus.starts_with("parallel"))
+        {
+            options.controller =
+                answer.controller.as_deref().and_then(Profile::named).unwrap_or(options.controller);
+            options.rom = answer.rom.as_deref().and_then(Rom::named).unwrap_or(options.rom);
+        }
         options
     }
 

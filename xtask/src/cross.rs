@@ -5,7 +5,7 @@ use crate::{cargo, output_of, root};
 use anyhow::{Context, ensure};
 use hd44780_proto::{Geometry, Profile};
 use hd44780_trace::{Decoder, Options, capture::Capture, check::Severity};
-use object::{Object, ObjectSection};
+use object::{Object, ObjectSection, ObjectSymbol};
 use std::{
     path::{Path, PathBuf},
     process::Command,
@@ -108,20 +108,37 @@ impl Sizes {
     }
 }
 
+/// The files of `hd44780-proto`'s dialects that a firmware has code from.
+fn dialects_in(path: &Path) -> anyhow::Result<Vec<&'static str>> {
+    let bytes = std::fs::read(path)?;
+    let file = object::File::parse(bytes.as_slice())?;
+    let is_linked = |name: &&str| {
+        file.symbols().any(|symbol| symbol.name().is_ok_and(|symbol| symbol.contains(name)))
+    };
+    Ok(["aip31068", "ks0073", "st703x", "us2066", "ws0010"].into_iter().filter(is_linked).collect())
+}
+
 fn thumb(args: &Args) -> anyhow::Result<()> {
     let measure = |binary, features| {
         let flags = Some("-Clink-arg=-Tlink.x");
-        Sizes::of(&build(
-            args,
-            Build { package: FIRMWARE, target: THUMB, flags, binary, features },
-        )?)
+        let built =
+            build(args, Build { package: FIRMWARE, target: THUMB, flags, binary, features })?;
+        let named: &[&str] = match binary {
+            "everything" => return Sizes::of(&built),
+            "hello-st7032" => &["st703x"],
+            _ => &[],
+        };
+        let linked = dialects_in(&built)?;
+        ensure!(linked == named, "{binary} holds the dialects {linked:?}");
+        Sizes::of(&built)
     };
     let baseline = measure("baseline", "")?;
     println!("{THUMB}, opt-level z with LTO; bytes beyond a firmware that only uses the bus");
     println!("{:44}{:>8}{:>11}{:>8}{:>8}", "", "code", "constants", "flash", "RAM");
     for (binary, features, about) in [
         ("hello", "no-panic", "hello world on a PCF8574"),
-        ("everything", "no-panic", "every driver call, on PCF8574, MCP and pins"),
+        ("hello-st7032", "no-panic", "hello world on an ST7032"),
+        ("everything", "no-panic", "every call and dialect, on five transports"),
         ("screen", "", "driver and a 20x4 screen, without the font"),
         ("screen", "font", "driver and a 20x4 screen, with the font"),
         ("hello-hd44780-driver", "", "hello world with hd44780-driver 0.4"),
@@ -136,7 +153,7 @@ fn thumb(args: &Args) -> anyhow::Result<()> {
         );
     }
     println!(
-        "The first two link with a panic handler that cannot be linked, so they hold no panic.\n"
+        "The first three link with a panic handler that cannot be linked, so they hold no panic.\n"
     );
     for binary in EXAMPLES {
         let package = &format!("docs/examples/{binary}");

@@ -4,7 +4,7 @@ use crate::{corpus, mpsse::Rig};
 use anyhow::{Context, anyhow, bail, ensure};
 use hd44780_bus::{Address, Lcd, TransportInfo};
 use hd44780_host::{
-    BackpackBus, Bus, Connection, Error,
+    BackpackBus, Bus, Connection, Error, SpiBus,
     ft232h::{self, Ft232h},
     selftest::{self, Wires},
 };
@@ -64,7 +64,13 @@ impl Args {
                     .context("the address has more than seven bits")?;
                 Ok(Bus::Backpack(backpack))
             }
-            other => bail!("{other} cannot be driven"),
+            BusKind::Spi(chip) => {
+                let mut port = SpiBus::new(chip);
+                (port.wiring, port.address) =
+                    (self.wiring.unwrap_or(port.wiring), self.address.unwrap_or(0));
+                Ok(Bus::Spi(port))
+            }
+            other => bail!("{other} cannot read, so nothing could be compared"),
         }
     }
 }
@@ -72,7 +78,8 @@ impl Args {
 /// Plays a trace, and compares the module's RAM with what the decoder's model ended up with.
 fn play(lcd: &mut Lcd<Connection>, trace: &corpus::Trace) -> anyhow::Result<()> {
     let mut decoder = trace.decoder()?;
-    if decoder.detection().unanswered {
+    // The module on the bench is an HD44780.
+    if decoder.detection().unanswered || decoder.options().controller.dialect.is_some() {
         return Ok(());
     }
     lcd.init().map_err(Error::from)?;

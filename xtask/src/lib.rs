@@ -47,5 +47,6 @@ pub fn cargo() -> Command {
 /// The manual's Rust examples.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/firmware.md")]
+#[doc = include_str!("../../docs/modules.md")]
 #[doc = include_str!("../../docs/simulator.md")]
 struct Manual;

@@ -3,10 +3,10 @@
 use embedded_hal::i2c::{I2c, NoAcknowledgeSource};
 use hd44780_bus::Lcd;
 use hd44780_host::{
-    BackpackBus, Bus, Connection, Error,
+    BackpackBus, Bus, Connection, Error, NativeBus, SpiBus,
     ft232h::{Ft232h, MpsseCmdExecutor, MpsseSettings, SendFt232h, default_pins},
 };
-use hd44780_proto::{Expander, Geometry, Hertz, Line, PinMap, Profile, Width, Wiring};
+use hd44780_proto::{Expander, Geometry, Hertz, Line, PinMap, Profile, SpiChip, Width, Wiring};
 use hd44780_sim::{Fault, Sim};
 use hd44780_trace::capture::Capture;
 use std::{io, process::Command};
@@ -395,4 +395,54 @@ fn the_hw_task_fails_naming_a_stuck_line_on_every_bus() {
         let named: Vec<_> = (0..8).filter(|bit| message.contains(&format!("D{bit}"))).collect();
         assert_eq!(named, [5], "{bus}: {message}");
     }
+}
+
+#[test]
+fn spi_and_native_i2c_keep_every_limit() {
+    let spi = |chip, khz| {
+        let mut port = SpiBus::new(chip);
+        port.clock = Hertz::from_khz(khz);
+        (Bus::Spi(port), Profile::ANY)
+    };
+    let native = |controller, khz| {
+        let mut bus = NativeBus::new(hd44780_bus::Address::NATIVE);
+        bus.clock = Some(Hertz::from_khz(khz));
+        (Bus::NativeI2c(bus), controller)
+    };
+    for (bus, controller) in [
+        spi(SpiChip::Hc595, 1_000),
+        spi(SpiChip::Hc595, 10_000),
+        spi(SpiChip::Mcp23s17, 100),
+        spi(SpiChip::Mcp23s17, 10_000),
+        native(Profile::AIP31068, 100),
+        native(Profile::AIP31068, 400),
+        native(Profile::US2066, 400),
+    ] {
+        let rig = Rig::new(
+            Sim::builder(Geometry::G20X4).controller(controller).rom(hd44780_text::Rom::A00),
+            &bus,
+        );
+        let connection = rig.open().unwrap().connect(&bus).unwrap();
+        let mut lcd = Lcd::new(connection, Geometry::G20X4).with_profile(controller);
+        lcd.write_rows(&SECOND).unwrap();
+        let before = rig.bench().usb.round_trips;
+        lcd.write_rows(&FIRST).unwrap();
+        assert!(rig.bench().usb.round_trips - before <= 5, "{bus:?}");
+        assert_eq!(rig.sim.rows(), FIRST, "{bus:?}");
+        if matches!(bus, Bus::Spi(SpiBus { chip: SpiChip::Mcp23s17, .. })) {
+            let mut codes = [0; 3];
+            lcd.set_cursor(1, 0).and_then(|()| lcd.read_codes(&mut codes)).unwrap();
+            assert_eq!(&codes, b"bcd");
+        }
+        assert_within_limits(&rig, &format!("{bus:?}"));
+    }
+}
+
+#[test]
+fn an_mcp23s17_is_refused_while_mosi_and_miso_are_joined() {
+    let bus = Bus::Spi(SpiBus::new(SpiChip::Mcp23s17));
+    let rig = Rig::new(Sim::builder(Geometry::G16X2), &bus);
+    rig.bench().engine.pins.is_linked = true;
+    let error = rig.open().unwrap().connect(&bus).unwrap_err();
+    assert!(error.to_string().contains("AD1 and AD2 are joined"), "{error}");
 }

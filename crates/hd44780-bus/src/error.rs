@@ -14,12 +14,14 @@ pub enum Error<E> {
     Timeout,
     /// The wiring lacks the line that this needs: RW for a read, or E2 for a second controller.
     NotWired,
-    /// The position is off the glass, or there is no such glyph slot.
+    /// The position is off the glass, or there is no such glyph slot, contrast or font table.
     OutOfRange,
     /// A screen was flushed whose cells are not where this panel has them.
     OtherGeometry,
     /// A value in `write!` could not be formatted.
     Format,
+    /// The profile's controller, or the backlight, has no such setting.
+    Unsupported,
 }
 
 impl<E> Error<E> {
@@ -33,6 +35,7 @@ impl<E> Error<E> {
             Self::OutOfRange => Error::OutOfRange,
             Self::OtherGeometry => Error::OtherGeometry,
             Self::Format => Error::Format,
+            Self::Unsupported => Error::Unsupported,
         }
     }
 }
@@ -62,12 +65,15 @@ impl<E: fmt::Debug> fmt::Display for Error<E> {
             Self::NotWired => f.write_str(
                 "the wiring has no RW line for reading, or no E2 for the second controller",
             ),
-            Self::OutOfRange => {
-                f.write_str("the position is off the glass, or there is no such glyph slot")
-            }
+            Self::OutOfRange => f.write_str(
+                "the position is off the glass, or there is no such glyph slot or setting",
+            ),
             Self::OtherGeometry => {
                 f.write_str("the screen is for another panel: give it the geometry of the driver")
             }
+            Self::Unsupported => f.write_str(
+                "the module has no such setting: name its controller, or its backlight's chip",
+            ),
             Self::Format => f.write_str("a value's Display or Debug returned an error"),
         }
     }

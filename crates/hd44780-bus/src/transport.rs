@@ -1,7 +1,7 @@
 //! What lies between the driver and the module's pins.
 
 use crate::Error;
-use hd44780_proto::{ControllerId, Costs, Nanos, Profile, Register, Width};
+use hd44780_proto::{Colour, ControllerId, Costs, Nanos, Profile, Register, Width};
 
 /// What a transport can do. Start from [`Self::write_only`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,6 +21,8 @@ pub struct Capabilities {
     /// The last reset found E high as power-on leaves it, so that lowering it may have written a
     /// character. A start that does not clear the module leaves that on the glass.
     pub has_written_stray: bool,
+    /// It is the controller's own serial interface, where a Function Set's width does not matter.
+    pub has_whole_bytes: bool,
 }
 
 impl Capabilities {
@@ -33,6 +35,7 @@ impl Capabilities {
             dual: false,
             costs: Costs::EQUAL,
             has_written_stray: false,
+            has_whole_bytes: false,
         }
     }
 }
@@ -118,6 +121,12 @@ pub trait Transport: TransportInfo {
         Ok(())
     }
 
+    /// Sets the colour that the backlight has while it is on, or queues that; a reset keeps it.
+    /// Returns whether it has colours.
+    fn set_colour(&mut self, _colour: Colour) -> Result<bool, Error<Self::Error>> {
+        Ok(false)
+    }
+
     /// Sends what is queued.
     fn flush(&mut self) -> Result<(), Error<Self::Error>> {
         Ok(())
@@ -162,6 +171,11 @@ pub trait AsyncTransport: TransportInfo {
     /// See [`Transport::set_backlight`].
     async fn set_backlight(&mut self, _on: bool) -> Result<(), Error<Self::Error>> {
         Ok(())
+    }
+
+    /// See [`Transport::set_colour`].
+    async fn set_colour(&mut self, _colour: Colour) -> Result<bool, Error<Self::Error>> {
+        Ok(false)
     }
 
     /// See [`Transport::flush`].

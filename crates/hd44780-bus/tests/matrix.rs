@@ -73,16 +73,17 @@ fn run(rig: Rig, controller: Profile, driver: Profile, clock: Hertz) {
 #[test]
 fn every_combination_shows_the_screen_within_all_limits() {
     for rig in Rig::KINDS {
-        let clocks: &[u32] =
-            if matches!(rig, Rig::Backpack(..)) { &[100, 400, 1000] } else { &[100] };
-        for (profile, khz) in
-            Profile::ALL.iter().flat_map(|profile| [190, 270, 350].map(|khz| (profile, khz)))
+        let clocks: &[u32] = if rig.is_i2c() { &[100, 400, 1000] } else { &[100] };
+        for (profile, khz) in Profile::ALL
+            .iter()
+            .filter(|profile| rig.carries(profile))
+            .flat_map(|profile| [190, 270, 350].map(|khz| (profile, khz)))
         {
             let controller = profile.at(Hertz::from_khz(khz));
-            // The default profile has to do for every LCD, and each profile for its own controller.
+            // The default profile has to do without a dialect, and each profile for its own controller.
             let drivers = [controller, Profile::ANY]
                 .into_iter()
-                .take(if profile.name == "ws0010" { 1 } else { 2 });
+                .take(if profile.dialect.is_some() { 1 } else { 2 });
             drivers.for_each(|driver| {
                 clocks
                     .iter()
@@ -104,5 +105,8 @@ fn every_listed_wiring_and_a_custom_one() {
         .chain(Expander::ALL.iter().map(|&chip| (chip, custom)))
     {
         run(Rig::Backpack(expander, wiring), Profile::ANY, Profile::ANY, STANDARD);
+    }
+    for &chip in SpiChip::ALL {
+        run(Rig::Spi(chip, custom), Profile::ANY, Profile::ANY, STANDARD);
     }
 }

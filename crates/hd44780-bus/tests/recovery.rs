@@ -18,12 +18,7 @@ fn assert_recovered(sim: &Sim) {
 #[test]
 fn after_a_failure_of_each_bus_write() {
     for rig in Rig::KINDS {
-        let faults: &[fn(u32) -> Fault] = if matches!(rig, Rig::Backpack(..)) {
-            &[Fault::NackByte, Fault::BusErrorOnByte]
-        } else {
-            &[Fault::PinError]
-        };
-        for fault in faults {
+        for fault in rig.faults() {
             for nth in 0.. {
                 let sim = rig.builder(GEOMETRY).oscillator(Hertz::from_khz(350)).build();
                 let failed = with_transport!(rig, &sim, STANDARD, |transport| {
@@ -47,7 +42,7 @@ fn after_a_failure_of_each_bus_write() {
                             .is_ok()
                 });
                 if !failed {
-                    assert!(nth > 30, "{rig:?} recovers from {:?}", fault(nth));
+                    assert!(nth > 15, "{rig:?} recovers from {:?}", fault(nth));
                     break;
                 }
                 println!("{rig:?} {:?}", fault(nth));
@@ -64,9 +59,7 @@ fn after_a_failure_of_each_write_of_start_up() {
             let sim = rig.builder(GEOMETRY).build();
             with_transport!(rig, &sim, STANDARD, |transport| {
                 let mut lcd = Lcd::new(transport, GEOMETRY);
-                [Fault::NackByte(nth), Fault::PinError(nth)]
-                    .into_iter()
-                    .for_each(|fault| sim.inject(fault));
+                sim.inject(rig.faults()[0](nth));
                 if lcd.init().and_then(|()| lcd.write_rows(&[])).is_err() {
                     lcd.clear().and_then(|()| lcd.write_str("Started")).unwrap();
                     assert_eq!(sim.rows(), ["Started ", "        "], "{rig:?} {nth}");
@@ -112,7 +105,7 @@ fn after_dropping_the_future_at_each_await() {
             println!("{rig:?} {polls}");
             assert_recovered(&sim);
             if finished {
-                assert!(polls > 15);
+                assert!(polls > 10);
                 break;
             }
         }

@@ -24,17 +24,17 @@ pub struct CaptureArgs {
     /// The panel, such as 20x4, 16x1-linear or 16x4@00,40,14,54 [default: guessed]
     #[arg(long, short)]
     pub geometry: Option<Geometry>,
-    /// The character set [default: a00]
+    /// The character set [default: the controller's, or a00]
     #[arg(long, ignore_case = true, value_parser = values::rom())]
     pub rom: Option<&'static Rom>,
-    /// The controller whose limits apply
+    /// The controller whose instructions and limits apply, unless the traffic shows another
     #[arg(long, ignore_case = true, default_value = "hd44780u", value_parser = values::controller())]
     controller: Profile,
     /// When the module got power, on the capture's clock; a channel called VCC does the same
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = values::time)]
     power_on: Option<Time>,
 
-    /// pcf8574, mcp23008, mcp23017, parallel4 or parallel8
+    /// pcf8574, mcp23008, mcp23017, native-i2c, hc595, mcp23s17, parallel4 or parallel8
     #[arg(long, help_heading = DETECTED)]
     bus: Option<BusKind>,
     /// The backpack's seven-bit address, such as 0x27
@@ -43,7 +43,7 @@ pub struct CaptureArgs {
     /// The backpack's board, such as common or mjkdz, or a map such as rs=0,e=2,d4=4,…,bl=3
     #[arg(long, value_name = "NAME|MAP", help_heading = DETECTED)]
     wiring: Option<PinMap>,
-    /// Channels, such as rs=D0,e=D1,d4=D2,rw=none or e=dut.en,data=lcd_db or scl=D0,sda=D1
+    /// Channels, such as rs=D0,e=D1,d4=D2,rw=none or e=dut.en,data=lcd_db or scl=D0,sda=D1 or sck=D0,mosi=D1,cs=D2
     #[arg(long, help_heading = DETECTED)]
     pins: Option<Pins>,
     /// The interface where the capture begins: 8-bit, 4-bit or mid-byte
@@ -108,15 +108,17 @@ impl CaptureArgs {
         let mut options = Options::default();
         (options.geometry, options.rom, options.controller) =
             (self.geometry, self.rom.unwrap_or(Rom::A00), self.controller);
+        options.keeps_rom = self.rom.is_some();
         options
     }
 
     /// Enough for an analyzer to catch the shortest usual pulse of E, or I2C at 400 kHz. An FX2
     /// keeps either up on 16 channels.
     fn sensible_rate(&self) -> Hertz {
-        let is_i2c = matches!(self.bus, Some(BusKind::I2c(_)))
-            || self.address.is_some()
-            || self.wiring.is_some();
+        let is_i2c = match self.bus {
+            Some(bus) => matches!(bus, BusKind::I2c(_) | BusKind::NativeI2c),
+            None => self.address.is_some() || self.wiring.is_some(),
+        };
         Hertz::from_khz(if is_i2c { 4_000 } else { 8_000 })
     }
 
@@ -202,9 +204,9 @@ pub fn late_notes(decoder: &Decoder) -> Vec<String> {
 /// What a verdict rests on, if the lines were inferred.
 pub fn inference(decoder: &Decoder) -> Option<String> {
     let detection = decoder.detection();
-    let (what, option) = match detection.reading.device {
-        Some(_) => ("the wiring is", "--wiring"),
-        None => ("the lines are", "--pins"),
+    let (what, option) = match detection.reading.is_parallel() {
+        false => ("the wiring is", "--wiring"),
+        true => ("the lines are", "--pins"),
     };
     detection.inferred.then(|| format!("{what} inferred from the traffic, so crossed wires cannot be seen; {option} settles that"))
 }
@@ -252,18 +254,18 @@ pub fn write_notes(out: &mut Output, notes: Vec<String>) -> io::Result<()> {
 
 pub fn bus_in_words(decoder: &Decoder) -> String {
     let reading = decoder.detection().reading;
-    match (reading.bus, reading.device.zip(reading.wiring())) {
-        (_, Some((device, _))) if decoder.detection().unanswered => {
-            format!("I2C, no answer at 0x{:02X}", device.address)
-        }
-        (bus, Some((device, wiring))) => format!(
-            "{} at 0x{:02X}, wiring {wiring}",
-            bus.to_string().to_uppercase(),
-            device.address
-        ),
+    let at = reading.device.map_or(String::new(), |device| format!(" at 0x{:02X}", device.address));
+    let bus = match (reading.bus, reading.wiring()) {
+        _ if decoder.detection().unanswered => return format!("I2C, no answer{at}"),
+        (BusKind::NativeI2c, _) => format!("native I2C{at}"),
+        (bus, Some(wiring)) => format!("{}{at}, wiring {wiring}", bus.to_string().to_uppercase()),
         (BusKind::Parallel(hd44780_proto::Width::Eight), _) => "8-bit parallel".into(),
         _ => "4-bit parallel".into(),
-    }
+    };
+    let dialect = decoder.options().controller.dialect;
+    dialect.map_or(bus.clone(), |dialect| {
+        format!("{bus}, controller {}", dialect.name().to_uppercase())
+    })
 }
 
 pub fn write_header(out: &mut Output, name: &str, decoder: &Decoder) -> io::Result<()> {

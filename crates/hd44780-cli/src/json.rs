@@ -1,7 +1,7 @@
 //! The JSON of `decode`, `check` and `watch`. Fields are only ever added.
 
 use crate::{capture, screens::Comparison, terminal};
-use hd44780_proto::{Access, CgramAddress, Register, Time, model::Controller};
+use hd44780_proto::{Access, CgramAddress, Colour, Register, Time, model::Controller};
 use hd44780_text::Glass;
 use hd44780_trace::{
     Decoder,
@@ -98,7 +98,16 @@ impl<'a, W: Write> Object<'a, W> {
         self.field("findings", findings(&report.findings))?;
         let mut shown = screen(&glass);
         shown["backlight"] = decoder.module().backlight().into();
+        if let Some(Colour(parts)) = decoder.backlight_colour() {
+            shown["backlight_rgb"] = parts.to_vec().into();
+        }
         self.field("screen", shown)?;
+        if let Some(dialect) = controllers[0].dialect() {
+            let (extras, rom) = (controllers[0].extras(), decoder.options().rom.name());
+            let about = json!({ "name": dialect.name(), "rom": rom, "contrast": extras.contrast, "booster": extras.booster, "icons": extras.icons });
+            self.field("dialect", about)?;
+        }
+        self.field("likely_controller", decoder.detection().likely.map(|profile| profile.name))?;
         if let Some(comparison) = Comparison::of(decoder, report) {
             let mut meant = screen(&comparison.meant);
             (meant["guessed"], meant["time_ns"]) =

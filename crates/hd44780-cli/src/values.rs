@@ -1,7 +1,7 @@
 //! Parsers for the values of options.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use hd44780_proto::{Hertz, Profile, Time};
+use hd44780_proto::{Colour, Hertz, Profile, RgbChip, Time};
 use hd44780_text::Rom;
 
 pub fn address(text: &str) -> Result<u8, String> {
@@ -46,13 +46,38 @@ pub fn rate(text: &str) -> Result<Hertz, String> {
 }
 
 pub fn rom() -> impl TypedValueParser<Value = &'static Rom> {
-    PossibleValuesParser::new([Rom::A00.name(), Rom::A02.name()])
+    PossibleValuesParser::new(Rom::ALL.iter().map(|rom| rom.name()))
         .try_map(|name| Rom::named(&name).ok_or("unknown ROM"))
 }
 
 pub fn controller() -> impl TypedValueParser<Value = Profile> {
     PossibleValuesParser::new(Profile::ALL.iter().map(|profile| profile.name))
         .try_map(|name| Profile::named(&name).ok_or("unknown controller"))
+}
+
+pub fn rgb_chip() -> impl TypedValueParser<Value = &'static RgbChip> {
+    let named = |name: String| {
+        RgbChip::ALL.iter().find(|chip| chip.name.eq_ignore_ascii_case(&name)).ok_or("unknown chip")
+    };
+    PossibleValuesParser::new(RgbChip::ALL.iter().map(|chip| chip.name)).try_map(named)
+}
+
+pub fn colour(text: &str) -> Result<Colour, String> {
+    let text = text.to_lowercase();
+    let digits = match text.as_str() {
+        "red" => "ff0000",
+        "green" => "00ff00",
+        "blue" => "0000ff",
+        "yellow" => "ffff00",
+        "cyan" => "00ffff",
+        "magenta" => "ff00ff",
+        "white" => "ffffff",
+        other => other.strip_prefix('#').unwrap_or(other),
+    };
+    let is_hex = digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+    let [_, parts @ ..] = u32::from_str_radix(digits, 16).ok().filter(|_| is_hex)
+        .ok_or("expected six hex digits such as ff8000, or red, green, blue, yellow, cyan, magenta or white")?.to_be_bytes();
+    Ok(Colour(parts))
 }
 
 pub fn position(text: &str) -> Result<(u8, u8), String> {

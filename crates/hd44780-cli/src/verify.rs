@@ -46,7 +46,8 @@ pub struct Args {
 }
 
 enum Expected {
-    Script(Script),
+    /// With its text, as its strings are in a ROM that only the capture may tell.
+    Script(Script, Vec<u8>),
     Capture(Box<Capture>),
 }
 
@@ -78,8 +79,12 @@ fn read_expected(path: &Path, rom: Option<&'static Rom>) -> anyhow::Result<Expec
         return opened.map(Box::new).map(Expected::Capture).with_context(|| capture::name(path));
     }
     let (bytes, rest) = head(path).with_context(|| capture::name(path))?;
-    let mistake = match Script::from_bytes(&bytes, rom) {
-        Ok(script) => return Ok(Expected::Script(script)),
+    let in_any_rom = |mistake| {
+        let mut others = Rom::ALL.iter().filter(|_| rom.is_none());
+        others.find_map(|&other| Script::from_bytes(&bytes, Some(other)).ok()).ok_or(mistake)
+    };
+    let mistake = match Script::from_bytes(&bytes, rom).or_else(in_any_rom) {
+        Ok(script) => return Ok(Expected::Script(script, bytes)),
         Err(mistake) => mistake,
     };
     let empty = bytes.trim_ascii().is_empty();
@@ -210,7 +215,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
         Some(Expected::Capture(other)) => {
             (Manner { others: vec![other.progress()], ..Manner::new(Haste::Firm) }, false)
         }
-        Some(Expected::Script(script)) => (Manner::new(Haste::Eager), script.ends_openly()),
+        Some(Expected::Script(script, _)) => (Manner::new(Haste::Eager), script.ends_openly()),
         None => (Manner::new(Haste::Eager), true),
     };
     if !can_pass_early && source.input.analyzer.is_some() {
@@ -230,10 +235,13 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     let mut inferences = Vec::from_iter(capture::inference(&decoder));
     let verdict = match expected.zip(path) {
         None => verify::shows(&mut decoder, args.shows.as_deref().unwrap_or_default()),
-        Some((Expected::Script(_), _)) if args.glass => {
+        Some((Expected::Script(..), _)) if args.glass => {
             bail!("--glass compares two captures; in a script, use `screen` steps")
         }
-        Some((Expected::Script(script), _)) => verify::script(&mut decoder, &script),
+        Some((Expected::Script(_, text), path)) => {
+            let script = Script::from_bytes(&text, Some(decoder.options().rom));
+            verify::script(&mut decoder, &script.map_err(|error| script_error(path, &error))?)
+        }
         Some((Expected::Capture(other), path)) => {
             let mut other = Decoder::new(*other, &args.capture.module_options())
                 .with_context(|| capture::name(path))?;

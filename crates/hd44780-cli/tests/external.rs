@@ -22,7 +22,7 @@ fn table(rom: &str) -> Vec<(u8, Vec<u8>)> {
         let (code, rows) = line.split_once(':').unwrap();
         (hex(code), rows.split_whitespace().map(hex).collect())
     });
-    let table: Vec<_> = entries.collect();
+    let table: Vec<_> = entries.filter(|entry| entry.0 >= 0x10).collect();
     assert!(table.iter().map(|entry| entry.0).eq(0x10..=0xFF));
     table
 }
@@ -60,6 +60,13 @@ fn every_code_of_rom_a02_has_the_tables_dots() {
 }
 
 #[test]
+fn every_code_of_the_other_roms_has_the_tables_dots() {
+    ["cyrillic", "st7032"]
+        .into_iter()
+        .for_each(|rom| compare(rom, "function 8-bit 2-line 5x8", "40x2", 8));
+}
+
+#[test]
 fn a_physical_modules_capture_is_drawn_as_its_answer_file_says() {
     let (folder, capture) = (Folder::new(), captures().join("hardware/hd44780-customcharacter.sr"));
     folder.copy(&capture, "in.sr");
@@ -77,4 +84,17 @@ fn a_physical_modules_capture_is_drawn_as_its_answer_file_says() {
         assert_eq!(json!(image.dots(column, row)), expected, "column {column}, row {row}");
     }
     assert_eq!(glyphs, 3);
+}
+
+#[test]
+fn captures_of_other_devices_are_refused() {
+    let files =
+        std::fs::read_dir(captures().join("other")).unwrap().map(|entry| entry.unwrap().path());
+    let refused = files.map(|path| {
+        Folder::new()
+            .run_with("decode", &[path.to_str().unwrap()])
+            .exits(2)
+            .remarks("no LCD traffic")
+    });
+    assert!(refused.count() >= 3);
 }

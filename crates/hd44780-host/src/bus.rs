@@ -4,12 +4,13 @@ use crate::{
     Error,
     forward::{Adapted, Either},
 };
-use embedded_hal::{delay::DelayNs, i2c::I2c};
-use hd44780_bus::{Address, Backpack, Transport};
-use hd44780_proto::{Expander, Hertz, PinMap, Wiring};
+use embedded_hal::{delay::DelayNs, i2c::I2c, spi::SpiDevice};
+use hd44780_bus::{Address, Backpack, NativeI2c, SpiBackpack, Transport};
+use hd44780_proto::{Colour, Expander, Hertz, PinMap, RgbChip, SpiChip, Wiring};
 
 /// A 40x4's repaint in one write.
 pub(crate) const LONGEST_WRITE: usize = 1_000;
+const STANDARD: Hertz = Hertz::from_khz(100);
 
 /// An I2C backpack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,8 @@ pub struct BackpackBus {
     /// The clock: an FT232H stays within it, and Linux's is taken to be it. If `None`, 100 kHz on an
     /// FT232H, and on Linux what the device tree says or else 400 kHz, which is safe for less too.
     pub clock: Option<Hertz>,
+    /// The backlight's colour, with the wiring of the RGB shield.
+    pub colour: Colour,
 }
 
 impl BackpackBus {
@@ -33,12 +36,12 @@ impl BackpackBus {
             Expander::Pcf8574 => (Address::PCF8574, Wiring::COMMON),
             _ => (Address::MCP230XX, Wiring::ADAFRUIT),
         };
-        Self { expander, address, wiring, clock: None }
+        Self { expander, address, wiring, clock: None, colour: Colour::WHITE }
     }
 
     /// The clock, or else 100 kHz.
     pub fn clock_or_standard(&self) -> Hertz {
-        self.clock.unwrap_or(Hertz::from_khz(100))
+        self.clock.unwrap_or(STANDARD)
     }
 
     /// The transport on a bus whose writes hold at most `LIMIT` bytes.
@@ -58,6 +61,7 @@ impl BackpackBus {
                 Adapted::new(
                     Backpack::$chip(i2c, delay, address, clock)
                         .with_wiring(wiring)
+                        .with_colour(self.colour)
                         .with_write_limit::<LIMIT>(),
                 )
             };
@@ -71,6 +75,86 @@ impl BackpackBus {
     }
 }
 
+/// A controller's own I2C interface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NativeBus {
+    /// Its address.
+    pub address: Address,
+    /// As for a [backpack](BackpackBus::clock).
+    pub clock: Option<Hertz>,
+    /// The chip of an RGB backlight.
+    pub rgb: Option<&'static RgbChip>,
+    /// Its colour.
+    pub colour: Colour,
+}
+
+impl NativeBus {
+    /// With no RGB backlight.
+    pub const fn new(address: Address) -> Self {
+        Self { address, clock: None, rgb: None, colour: Colour::WHITE }
+    }
+
+    /// The clock, or else 100 kHz.
+    pub fn clock_or_standard(&self) -> Hertz {
+        self.clock.unwrap_or(STANDARD)
+    }
+
+    /// The transport on a bus whose writes hold at most `LIMIT` bytes.
+    pub(crate) fn on<const LIMIT: usize, I2C: I2c<Error: 'static>, DELAY: DelayNs>(
+        self,
+        i2c: I2C,
+        delay: DELAY,
+    ) -> impl Transport<Error = Error> {
+        let transport = NativeI2c::new(i2c, delay, self.address, self.clock_or_standard())
+            .with_write_limit::<LIMIT>();
+        Adapted::new(match self.rgb {
+            Some(chip) => transport.with_rgb(chip, self.colour),
+            None => transport,
+        })
+    }
+}
+
+/// A port behind SPI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SpiBus {
+    /// Its chip.
+    pub chip: SpiChip,
+    /// An MCP23S17's address, from 0 to 7.
+    pub address: u8,
+    /// Its pin map.
+    pub wiring: Wiring,
+    /// The fastest clock to use.
+    pub clock: Hertz,
+}
+
+impl SpiBus {
+    /// The usual board with this chip, at 1 MHz.
+    pub const fn new(chip: SpiChip) -> Self {
+        Self { chip, address: 0, wiring: chip.usual_wiring(), clock: Hertz::from_khz(1_000) }
+    }
+
+    pub(crate) fn on<SPI: SpiDevice, DELAY: DelayNs>(
+        self,
+        spi: SPI,
+        delay: DELAY,
+    ) -> Result<SpiBackpack<SPI, DELAY>, Error> {
+        let refusal = match self.chip {
+            SpiChip::Hc595 if self.wiring.is_on_port_b() => {
+                "a 74HC595 has no port B: use pins 0 to 7"
+            }
+            SpiChip::Hc595 if self.address > 0 => "a 74HC595 has no address",
+            _ if self.address > 7 => "an MCP23S17's address is from 0 to 7",
+            chip => {
+                let port = SpiBackpack::new(spi, delay, chip).with_wiring(self.wiring);
+                return Ok(port.with_address(self.address).with_clock(self.clock));
+            }
+        };
+        Err(Error::Unsupported(refusal.into()))
+    }
+}
+
 /// How the module is attached. The default is a PCF8574 at `0x27` with the common wiring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -79,6 +163,10 @@ pub enum Bus {
     Backpack(BackpackBus),
     /// Directly, with these pin numbers.
     Parallel(PinMap),
+    /// Through the controller's own I2C interface.
+    NativeI2c(NativeBus),
+    /// Through a port behind SPI.
+    Spi(SpiBus),
 }
 
 impl Default for Bus {

@@ -1,11 +1,11 @@
 //! One transport type for every device and bus.
 
 use crate::{
-    BackpackBus, Error,
+    BackpackBus, Error, NativeBus, SpiBus,
     bus::LONGEST_WRITE,
     forward::{Adapted, AnyTransport, Outcome, forward_transport},
 };
-use embedded_hal::{delay::DelayNs, i2c::I2c};
+use embedded_hal::{delay::DelayNs, i2c::I2c, spi::SpiDevice};
 use hd44780_bus::{Capabilities, Strobe, Transport, TransportInfo};
 use hd44780_proto::{Nanos, Profile};
 use std::fmt::{self, Debug};
@@ -28,6 +28,24 @@ impl Connection {
         bus: &BackpackBus,
     ) -> Result<Self, Error> {
         Ok(Self(Box::new(bus.on::<LONGEST_WRITE, _, _>(i2c, delay)?)))
+    }
+
+    /// A controller on any I2C bus.
+    pub fn native_i2c(
+        i2c: impl I2c<Error: 'static> + 'static,
+        delay: impl DelayNs + 'static,
+        bus: &NativeBus,
+    ) -> Self {
+        Self(Box::new(bus.on::<LONGEST_WRITE, _, _>(i2c, delay)))
+    }
+
+    /// A port on any SPI device.
+    pub fn spi(
+        spi: impl SpiDevice<Error: 'static> + 'static,
+        delay: impl DelayNs + 'static,
+        bus: &SpiBus,
+    ) -> Result<Self, Error> {
+        bus.on(spi, delay).map(Self::new)
     }
 
     fn inner(&self) -> &AnyTransport<'_> {

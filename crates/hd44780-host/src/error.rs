@@ -1,4 +1,4 @@
-use embedded_hal::{digital, i2c};
+use embedded_hal::{digital, i2c, spi};
 
 /// Why a device cannot be used. Each message ends with what to do about it.
 #[derive(Debug, thiserror::Error)]
@@ -79,6 +79,12 @@ impl i2c::Error for Error {
 impl digital::Error for Error {
     fn kind(&self) -> digital::ErrorKind {
         digital::ErrorKind::Other
+    }
+}
+
+impl spi::Error for Error {
+    fn kind(&self) -> spi::ErrorKind {
+        spi::ErrorKind::Other
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use hd44780_bus::{Capabilities, Strobe, Transport, TransportInfo};
-use hd44780_proto::{Nanos, Profile};
+use hd44780_proto::{Colour, Nanos, Profile};
 use std::fmt::Debug;
 
 pub(crate) type Outcome<T = ()> = Result<T, hd44780_bus::Error<Error>>;
@@ -42,6 +42,10 @@ macro_rules! forward_transport {
 
             fn set_backlight(&mut self, on: bool) -> Outcome {
                 self.inner_mut().set_backlight(on)
+            }
+
+            fn set_colour(&mut self, colour: hd44780_proto::Colour) -> Outcome<bool> {
+                self.inner_mut().set_colour(colour)
             }
 
             fn flush(&mut self) -> Outcome {
@@ -125,6 +129,10 @@ impl<T: Transport<Error: Debug + 'static>, F: FnMut() -> Result<(), Error>> Tran
 
     fn set_backlight(&mut self, on: bool) -> Outcome {
         self.0.set_backlight(on).map_err(|error| error.map(Error::wrap))
+    }
+
+    fn set_colour(&mut self, colour: Colour) -> Outcome<bool> {
+        self.0.set_colour(colour).map_err(|error| error.map(Error::wrap))
     }
 
     fn flush(&mut self) -> Outcome {

@@ -11,7 +11,7 @@ mod pins;
 mod probe;
 pub mod selftest;
 
-pub use bus::{BackpackBus, Bus};
+pub use bus::{BackpackBus, Bus, NativeBus, SpiBus};
 pub use connection::{Connection, SendConnection};
 pub use error::Error;
 pub use probe::probe_backpack;

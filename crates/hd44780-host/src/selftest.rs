@@ -2,8 +2,9 @@
 
 use hd44780_bus::{Error, Lcd, Strobe, Transport};
 use hd44780_proto::{
-    Access, CgramAddress, ControllerId, DdramAddress, EntryMode, Instruction, Line, Lines,
-    Location, Profile, Register, Sink, Transfer, Width,
+    Access, CgramAddress, ControllerId, DdramAddress, EntryMode, Font, Geometry, Instruction, Line,
+    Lines, Location, Profile, Register, Sink, Transfer, Width,
+    dialect::{Program, Task},
     model::{Controller, Interface},
 };
 use std::fmt;
@@ -154,7 +155,8 @@ fn explains(
     Some(predicted)
 }
 
-/// Tests the data lines, and names a stuck or swapped one. Run start-up afterwards.
+/// Tests the data lines, and names a stuck or swapped one. Run start-up afterwards. It is for a
+/// controller without a dialect.
 ///
 /// A bad wire garbles the instructions too, so the test is also run on the controller model through
 /// each possible fault, to see which of them gives the same reads.
@@ -250,8 +252,7 @@ pub fn compare<T: Transport>(
     controller: ControllerId,
     model: &Controller,
 ) -> Result<Option<Difference>, Error<T::Error>> {
-    let cells =
-        (0..DdramAddress::CELLS).map(|index| DdramAddress::from_index(index, model.lines()));
+    let cells = (0..model.layout().cells()).map(|index| model.layout().address(index));
     let ddram = cells.map(|address| {
         (
             Location::Ddram(address),
@@ -285,6 +286,16 @@ pub fn compare<T: Transport>(
     lcd.flush().map(|()| None)
 }
 
+/// A controller with the rows that start-up has selected, and nothing else known.
+fn started(profile: &Profile, geometry: Geometry) -> Controller {
+    let mut model = Controller::unknown(geometry.lines()).with_dialect(profile.dialect);
+    let order = |nth| {
+        Program::new(profile, geometry, Font::Dots5x8, Width::Eight).nth(Task::Start, nth).ok()
+    };
+    (0..).map_while(order).for_each(|order| _ = model.take(order.levels));
+    model
+}
+
 /// Writes a pattern and its inverse to all of DDRAM and CGRAM, and reads each back.
 pub fn memory<T: Transport>(lcd: &mut Lcd<T>) -> Result<Option<Difference>, Error<T::Error>> {
     lcd.init()?;
@@ -294,7 +305,7 @@ pub fn memory<T: Transport>(lcd: &mut Lcd<T>) -> Result<Option<Difference>, Erro
         .iter()
         .flat_map(|controller| [(controller, 0x00), (controller, 0xFF)])
     {
-        let mut model = Controller::unknown(lcd.geometry().lines());
+        let mut model = started(lcd.profile(), lcd.geometry());
         let pattern = |count: u8| {
             (0..count).map(move |index| Instruction::WriteData(index.wrapping_mul(37) ^ invert))
         };
@@ -302,7 +313,11 @@ pub fn memory<T: Transport>(lcd: &mut Lcd<T>) -> Result<Option<Difference>, Erro
             Instruction::SetCgramAddress(CgramAddress::default()),
             Instruction::SetDdramAddress(DdramAddress::ZERO),
         );
-        for instruction in [cgram].into_iter().chain(pattern(64)).chain([ddram]).chain(pattern(80))
+        for instruction in [cgram]
+            .into_iter()
+            .chain(pattern(64))
+            .chain([ddram])
+            .chain(pattern(model.layout().cells()))
         {
             model.execute(instruction);
             lcd.send(controller, instruction)?;

@@ -1,6 +1,6 @@
 //! Which DDRAM address each cell of a panel shows.
 
-use crate::{DdramAddress, Lines};
+use crate::{DdramAddress, Layout, Lines};
 use core::{fmt, str::FromStr};
 
 /// One of a module's controllers. Only modules of more than 80 cells have a second.
@@ -128,6 +128,15 @@ impl Geometry {
             return Err(GeometryError::Size);
         }
         let mut starts = [0; 4];
+        let mut row = 0;
+        while row < rows {
+            (starts[row], row) = (row_starts[row], row + 1);
+        }
+        let given =
+            Self { columns, rows: rows as u8, starts, split_column: NEVER, split_row: NEVER };
+        if given.layout().lines() > 2 {
+            return Ok(given);
+        }
         let mut taken = 0u128;
         let mut row = 0;
         while row < rows {
@@ -141,10 +150,36 @@ impl Geometry {
                 return Err(GeometryError::RowAddress);
             }
             taken |= cells;
-            starts[row] = start;
             row += 1;
         }
-        Ok(Self { columns, rows: rows as u8, starts, split_column: NEVER, split_row: NEVER })
+        Ok(given)
+    }
+
+    pub(crate) const fn fits_into(self, layout: Layout) -> bool {
+        self.rows <= layout.lines() && self.columns <= layout.length()
+    }
+
+    /// The same size with each row at the start of a line.
+    pub(crate) const fn on(self, layout: Layout) -> Self {
+        let (mut starts, mut row) = ([0; 4], 0);
+        while row < self.rows {
+            (starts[row as usize & 3], row) = (layout.address(row * layout.length()).0, row + 1);
+        }
+        Self { starts, ..self }
+    }
+
+    /// The lines that its addresses are in: an HD44780's, unless it has been
+    /// [arranged](crate::Profile::arrange) for a controller with more.
+    pub const fn layout(self) -> Layout {
+        match (self.rows, self.starts) {
+            (3, [0x00, 0x10, 0x20, _]) if self.fits_into(Layout::THREE) => Layout::THREE,
+            (3, [0x00, 0x20, 0x40, _]) | (4, [0x00, 0x20, 0x40, 0x60])
+                if self.fits_into(Layout::FOUR) =>
+            {
+                Layout::FOUR
+            }
+            _ => Layout::of(self.lines()),
+        }
     }
 
     /// Cells in a row.

@@ -2,13 +2,17 @@
 #![no_std]
 
 mod address;
+pub mod dialect;
 mod geometry;
 mod instruction;
+mod layout;
 pub mod model;
 mod notation;
 mod pin_map;
 mod profile;
+mod rgb;
 mod sink;
+mod spi;
 mod transfer;
 mod units;
 mod wiring;
@@ -18,11 +22,14 @@ pub use geometry::{Cell, ControllerId, Geometry, GeometryError};
 pub use instruction::{
     Direction, DisplayControl, EntryMode, Font, FunctionSet, Instruction, Lines, Width,
 };
+pub use layout::Layout;
 #[cfg(feature = "notation")]
 pub use notation::NotationError;
 pub use pin_map::{Line, PinMap, PinMapError};
-pub use profile::{Profile, Work};
+pub use profile::{Profile, Tuning, Work};
+pub use rgb::{Colour, RgbChip};
 pub use sink::{AsyncSink, Budget, Costs, Paint, Revision, Sink, SinkState};
+pub use spi::SpiChip;
 pub use transfer::{Access, Register, Status, Transfer};
 pub use units::{Hertz, Nanos, Time};
 pub use wiring::{Board, Expander, Wiring};

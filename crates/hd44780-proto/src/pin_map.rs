@@ -96,7 +96,7 @@ impl fmt::Display for PinMapError {
             ),
             Self::UnknownBoard => {
                 f.write_str("expected a map such as rs=0,e=2,d4=4,d5=5,d6=6,d7=7 or one of:")?;
-                crate::Board::ALL.iter().try_for_each(|board| write!(f, " {}", board.name))
+                crate::Wiring::all_named().try_for_each(|(name, _)| write!(f, " {name}"))
             }
         }
     }
@@ -212,10 +212,10 @@ impl FromStr for PinMap {
     fn from_str(text: &str) -> Result<Self, PinMapError> {
         if !text.contains('=') {
             let port_b = text.strip_suffix(":b").or(text.strip_suffix(":B"));
-            let board =
-                crate::Board::named(port_b.unwrap_or(text)).ok_or(PinMapError::UnknownBoard)?;
-            let wiring = if port_b.is_some() { board.wiring.on_port_b() } else { board.wiring };
-            return Ok(wiring.into());
+            let is_meant = |named: &(&str, _)| named.0.eq_ignore_ascii_case(port_b.unwrap_or(text));
+            let (_, wiring) =
+                crate::Wiring::all_named().find(is_meant).ok_or(PinMapError::UnknownBoard)?;
+            return Ok(if port_b.is_some() { wiring.on_port_b() } else { wiring }.into());
         }
         let mut map = Self::new();
         for (index, item) in text.split(',').enumerate() {

@@ -1,6 +1,6 @@
 //! Each controller's timing, from its datasheet.
 
-use crate::{Hertz, Nanos};
+use crate::{Geometry, Hertz, Nanos, dialect::Dialect};
 
 /// Something that keeps a controller busy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,7 +17,22 @@ pub enum Work {
     Data,
 }
 
-/// A controller's timing limits. Bus limits are minimums unless they say otherwise.
+/// What a driver sets on a controller of some [`Dialect`], at start-up and after each error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Tuning {
+    /// Up to [`Dialect::most_contrast`]; `None` for a value that suits most modules.
+    pub contrast: Option<u8>,
+    /// Below [`Dialect::font_tables`].
+    pub font_table: u8,
+    /// The supply is about 3.3 V and not 5 V.
+    pub is_low_voltage: bool,
+    /// The icons are switched on.
+    pub has_icons: bool,
+}
+
+/// A controller's timing limits, and its dialect. Bus limits are minimums unless they say otherwise.
 ///
 /// For a controller that is not listed, copy the nearest and change its fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,8 +67,12 @@ pub struct Profile {
     pub data: Nanos,
     /// The oscillator for which the execution times hold.
     pub oscillator: Hertz,
-    /// Zero nibbles that a 4-bit interface needs ahead of the usual start-up sequence.
+    /// Zero nibbles that a 4-bit interface needs ahead of start-up.
     pub leading_zeros: u8,
+    /// The settings of its dialect.
+    pub tuning: Tuning,
+    /// What it does otherwise than an HD44780.
+    pub dialect: Option<&'static Dialect>,
 }
 
 impl Profile {
@@ -88,6 +107,8 @@ impl Profile {
         data: Nanos::from_micros(37),
         oscillator: Self::TYPICAL_OSCILLATOR,
         leading_zeros: 0,
+        tuning: Tuning { contrast: None, font_table: 0, is_low_voltage: false, has_icons: false },
+        dialect: None,
     };
 
     /// Hitachi's original at 2.7 to 4.5 V.
@@ -172,16 +193,7 @@ impl Profile {
         ..Self::ST7066U_3V
     };
 
-    /// Winstar WS0010 OLED. Its Clear time and zero nibbles are what other drivers use, not figures
-    /// from a datasheet; the rest is the strictest of the LCD controllers.
-    pub const WS0010: Self = Self {
-        name: "ws0010",
-        clear: Nanos::from_micros(6_200),
-        leading_zeros: 5,
-        ..Self::STRICTEST
-    };
-
-    /// Slow enough for every LCD controller here with the slowest oscillator. Not for the WS0010.
+    /// Slow enough for every controller here that has no dialect, with the slowest oscillator.
     pub const ANY: Self = Self::STRICTEST.at(Self::SLOWEST_OSCILLATOR);
 
     /// Every profile.
@@ -195,11 +207,56 @@ impl Profile {
         Self::KS0070B,
         Self::WS0010,
         Self::ANY,
+        Self::AIP31068,
+        Self::ST7032,
+        Self::ST7032_3V,
+        Self::ST7036,
+        Self::ST7036_3V,
+        Self::US2066,
+        Self::US2066_3V,
+        Self::SSD1311,
+        Self::KS0073,
     ];
 
     /// The profile with this name, in any case.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|profile| profile.name.eq_ignore_ascii_case(name))
+    }
+
+    pub(crate) const fn speaking(self, dialect: &'static Dialect) -> Self {
+        Self { name: dialect.name(), dialect: Some(dialect), ..self }
+    }
+
+    pub(crate) const fn at_low_voltage(self, name: &'static str) -> Self {
+        Self { name, tuning: Tuning { is_low_voltage: true, ..self.tuning }, ..self }
+    }
+
+    /// The same controller with this contrast, if it has a setting for that.
+    #[must_use]
+    pub const fn with_contrast(self, contrast: u8) -> Self {
+        Self { tuning: Tuning { contrast: Some(contrast), ..self.tuning }, ..self }
+    }
+
+    /// The same controller with this font table, if it has several.
+    #[must_use]
+    pub const fn with_font_table(self, font_table: u8) -> Self {
+        Self { tuning: Tuning { font_table, ..self.tuning }, ..self }
+    }
+
+    /// The name of the ROM that the controller implies, as `hd44780-text` has it.
+    pub fn rom(&self) -> Option<&'static str> {
+        self.dialect?.rom(self.tuning.font_table)
+    }
+
+    /// A panel with its rows where this controller has them: a 20x4's start at `00`, `20`, `40` and
+    /// `60` on a US2066.
+    pub const fn arrange(&self, geometry: Geometry) -> Geometry {
+        match self.dialect {
+            Some(dialect) if dialect.has_line_for_each_row(geometry) => {
+                geometry.on(dialect.layout_for(geometry))
+            }
+            _ => geometry,
+        }
     }
 
     /// The same controller with another oscillator: execution times scale, bus limits do not.

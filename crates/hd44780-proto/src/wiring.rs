@@ -121,6 +121,34 @@ impl Wiring {
         listed(PinMap::four_bit(7, 6, [5, 4, 3, 2]).with(Line::Backlight, 1));
     /// MLT Blue Board.
     pub const MLT: Self = listed(PinMap::four_bit(1, 3, [4, 5, 6, 7]).with(Line::Backlight, 0));
+    /// Adafruit's RGB shield and Pi plate, on port B of an MCP23017. The map has the backlight's
+    /// blue; with exactly this map, [red and green](Self::RGB_SHIELD_PINS) on port A go along.
+    pub const RGB_SHIELD: Self = listed(
+        PinMap::four_bit(15, 13, [12, 11, 10, 9])
+            .with(Line::Rw, 14)
+            .with(Line::Backlight, 8)
+            .with_backlight_active_low(),
+    );
+    /// The pins of that shield's red, green and blue, each lit while it is low.
+    pub const RGB_SHIELD_PINS: [u8; 3] = [6, 7, 8];
+    /// Adafruit 292 in SPI mode, on its 74HC595.
+    pub const ADAFRUIT_SPI: Self =
+        listed(PinMap::four_bit(1, 2, [6, 5, 4, 3]).with(Line::Backlight, 7));
+    /// PiFace Control and Display, on port B of its MCP23S17.
+    pub const PIFACE_CAD: Self =
+        listed(Self::low_nibble(6, 4).with(Line::Backlight, 7)).on_port_b();
+
+    /// The boards that are not among the [`Board`]s, which are for any I2C expander.
+    const SPECIAL: [(&str, Self); 3] = [
+        ("rgb-shield", Self::RGB_SHIELD),
+        ("adafruit-spi", Self::ADAFRUIT_SPI),
+        ("piface-cad", Self::PIFACE_CAD),
+    ];
+
+    /// Every map that has a name.
+    pub(crate) fn all_named() -> impl Iterator<Item = (&'static str, Self)> {
+        Board::ALL.iter().map(|board| (board.name, board.wiring)).chain(Self::SPECIAL)
+    }
 
     /// From a complete 4-bit map with all pins in 0-7, or all in 8-15 for port B of an MCP23017.
     pub const fn new(map: PinMap) -> Result<Self, PinMapError> {
@@ -183,8 +211,9 @@ impl From<Wiring> for PinMap {
 /// Prints the board's name if there is one, and else the map.
 impl fmt::Display for Wiring {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match Board::ALL.iter().find(|board| board.wiring == Self { port_b: false, ..*self }) {
-            Some(board) => write!(f, "{}{}", board.name, if self.port_b { ":b" } else { "" }),
+        let is_own = |named: &(_, Self)| named.1 == *self || named.1.on_port_b() == *self;
+        match Self::all_named().find(is_own) {
+            Some((name, listed)) => write!(f, "{name}{}", if listed == *self { "" } else { ":b" }),
             None => PinMap::from(*self).fmt(f),
         }
     }

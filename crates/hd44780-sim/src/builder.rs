@@ -1,6 +1,15 @@
 use crate::Sim;
-use hd44780_proto::{Expander, Geometry, Hertz, Profile, Width, Wiring};
+use hd44780_proto::{Expander, Geometry, Hertz, Profile, RgbChip, SpiChip, Width, Wiring};
 use hd44780_text::Rom;
+
+/// What lies between the host and the controller.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Attachment {
+    Pins(Width),
+    Backpack(Expander, u8, Wiring),
+    NativeI2c(u8),
+    Spi(SpiChip, u8, Wiring),
+}
 
 /// Describes a module. By default it is an HD44780U at 5 V and 270 kHz with ROM A00, behind a
 /// PCF8574 at `0x27` with the common wiring, on a 100 kHz bus.
@@ -8,26 +17,27 @@ use hd44780_text::Rom;
 #[must_use]
 pub struct Builder {
     pub(crate) geometry: Geometry,
-    pub(crate) rom: &'static Rom,
+    pub(crate) rom: Option<&'static Rom>,
     pub(crate) profile: Profile,
     pub(crate) oscillator: Option<Hertz>,
-    pub(crate) width: Width,
-    pub(crate) backpack: Option<(Expander, u8, Wiring)>,
+    pub(crate) attachment: Attachment,
+    pub(crate) rgb: Option<RgbChip>,
     pub(crate) clock: Hertz,
+    pub(crate) spi_clock: Hertz,
     pub(crate) record: bool,
 }
 
 impl Builder {
     pub(crate) fn new(geometry: Geometry) -> Self {
         let wiring = if geometry.controllers().len() > 1 { Wiring::DUAL } else { Wiring::COMMON };
-        let backpack = Some((Expander::Pcf8574, 0x27, wiring));
         Self {
             geometry,
-            rom: Rom::A00,
+            rom: None,
             profile: Profile::HD44780U,
             oscillator: None,
-            width: Width::Four,
-            backpack,
+            attachment: Attachment::Backpack(Expander::Pcf8574, 0x27, wiring),
+            rgb: None,
+            spi_clock: Hertz::from_khz(1_000),
             clock: Hertz::from_khz(100),
             record: false,
         }
@@ -35,15 +45,36 @@ impl Builder {
 
     /// Wires the module straight to [pins](Sim::pin).
     pub fn parallel(self, width: Width) -> Self {
-        Self { width, backpack: None, ..self }
+        Self { attachment: Attachment::Pins(width), ..self }
     }
 
     /// Puts the module behind an expander at a seven-bit address.
     pub fn backpack(self, expander: Expander, address: u8, wiring: Wiring) -> Self {
-        Self { width: Width::Four, backpack: Some((expander, address, wiring)), ..self }
+        Self { attachment: Attachment::Backpack(expander, address, wiring), ..self }
     }
 
-    /// Sets the controller, whose limits apply.
+    /// Puts the controller itself on the I2C bus. Name it with [`Self::controller`]. Unless that has
+    /// reads there, it does not acknowledge one.
+    pub fn native_i2c(self, address: u8) -> Self {
+        Self { attachment: Attachment::NativeI2c(address), ..self }
+    }
+
+    /// Adds the chip of an RGB backlight to the I2C bus. The backlight is dark until that lights it.
+    pub fn rgb(self, chip: RgbChip) -> Self {
+        Self { rgb: Some(chip), ..self }
+    }
+
+    /// Puts the module behind a port on [SPI](Sim::spi). `address` matters only to an MCP23S17.
+    pub fn spi(self, chip: SpiChip, address: u8, wiring: Wiring) -> Self {
+        Self { attachment: Attachment::Spi(chip, address, wiring), ..self }
+    }
+
+    /// Sets the clock of [`Sim::spi`]; the default is 1 MHz.
+    pub fn spi_clock(self, clock: Hertz) -> Self {
+        Self { spi_clock: clock, ..self }
+    }
+
+    /// Sets the controller, whose limits and dialect apply, and which places the rows.
     pub fn controller(self, profile: Profile) -> Self {
         Self { profile, ..self }
     }
@@ -53,9 +84,9 @@ impl Builder {
         Self { oscillator: Some(oscillator), ..self }
     }
 
-    /// Sets the character set.
+    /// Sets the character set, in place of the one that the controller implies.
     pub fn rom(self, rom: &'static Rom) -> Self {
-        Self { rom, ..self }
+        Self { rom: Some(rom), ..self }
     }
 
     /// Sets the clock of [`Sim::i2c`], and the mode that [`Sim::i2c_violations`] judges by.

@@ -1,7 +1,7 @@
 //! Port expanders at register level, from their datasheets. This shares no code with the decoder.
 
 use crate::panel::{Drive, bit};
-use hd44780_proto::{Expander, Line, PinMap};
+use hd44780_proto::{Colour, Expander, Line, PinMap, Wiring};
 
 const IODIR: usize = 0x00;
 const IPOL: usize = 0x01;
@@ -10,6 +10,7 @@ const GPIO: usize = 0x09;
 const OLAT: usize = 0x0A;
 const BANK: u8 = 0x80;
 const SEQOP: u8 = 0x20;
+const HAEN: u8 = 0x08;
 
 pub(crate) struct Chip {
     kind: Expander,
@@ -35,6 +36,23 @@ impl Chip {
         u16::from_le_bytes([self.registers[0][register], self.registers[1][register]])
     }
 
+    /// Makes the first port drive a value, as a shift register's outputs do.
+    pub fn latch(&mut self, value: u8) {
+        (self.registers[0][IODIR], self.registers[0][OLAT]) = (0, value);
+    }
+
+    /// Whether an MCP23S17 heeds its address pins.
+    pub fn heeds_address(&self) -> bool {
+        self.registers[0][IOCON] & HAEN != 0
+    }
+
+    /// The backlight's colour, if this is the RGB shield.
+    pub fn colour(&self) -> Option<Colour> {
+        let dark = self.both_ports(OLAT) | self.both_ports(IODIR);
+        let parts = Wiring::RGB_SHIELD_PINS.map(|pin| if dark >> pin & 1 == 0 { 0xFF } else { 0 });
+        (self.map == Wiring::RGB_SHIELD.into()).then_some(Colour(parts))
+    }
+
     /// What the pins do to the module's lines.
     pub fn drive(&self) -> Drive {
         let (latch, inputs) = (self.both_ports(OLAT), self.both_ports(IODIR));
@@ -50,6 +68,9 @@ impl Chip {
                 true => drive.high |= bit(line),
                 false => drive.low |= bit(line),
             }
+        }
+        if let Some(colour) = self.colour() {
+            drive.light(colour != Colour::OFF);
         }
         drive
     }

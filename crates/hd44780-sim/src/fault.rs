@@ -6,7 +6,7 @@ use hd44780_proto::Line;
 pub enum Fault {
     /// This byte from the host, addresses included, is not acknowledged.
     NackByte(u32),
-    /// The I2C transaction ends with a bus error in place of this byte from the host.
+    /// The I2C or SPI transaction ends with a bus error in place of this byte from the host.
     BusErrorOnByte(u32),
     /// This write to a pin fails and changes nothing.
     PinError(u32),

@@ -1,6 +1,6 @@
 //! The host's side: the `embedded-hal` traits.
 
-use crate::{Sim, panel::bit, world::World};
+use crate::{Sim, panel::bit, spi_target::SpiWire, world::World};
 use embedded_hal::{
     delay, digital,
     i2c::{self, ErrorKind, NoAcknowledgeSource, Operation},
@@ -9,7 +9,7 @@ use hd44780_proto::{Line, Nanos};
 use std::task::{Context, Poll, Waker};
 
 /// Is pending once, so that a test can drop the future here.
-async fn suspend() {
+pub(crate) async fn suspend() {
     let mut first = true;
     let poll = |context: &mut Context<'_>| {
         context.waker().wake_by_ref();
@@ -40,6 +40,8 @@ pub(crate) enum Wire {
     Line(Line),
     Scl,
     Sda,
+    Spi(SpiWire),
+    Miso,
 }
 
 /// A pin of the host. Setting and reading it take no time.
@@ -72,6 +74,8 @@ impl Pin {
                     world.timing.sda_changed(high, scl, now);
                 }
             }
+            Wire::Spi(wire) => world.set_spi(self.sim.index, wire, high),
+            Wire::Miso => {}
             Wire::Line(line) => {
                 let display = &mut world.bench.displays[self.sim.index];
                 let (host, mask) =
@@ -118,6 +122,10 @@ impl digital::InputPin for Pin {
         let high = match self.wire {
             Wire::Scl => world.scl,
             Wire::Sda => world.sda(),
+            Wire::Spi(wire) => world.bench.displays[self.sim.index]
+                .spi()
+                .is_none_or(|target| target.levels[wire as usize]),
+            Wire::Miso => world.miso(self.sim.index),
             Wire::Line(line) => {
                 world.bench.displays[self.sim.index].panel.sample(now) & bit(line) != 0
             }

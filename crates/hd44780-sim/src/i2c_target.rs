@@ -3,7 +3,7 @@
 /// The devices on the bus.
 pub(crate) trait Devices {
     /// Whether a byte from the host is acknowledged.
-    fn acknowledges(&mut self, address: u8) -> bool;
+    fn acknowledges(&mut self, address: u8, is_read: bool) -> bool;
     /// Takes an acknowledged byte, at its ninth clock.
     fn write(&mut self, address: u8, byte: u8, first: bool);
     fn read(&mut self, address: u8) -> u8;
@@ -60,7 +60,8 @@ impl Target {
             (Phase::Address | Phase::Writing { .. }, 8) => {
                 self.address =
                     if self.phase == Phase::Address { self.byte >> 1 } else { self.address };
-                self.acknowledged = devices.acknowledges(self.address);
+                let is_read = self.phase == Phase::Address && self.byte & 1 != 0;
+                self.acknowledged = devices.acknowledges(self.address, is_read);
             }
             (_, 9) => {
                 (self.clocks, self.bytes) = (0, self.bytes + 1);

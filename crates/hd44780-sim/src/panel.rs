@@ -1,13 +1,13 @@
 //! A module at its connector.
 
-use crate::{Builder, fault::Countdown};
+use crate::{Builder, builder::Attachment, fault::Countdown};
 use hd44780_proto::{
-    ControllerId, Geometry, Line, PinMap, Profile, Register, Time, Width, model::Busy,
+    ControllerId, Geometry, Line, PinMap, Profile, Register, Time, Transfer, Width, model::Busy,
 };
 use hd44780_rules::{
     Change, Start,
     check::Checker,
-    stage::{Event, Module, StrobeDecoder},
+    stage::{Device, Event, I2cEvent, I2cKind, Module, Strobe, StrobeDecoder},
 };
 use hd44780_text::Rom;
 
@@ -27,12 +27,20 @@ pub(crate) struct Drive {
     pub high: u16,
 }
 
+impl Drive {
+    pub fn light(&mut self, on: bool) {
+        let mask = bit(Line::Backlight);
+        (self.low, self.high) = (self.low & !mask, self.high & !mask | if on { mask } else { 0 });
+    }
+}
+
 pub(crate) struct Panel {
     pub geometry: Geometry,
-    pub rom: &'static Rom,
+    /// Where it is not the one that the controller implies.
+    stated_rom: Option<&'static Rom>,
     pub module: Module,
     pub checker: Checker,
-    profile: Profile,
+    pub profile: Profile,
     map: PinMap,
     strobes: StrobeDecoder,
     busy: [Option<Busy>; 2],
@@ -53,15 +61,22 @@ impl Panel {
     pub fn new(builder: &Builder, host: Drive) -> Self {
         let profile =
             builder.oscillator.map_or(builder.profile, |oscillator| builder.profile.at(oscillator));
+        let (geometry, lines) = (profile.arrange(builder.geometry), builder.geometry.lines());
+        let module = match builder.attachment {
+            Attachment::Pins(width) => Module::new(width, lines, Start::EightBit),
+            Attachment::NativeI2c(_) => Module::serial(lines),
+            _ => Module::new(Width::Four, lines, Start::EightBit),
+        }
+        .with_controller(&profile);
         let connected = Line::ALL
             .iter()
-            .filter(|line| builder.width == Width::Eight || !Line::DATA[..4].contains(line));
+            .filter(|line| module.wiring() == Width::Eight || !Line::DATA[..4].contains(line));
         let map = connected.fold(PinMap::new(), |map, &line| map.with(line, line as u8));
-        let module = Module::new(builder.width, builder.geometry.lines(), Start::EightBit);
         Self {
-            geometry: builder.geometry,
-            rom: builder.rom,
-            checker: Checker::exact(&module, profile, builder.geometry).with_rom(builder.rom),
+            geometry,
+            stated_rom: builder.rom,
+            checker: Checker::exact(&module, profile, geometry)
+                .with_rom(builder.rom.unwrap_or(Rom::of(&profile))),
             module,
             profile,
             map,
@@ -85,6 +100,23 @@ impl Panel {
         self.update(now);
     }
 
+    /// The character set that is selected.
+    pub fn rom(&self) -> &'static Rom {
+        let font_table = self.module.controllers()[0].extras().font_table;
+        self.stated_rom.unwrap_or(Rom::of(&self.profile.with_font_table(font_table)))
+    }
+
+    /// Takes a whole byte from the controller's own serial interface.
+    pub fn take_byte(&mut self, now: Time, transfer: Transfer) {
+        self.take(Event::Strobe(Strobe::serial(now, transfer)));
+    }
+
+    /// Lets the rules know of a read on an I2C interface that has none.
+    pub fn refuse_read(&mut self, address: u8, time: Time) {
+        let kind = I2cKind::Address { read: true, acked: false };
+        self.take(Event::I2c(I2cEvent::logged(time, Device::new(0, address), kind)));
+    }
+
     fn take(&mut self, event: Event) {
         let executed = self.module.apply(&event);
         self.checker.observe(&event, &self.module);
@@ -103,7 +135,7 @@ impl Panel {
     }
 
     /// The byte that a controller offers for a read.
-    fn offered(&self, id: ControllerId, register: Register, now: Time) -> u8 {
+    pub fn offered(&self, id: ControllerId, register: Register, now: Time) -> u8 {
         let controller = &self.module.controllers()[id.index()];
         match register {
             Register::Data => {

@@ -1,13 +1,14 @@
 //! The handle that tests hold.
 
 use crate::{
-    Builder, Delay, Fault, I2c, I2cViolation, Pin,
+    Builder, Delay, Fault, I2c, I2cViolation, Pin, Spi,
     fault::Countdown,
     hal::Wire,
     panel::bit,
-    world::{Memory, SCL, SDA, VCC, World},
+    spi_target::SpiWire,
+    world::{Memory, SCL, SDA, SPI, VCC, World},
 };
-use hd44780_proto::{Geometry, Line, Nanos, Time, model::Controller};
+use hd44780_proto::{Colour, Geometry, Line, Nanos, SpiChip, Time, model::Controller};
 use hd44780_rules::{
     Change,
     check::{Finding, Rule, Severity},
@@ -80,6 +81,23 @@ impl Sim {
     /// The I2C bus.
     pub fn i2c(&self) -> I2c {
         I2c(self.clone())
+    }
+
+    /// The module's port on SPI.
+    pub fn spi(&self) -> Spi {
+        Spi(self.clone())
+    }
+
+    /// SCK, MOSI, MISO and chip select, for a host that clocks SPI itself. They keep their levels
+    /// until they are set.
+    pub fn spi_pins(&self) -> [Pin; 4] {
+        let wires = [
+            Wire::Spi(SpiWire::Sck),
+            Wire::Spi(SpiWire::Mosi),
+            Wire::Miso,
+            Wire::Spi(SpiWire::Select),
+        ];
+        wires.map(|wire| Pin { sim: self.clone(), wire, open_drain: false })
     }
 
     /// A delay on the virtual clock.
@@ -161,7 +179,7 @@ impl Sim {
     pub fn with_glass<T>(&self, look: impl FnOnce(Glass<'_>) -> T) -> T {
         let (geometry, rom) = {
             let panel = &self.world().bench.displays[self.index].panel;
-            (panel.geometry, panel.rom)
+            (panel.geometry, panel.rom())
         };
         look(Glass::new(&self.controllers(), geometry, rom))
     }
@@ -180,6 +198,11 @@ impl Sim {
     /// Whether the backlight is lit.
     pub fn backlight(&self) -> bool {
         self.world().bench.displays[self.index].panel.levels & bit(Line::Backlight) != 0
+    }
+
+    /// The colour of an RGB backlight.
+    pub fn backlight_colour(&self) -> Option<Colour> {
+        self.world().bench.displays[self.index].colour()
     }
 
     /// Everything that the rules have to say so far, also about what was shown.
@@ -245,8 +268,8 @@ impl Sim {
         self.assert_no_violations();
     }
 
-    /// Writes what a logic analyzer would have seen at the first module: SCL and SDA, or the lines
-    /// that have pins, and the supply as VCC. It fails unless the builder was told to record.
+    /// Writes what a logic analyzer would have seen at the first module: its serial bus, or the
+    /// lines that have pins, and the supply as VCC. It fails unless the builder was told to record.
     pub fn write_vcd(&self, out: impl io::Write) -> io::Result<()> {
         let world = self.world();
         let changes = world.recording.as_ref().ok_or_else(|| {
@@ -257,11 +280,15 @@ impl Sim {
             .iter()
             .filter(|&&line| first.pins & bit(line) != 0)
             .map(|&line| (line.name().to_uppercase(), line as u8));
-        let i2c = [("SCL".to_owned(), SCL), ("SDA".to_owned(), SDA)]
-            .into_iter()
-            .filter(|_| first.chip.is_some());
+        let serial: &[(&str, u8)] = match first.spi().map(|target| target.kind) {
+            Some(SpiChip::Hc595) => &[("SCK", SPI), ("MOSI", SPI + 1), ("LATCH", SPI + 2)],
+            Some(_) => &[("SCK", SPI), ("MOSI", SPI + 1), ("CS", SPI + 2), ("MISO", SPI + 3)],
+            None if first.i2c_address().is_some() => &[("SCL", SCL), ("SDA", SDA)],
+            None => &[],
+        };
+        let serial = serial.iter().map(|&(name, bit)| (name.to_owned(), bit));
         let (names, bits): (Vec<_>, Vec<_>) =
-            i2c.chain(wired).chain([("VCC".to_owned(), VCC)]).unzip();
+            serial.chain(wired).chain([("VCC".to_owned(), VCC)]).unzip();
         let probed = |change: &Change| Change {
             levels: bits.iter().rev().fold(0, |levels, bit| levels << 1 | change.levels >> bit & 1),
             ..*change

@@ -1,14 +1,14 @@
-//! The clock, the I2C wires and everything on them.
+//! The clock, the buses' wires and everything on them.
 
 use crate::{
     Builder,
-    expander::Chip,
+    display::{Display, Front},
     fault::Countdown,
     i2c_target::{Devices, Target},
     i2c_timing::Timing,
-    panel::{Drive, Panel, bit},
+    spi_target::SpiWire,
 };
-use hd44780_proto::{Line, Nanos, Time};
+use hd44780_proto::{Nanos, Time};
 use hd44780_rules::Change;
 use std::collections::BTreeMap;
 
@@ -16,13 +16,8 @@ use std::collections::BTreeMap;
 pub(crate) const SCL: u8 = 16;
 pub(crate) const SDA: u8 = 17;
 pub(crate) const VCC: u8 = 18;
-
-pub(crate) struct Display {
-    pub panel: Panel,
-    pub chip: Option<Chip>,
-    /// The lines for which a pin has been made.
-    pub pins: u16,
-}
+/// The first of SCK, MOSI, chip select and MISO.
+pub(crate) const SPI: u8 = 19;
 
 /// Some other I2C device: 256 bytes behind a register pointer.
 pub(crate) struct Memory {
@@ -39,27 +34,24 @@ pub(crate) struct Bench {
 }
 
 impl Bench {
-    fn backpack(&mut self, address: u8) -> Option<(&mut Chip, &mut Panel)> {
-        let mut backpacks = self
-            .displays
-            .iter_mut()
-            .filter_map(|display| Some((display.chip.as_mut()?, &mut display.panel)));
-        backpacks.find(|(chip, panel)| chip.address == address && panel.powered)
+    fn display(&mut self, address: u8) -> Option<&mut Display> {
+        self.displays.iter_mut().find(|display| display.is_at(address))
     }
 }
 
 impl Devices for Bench {
-    fn acknowledges(&mut self, address: u8) -> bool {
+    fn acknowledges(&mut self, address: u8, is_read: bool) -> bool {
+        let (now, is_memory) = (self.now, self.memories.contains_key(&address));
         !self.nack.fires()
-            && (self.backpack(address).is_some() || self.memories.contains_key(&address))
+            && self
+                .display(address)
+                .map_or(is_memory, |display| !is_read || display.allows_read(address, now))
     }
 
     fn write(&mut self, address: u8, byte: u8, first: bool) {
         let now = self.now;
-        if let Some((chip, panel)) = self.backpack(address) {
-            chip.write(byte, first);
-            panel.host = chip.drive();
-            panel.update(now);
+        if let Some(display) = self.display(address) {
+            display.write(address, byte, first, now);
         } else if let Some(Memory { bytes, pointer }) = self.memories.get_mut(&address) {
             if !first {
                 bytes[usize::from(*pointer)] = byte;
@@ -70,8 +62,8 @@ impl Devices for Bench {
 
     fn read(&mut self, address: u8) -> u8 {
         let now = self.now;
-        if let Some((chip, panel)) = self.backpack(address) {
-            return chip.read(|| panel.sample(now));
+        if let Some(display) = self.display(address) {
+            return display.read(address, now);
         }
         let Some(Memory { bytes, pointer }) = self.memories.get_mut(&address) else { return 0xFF };
         bytes[usize::from(std::mem::replace(pointer, pointer.wrapping_add(1)))]
@@ -109,10 +101,7 @@ impl World {
 
     /// Adds a module, powers it, and returns its index.
     pub fn attach(&mut self, builder: &Builder) -> usize {
-        let chip =
-            builder.backpack.map(|(kind, address, wiring)| Chip::new(kind, address, wiring.into()));
-        let host = Drive { low: bit(Line::Rw), high: bit(Line::Backlight) };
-        self.bench.displays.push(Display { panel: Panel::new(builder, host), chip, pins: 0 });
+        self.bench.displays.push(Display::new(builder));
         let index = self.bench.displays.len() - 1;
         self.power_cycle(index);
         index
@@ -122,12 +111,7 @@ impl World {
         self.bench.displays[index].panel.powered = false;
         self.record();
         self.wait(Nanos::from_micros(1));
-        let Display { panel, chip, .. } = &mut self.bench.displays[index];
-        if let Some(chip) = chip {
-            chip.power_on();
-            panel.host = chip.drive();
-        }
-        panel.power_on(self.bench.now);
+        self.bench.displays[index].power_on(self.bench.now);
         self.record();
     }
 
@@ -157,6 +141,17 @@ impl World {
         self.record();
     }
 
+    pub fn set_spi(&mut self, index: usize, wire: SpiWire, high: bool) {
+        if let Display { front: Front::Spi(target), panel, .. } = &mut self.bench.displays[index] {
+            target.set(wire, high, panel, self.bench.now);
+        }
+        self.record();
+    }
+
+    pub fn miso(&self, index: usize) -> bool {
+        self.bench.displays[index].spi().is_none_or(|target| target.miso)
+    }
+
     pub fn record(&mut self) {
         let (sda, time) = (self.sda(), self.bench.now);
         let (Some(changes), Some(first)) = (&mut self.recording, self.bench.displays.first())
@@ -166,7 +161,14 @@ impl World {
         let wires = u64::from(self.scl) << SCL
             | u64::from(sda) << SDA
             | u64::from(first.panel.powered) << VCC;
-        let levels = wires | u64::from(first.panel.levels);
+        let spi = first.spi().map_or(0, |target| {
+            target
+                .levels
+                .iter()
+                .rev()
+                .fold(u64::from(target.miso), |bits, &high| bits << 1 | u64::from(high))
+        });
+        let levels = wires | spi << SPI | u64::from(first.panel.levels);
         changes.pop_if(|last| last.time == time);
         if changes.last().is_none_or(|last| last.levels != levels) {
             changes.push(Change { time, levels });

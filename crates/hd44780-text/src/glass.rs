@@ -2,7 +2,7 @@
 
 use crate::{Rom, font, glyph::resized};
 use core::fmt;
-use hd44780_proto::{Cell, Font, Geometry, Location, model::Controller};
+use hd44780_proto::{Cell, Font, Geometry, Location, dialect::Blank, model::Controller};
 
 /// The half of the blink cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +55,11 @@ impl<'a> Glass<'a> {
     /// Which part of the glass is switched off, if any, in words.
     #[doc(hidden)]
     pub fn darkness(&self) -> Option<&'static str> {
+        match self.controllers.first().and_then(|controller| controller.extras().blank) {
+            Some(Blank::Graphics) => return Some("graphics mode, which is not drawn"),
+            Some(Blank::Follower) => return Some("blank, as the follower is off"),
+            _ => {}
+        }
         let is_off = |row| self.is_row_on(row) == Some(false);
         match (is_off(0), is_off(self.geometry.rows() - 1)) {
             (true, true) => Some("display off"),
@@ -76,8 +81,8 @@ impl<'a> Glass<'a> {
 
     /// The code in a cell, display shift applied, also while the display is off.
     pub fn code(&self, column: u8, row: u8) -> Option<u8> {
-        let (controller, cell) = self.at(column, row)?;
-        let address = controller.shown_address_on(self.geometry.lines(), cell.address);
+        let (controller, _) = self.at(column, row)?;
+        let address = controller.shown_address_at(self.geometry, column, row);
         address.map_or(Some(b' '), |address| controller.ddram(address))
     }
 
@@ -102,10 +107,9 @@ impl<'a> Glass<'a> {
 
     /// Whether the address counter points at this cell.
     pub fn has_cursor(&self, column: u8, row: u8) -> bool {
-        self.at(column, row).is_some_and(|(controller, cell)| {
-            let shown = controller
-                .shown_address_on(self.geometry.lines(), cell.address)
-                .map(Location::Ddram);
+        self.at(column, row).is_some_and(|(controller, _)| {
+            let shown =
+                controller.shown_address_at(self.geometry, column, row).map(Location::Ddram);
             shown.is_some() && shown == controller.location()
         })
     }

@@ -1,7 +1,7 @@
 //! Guessing the panel from the addresses that the firmware uses.
 
 use crate::stage::{Executed, Module};
-use hd44780_proto::{DdramAddress, Geometry, Instruction, Lines, Location, model::Controller};
+use hd44780_proto::{Geometry, Instruction, Layout, Location, model::Controller};
 
 /// Bit `n` of each mask stands for DDRAM address `n`.
 #[derive(Clone, Debug, Default)]
@@ -15,8 +15,8 @@ pub(crate) struct Usage {
 impl Usage {
     /// From what DDRAM holds.
     pub fn of(controller: &Controller) -> Self {
-        let cells = (0..DdramAddress::CELLS)
-            .map(|index| DdramAddress::from_index(index, controller.lines()));
+        let layout = controller.layout();
+        let cells = (0..layout.cells()).map(|index| layout.address(index));
         let written = cells.filter(|&cell| controller.ddram(cell).is_some_and(|code| code != b' '));
         let written = written.fold(0, |mask, cell| mask | 1 << cell.get());
         Self { addressed: 0, written, shifted: controller.shift() != 0 }
@@ -24,7 +24,7 @@ impl Usage {
 
     #[inline]
     pub fn observe(&mut self, executed: &Executed, module: &Module) {
-        match (executed.transfer.decode(), executed.location) {
+        match (executed.sent(), executed.location) {
             _ if executed.lone_nibble || executed.torn => {}
             (Instruction::SetDdramAddress(address), _) => self.addressed |= 1 << address.get(),
             (Instruction::WriteData(b' '), _) => {}
@@ -38,15 +38,16 @@ impl Usage {
     }
 
     /// The smallest usual panel that shows everything written.
-    pub fn guess(&self, lines: Lines, dual: bool) -> Geometry {
+    pub fn guess(&self, layout: Layout, dual: bool) -> Geometry {
         let in_either_line = |mask: u128| mask as u64 | (mask >> 64) as u64;
         let addressed = |column: u32| in_either_line(self.addressed) >> column & 1 != 0;
         // Text beyond the edge is meant to scroll in, if the display is ever shifted.
         let width =
             |written: u128| if self.shifted { 0 } else { u128::BITS - written.leading_zeros() };
-        match (lines, width(in_either_line(self.written).into())) {
+        match (layout.lines(), width(in_either_line(self.written).into())) {
             _ if dual => Geometry::G40X4,
-            (Lines::One, _) => match width(self.written) {
+            (rows @ 3.., _) => Geometry::new(layout.length(), rows).unwrap_or(Geometry::G20X4),
+            (1, _) => match width(self.written) {
                 0..=16 => Geometry::G16X1_LINEAR,
                 17..=20 => Geometry::G20X1,
                 21..=40 => Geometry::new(40, 1).unwrap_or(Geometry::G20X1),

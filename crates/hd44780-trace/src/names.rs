@@ -9,6 +9,11 @@ pub(crate) enum Role {
     Scl,
     Sda,
     Power,
+    /// Only `--pins` gives these. The labels of SPI are weighed with the traffic.
+    Sck,
+    Mosi,
+    Miso,
+    Select,
 }
 
 impl Role {

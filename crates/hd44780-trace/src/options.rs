@@ -1,7 +1,7 @@
 //! What the user may state instead of leaving it to detection.
 
 use crate::{Pins, Start};
-use hd44780_proto::{Expander, Geometry, PinMap, Profile, Time, Width};
+use hd44780_proto::{Expander, Geometry, PinMap, Profile, SpiChip, Time, Width};
 use hd44780_text::Rom;
 use std::{fmt, str::FromStr};
 
@@ -13,6 +13,10 @@ pub enum BusKind {
     Parallel(Width),
     /// Through an I2C expander, by its name.
     I2c(Expander),
+    /// Through the controller's own I2C interface: `native-i2c`.
+    NativeI2c,
+    /// Through a port behind SPI, by its name.
+    Spi(SpiChip),
 }
 
 impl fmt::Display for BusKind {
@@ -21,6 +25,8 @@ impl fmt::Display for BusKind {
             Self::Parallel(Width::Four) => "parallel4",
             Self::Parallel(Width::Eight) => "parallel8",
             Self::I2c(expander) => expander.name(),
+            Self::NativeI2c => "native-i2c",
+            Self::Spi(chip) => chip.name(),
         })
     }
 }
@@ -33,9 +39,11 @@ impl FromStr for BusKind {
             .iter()
             .copied()
             .map(Self::I2c)
-            .chain([Width::Four, Width::Eight].map(Self::Parallel));
+            .chain([Width::Four, Width::Eight].map(Self::Parallel))
+            .chain([Self::NativeI2c])
+            .chain(SpiChip::ALL.iter().copied().map(Self::Spi));
         all.find(|kind| kind.to_string().eq_ignore_ascii_case(text))
-            .ok_or_else(|| "expected pcf8574, mcp23008, mcp23017, parallel4 or parallel8".into())
+            .ok_or_else(|| "expected pcf8574, mcp23008, mcp23017, native-i2c, hc595, mcp23s17, parallel4 or parallel8".into())
     }
 }
 
@@ -45,9 +53,12 @@ impl FromStr for BusKind {
 pub struct Options {
     /// The panel.
     pub geometry: Option<Geometry>,
-    /// The character set; A00 by default.
+    /// The character set. A00, the default, gives way to one that the controller implies.
     pub rom: &'static Rom,
-    /// The limits that findings are judged by; the HD44780U at 5 V by default.
+    /// Makes A00 hold whatever the controller.
+    pub keeps_rom: bool,
+    /// The dialect, and the limits that findings are judged by; the HD44780U at 5 V by default. One
+    /// without a dialect gives way to a controller that the traffic shows.
     pub controller: Profile,
     /// The kind of bus.
     pub bus: Option<BusKind>,
@@ -79,6 +90,7 @@ impl Default for Options {
         Self {
             geometry: None,
             rom: Rom::A00,
+            keeps_rom: false,
             controller: Profile::HD44780U,
             bus: None,
             address: None,

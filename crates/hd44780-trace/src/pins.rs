@@ -10,8 +10,8 @@ use std::str::FromStr;
 
 /// Which channels carry which signals: `rs=D0,e=D1,d4=D2`, `data=lcd_db[7:4]` or `scl=D0,sda=D1`.
 ///
-/// The signals are `rs`, `rw`, `e`, `e2`, `d0` to `d7`, `bl`, `scl`, `sda` and the supply `vcc`;
-/// `data` is a vector or a slice of four or eight lines. A channel is its name, any unambiguous end
+/// The signals are `rs`, `rw`, `e`, `e2`, `d0` to `d7`, `bl`, `scl`, `sda`, `sck`, `mosi`, `miso`,
+/// `cs` or `latch`, and the supply `vcc`; `data` is a vector or a slice of four or eight lines. A channel is its name, any unambiguous end
 /// of its path, or `#` and its number from 0. Signals that are left out are taken from the channels'
 /// names, or else inferred; `rw=none` says that no channel is RW.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -113,7 +113,7 @@ impl Pins {
     /// Whether these are all the lines that a display needs.
     pub(crate) fn is_complete(&self) -> bool {
         let parallel = [Line::Rs, Line::E, Line::D4, Line::D5, Line::D6, Line::D7].map(Role::Line);
-        [&parallel[..], &[Role::Scl, Role::Sda]]
+        [&parallel[..], &[Role::Scl, Role::Sda], &[Role::Sck, Role::Mosi, Role::Select]]
             .iter()
             .any(|all| all.iter().all(|&role| self.has(role)))
     }
@@ -155,11 +155,15 @@ impl FromStr for Pins {
             let roles = match signal.as_str() {
                 "scl" => vec![Role::Scl],
                 "sda" => vec![Role::Sda],
+                "sck" => vec![Role::Sck],
+                "mosi" => vec![Role::Mosi],
+                "miso" => vec![Role::Miso],
+                "cs" | "latch" => vec![Role::Select],
                 "vcc" => vec![Role::Power],
                 "data" => Line::DATA.map(Role::Line).into(),
                 other => vec![Role::Line(Line::named(other).ok_or_else(|| {
                     format!(
-                        "{} is not rs, rw, e, e2, d0-d7, data, bl, scl, sda or vcc",
+                        "{} is not rs, rw, e, e2, d0-d7, data, bl, scl, sda, sck, mosi, miso, cs, latch or vcc",
                         quoted(other)
                     )
                 })?)],

@@ -4,9 +4,12 @@ use crate::{
     BusKind,
     capture::Change,
     reading::{Neighbours, Reading},
-    stage::{Event, ExpanderDecoder, I2cDecoder, I2cEvent, I2cKind, StrobeDecoder},
+    stage::{
+        Event, ExpanderDecoder, I2cDecoder, I2cEvent, I2cKind, NativeDecoder, Port, RgbDecoder,
+        SpiDecoder, StrobeDecoder,
+    },
 };
-use hd44780_proto::{Line, Time};
+use hd44780_proto::{Colour, Line, Time, Wiring};
 
 /// A stand-in for the time between two bytes of a log that has no times.
 const UNTIMED_STEP: Time = Time(1_000_000);
@@ -15,7 +18,13 @@ pub(crate) struct Router {
     reading: Reading,
     i2c: Option<I2cDecoder>,
     expander: Option<ExpanderDecoder>,
+    native: Option<NativeDecoder>,
+    spi: Option<SpiDecoder>,
     strobes: StrobeDecoder,
+    pub rgb: RgbDecoder,
+    is_rgb_shield: bool,
+    /// Of a backlight that has one, as far as it has been routed.
+    pub colour: Option<Colour>,
     /// The channel of the supply, as a mask, and its last level.
     power: u64,
     powered: Option<bool>,
@@ -31,12 +40,23 @@ pub(crate) struct Router {
     pub neighbours: Neighbours,
 }
 
-fn expander(reading: &Reading) -> Option<ExpanderDecoder> {
-    let BusKind::I2c(chip) = reading.bus else { return None };
-    let enables = [Line::E, Line::E2]
+/// The pins of a port that go to E.
+fn enables(reading: &Reading) -> u16 {
+    let pins = [Line::E, Line::E2]
         .into_iter()
         .filter_map(|line| 1u16.checked_shl(reading.map.pin(line)?.into()));
-    Some(ExpanderDecoder::new(chip, enables.fold(0, |mask, pin| mask | pin)))
+    pins.fold(0, |mask, pin| mask | pin)
+}
+
+fn expander(reading: &Reading) -> Option<ExpanderDecoder> {
+    let BusKind::I2c(chip) = reading.bus else { return None };
+    Some(ExpanderDecoder::new(chip, enables(reading)))
+}
+
+fn spi(reading: &Reading) -> Option<SpiDecoder> {
+    let BusKind::Spi(chip) = reading.bus else { return None };
+    let address = reading.device.map_or(0, |device| device.address);
+    Some(SpiDecoder::new(chip, reading.spi_lines?, address, enables(reading)))
 }
 
 impl Router {
@@ -51,7 +71,12 @@ impl Router {
             reading,
             i2c: reading.i2c_lines.map(|(scl, sda)| I2cDecoder::new(scl, sda)),
             expander: expander(&reading),
+            native: (reading.bus == BusKind::NativeI2c).then(NativeDecoder::default),
+            spi: spi(&reading),
             strobes: StrobeDecoder::new(reading.map),
+            rgb: RgbDecoder::default(),
+            is_rgb_shield: reading.map == Wiring::RGB_SHIELD.into(),
+            colour: None,
             power: power.map_or(0, |channel| 1 << channel),
             powered: None,
             power_on,
@@ -66,6 +91,12 @@ impl Router {
 
     /// Takes changes during which the supply is steady, or all of them if it is not probed.
     fn steady(&mut self, changes: &[Change], events: &mut Vec<Event>) {
+        if let Some(spi) = &mut self.spi {
+            let ports = changes.iter().filter_map(|&change| Some((change.time, spi.push(change)?)));
+            return ports.for_each(|(time, port)| {
+                self.strobes.push_port(time, port, |event| events.push(event))
+            });
+        }
         let Some(mut i2c) = self.i2c.take() else {
             return changes
                 .iter()
@@ -92,6 +123,15 @@ impl Router {
         if !self.follow_power(change, events) {
             return;
         }
+        if let Some(lines) = self.reading.spi_lines {
+            self.steady(&[change], events);
+            // They matter once they have had a level.
+            let lost = [(lines.clock, "SCK"), (lines.select, "chip select")]
+                .into_iter()
+                .find(|line| (undefined & !before) >> line.0 & 1 != 0);
+            let lost = lost.filter(|_| change.time > self.begin);
+            return events.extend(lost.map(|(_, name)| Event::undefined(change.time, name)));
+        }
         let Some((scl, sda)) = self.reading.i2c_lines else {
             return self.strobes.push_partly(change, undefined, |event| events.push(event));
         };
@@ -106,9 +146,14 @@ impl Router {
         events.extend(signal.filter(|_| in_use).map(|name| Event::undefined(change.time, name)));
     }
 
-    /// Whether a change of directly probed lines would end a strobe, or switch the backlight.
+    /// Whether a change of directly probed lines would end a strobe or switch the backlight, or one
+    /// of SPI would reach the port.
     pub fn ends_strobe(&self, change: Change) -> bool {
-        self.reading.device.is_none() && self.strobes.would_act(change)
+        self.spi
+            .as_ref()
+            .map_or(self.reading.is_parallel() && self.strobes.would_act(change), |spi| {
+                spi.clone().push(change).is_some()
+            })
     }
 
     /// Whether the last change had undefined channels.
@@ -137,6 +182,7 @@ impl Router {
     fn power_up(&mut self, time: Time, events: &mut Vec<Event>) {
         if time >= self.begin {
             self.expander = self.expander.as_ref().map(ExpanderDecoder::reset);
+            self.spi.iter_mut().for_each(SpiDecoder::reset);
             self.expander_reset = true;
         }
         events.push(Event::PowerOn(time));
@@ -147,6 +193,13 @@ impl Router {
         if Some(event.device) != self.reading.device
             && !matches!(event.kind, I2cKind::Glitch { .. })
         {
+            if let Some(colour) = self.native.as_ref().and_then(|_| self.rgb.push(&event)) {
+                let on = colour != Colour::OFF;
+                let was_on = self.colour.replace(colour).map(|before| before != Colour::OFF);
+                events.extend(
+                    (was_on != Some(on)).then_some(Event::Backlight { time: event.time, on }),
+                );
+            }
             return self.neighbours.push(event);
         }
         // Two port values must never share a time, or they would seem to be one.
@@ -157,7 +210,22 @@ impl Router {
         self.stated_power_on(event.time, events);
         events.push(Event::I2c(event));
         if let Some(port) = self.expander.as_mut().and_then(|expander| expander.push(event.kind)) {
+            let port = if self.is_rgb_shield { self.with_colours_as_one(port) } else { port };
             self.strobes.push_port(event.time, port, |event| events.push(event));
         }
+        events.extend(
+            self.native
+                .as_mut()
+                .and_then(|native| native.push(event.time, event.kind))
+                .map(Event::Strobe),
+        );
+    }
+
+    /// The shield's map has only blue for its backlight, which is lit while any colour is.
+    fn with_colours_as_one(&mut self, port: Port) -> Port {
+        let Port::Driven(pins) = port else { return port };
+        let lit = Wiring::RGB_SHIELD_PINS.map(|pin| pins >> pin & 1 == 0);
+        self.colour = Some(Colour(lit.map(|is_lit| 0xFF * u8::from(is_lit))));
+        Port::Driven(pins & !(u16::from(lit.contains(&true)) << Wiring::RGB_SHIELD_PINS[2]))
     }
 }

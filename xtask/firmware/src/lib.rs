@@ -3,7 +3,7 @@
 #![no_std]
 
 use core::hint::black_box;
-use embedded_hal::{delay::DelayNs, digital, i2c};
+use embedded_hal::{delay::DelayNs, digital, i2c, spi};
 
 pub struct Board;
 
@@ -19,6 +19,20 @@ impl i2c::I2c for Board {
         operations: &mut [i2c::Operation<'_>],
     ) -> Result<(), Self::Error> {
         black_box((address, operations));
+        black_box(Ok(()))
+    }
+}
+
+impl spi::ErrorType for Board {
+    type Error = spi::ErrorKind;
+}
+
+impl spi::SpiDevice for Board {
+    fn transaction(
+        &mut self,
+        operations: &mut [spi::Operation<'_, u8>],
+    ) -> Result<(), Self::Error> {
+        black_box(operations);
         black_box(Ok(()))
     }
 }

@@ -1,14 +1,14 @@
-//! What a 20x4 repaint costs each driver, on the simulator's clock.
+//! What a repaint costs each driver, on the simulator's clock.
 
 use super::FRAMES;
 use anyhow::{anyhow, ensure};
 use embedded_hal::{delay::DelayNs, i2c::I2c};
 use embedded_hal_02::blocking as old;
-use hd44780_bus::{Address, Backpack, Lcd, OpenDrain, Parallel, Transport};
+use hd44780_bus::{Address, Backpack, Lcd, NativeI2c, OpenDrain, Parallel, Transport};
 use hd44780_proto::{Budget, Geometry, Hertz, Line, Nanos, Profile, Time, Width};
 use hd44780_sim::Sim;
 use hd44780_text::{Rom, Screen};
-use i2c_character_display::{CharacterDisplayPCF8574T, LcdDisplayType};
+use i2c_character_display::{CharacterDisplayAIP31068, CharacterDisplayPCF8574T, LcdDisplayType};
 
 const ROWS: [&str; 4] = FRAMES[1];
 
@@ -36,19 +36,38 @@ impl old::delay::DelayMs<u8> for Old {
 }
 
 /// Wire bytes and milliseconds.
-fn measure(sim: &Sim, repaint: impl FnOnce() -> Option<()>) -> anyhow::Result<(u64, f64)> {
+fn measure(
+    sim: &Sim,
+    rows: &[&str],
+    repaint: impl FnOnce() -> Option<()>,
+) -> anyhow::Result<(u64, f64)> {
     let (bytes, start) = (sim.traffic().bytes, sim.now());
     repaint().ok_or(anyhow!("a driver failed"))?;
-    ensure!(sim.rows() == ROWS, "a driver shows\n{sim}");
+    ensure!(sim.rows() == rows, "a driver shows\n{sim}");
     Ok((sim.traffic().bytes - bytes, (sim.now() - start).0 as f64 / 1e6))
 }
 
 fn ours(sim: &Sim, transport: impl Transport) -> anyhow::Result<(u64, f64)> {
     let mut lcd = Lcd::new(transport, Geometry::G20X4);
     lcd.set_cursor(5, 1).map_err(|_| anyhow!("start-up failed"))?;
-    let measured = measure(sim, || lcd.write_rows(&ROWS).ok())?;
+    let measured = measure(sim, &ROWS, || lcd.write_rows(&ROWS).ok())?;
     ensure!(sim.violations().is_empty(), "{}", sim.violations()[0]);
     Ok(measured)
+}
+
+/// Each driver's name, module, bytes and milliseconds. The ratios are to the first.
+fn table(title: &str, drivers: &[(&str, Sim, (u64, f64))]) {
+    println!("{title:34}{:>8}{:>9}{:>8}  broken limits", "bytes", "ms", "ratio");
+    for (name, sim, (bytes, millis)) in drivers {
+        let mut rules: Vec<_> =
+            sim.violations().iter().map(|finding| finding.rule.name()).collect();
+        rules.dedup();
+        println!(
+            "{name:34}{bytes:>8}{millis:>9.2}{:>8.2}  {}",
+            millis / drivers[0].2.1,
+            if rules.is_empty() { "none".into() } else { rules.join(", ") }
+        );
+    }
 }
 
 fn over_i2c() -> anyhow::Result<()> {
@@ -61,7 +80,7 @@ fn over_i2c() -> anyhow::Result<()> {
     let mut lcd =
         CharacterDisplayPCF8574T::new(second.i2c(), LcdDisplayType::Lcd20x4, second.delay());
     lcd.init().map_err(|_| anyhow!("i2c-character-display failed"))?;
-    let character_display = measure(&second, || {
+    let character_display = measure(&second, &ROWS, || {
         (0..).zip(ROWS).try_for_each(|(row, text)| {
             lcd.set_cursor(0, row).and_then(|lcd| lcd.print(text)).ok().map(drop)
         })
@@ -71,30 +90,49 @@ fn over_i2c() -> anyhow::Result<()> {
     let mut lcd = hd44780_driver::HD44780::new_i2c(Old(third.clone()), 0x27, delay)
         .map_err(|_| anyhow!("hd44780-driver failed"))?;
     let mut rows = [0x00, 0x40, 0x14, 0x54].into_iter().zip(ROWS);
-    let driver = measure(&third, || {
+    let driver = measure(&third, &ROWS, || {
         rows.try_for_each(|(address, text)| {
             lcd.set_cursor_pos(address, delay).and_then(|()| lcd.write_str(text, delay)).ok()
         })
     })?;
 
-    println!(
-        "{:34}{:>8}{:>9}{:>8}  broken limits",
-        "20x4 repaint, PCF8574 at 100 kHz", "bytes", "ms", "ratio"
+    table(
+        "20x4 repaint, PCF8574 at 100 kHz",
+        &[
+            ("hd44780-bus", first, own),
+            ("i2c-character-display 0.6", second, character_display),
+            ("hd44780-driver 0.4", third, driver),
+        ],
     );
-    for (name, sim, (bytes, millis)) in [
-        ("hd44780-bus", first, own),
-        ("i2c-character-display 0.6", second, character_display),
-        ("hd44780-driver 0.4", third, driver),
-    ] {
-        let mut rules: Vec<_> =
-            sim.violations().iter().map(|finding| finding.rule.name()).collect();
-        rules.dedup();
-        println!(
-            "{name:34}{bytes:>8}{millis:>9.2}{:>8.2}  {}",
-            millis / own.1,
-            if rules.is_empty() { "none".into() } else { rules.join(", ") }
-        );
-    }
+    Ok(())
+}
+
+/// The bytes that a repaint of a 16x2 may take.
+const NATIVE_BUDGET: u64 = 45;
+
+fn over_native_i2c() -> anyhow::Result<()> {
+    const ROWS: [&str; 2] = ["Every cell is to", "be painted anew."];
+    let module = Sim::builder(Geometry::G16X2).native_i2c(0x3E).controller(Profile::AIP31068);
+    let [first, second] = [module.clone().build(), module.build()];
+    let transport =
+        NativeI2c::new(first.i2c(), first.delay(), Address::NATIVE, Hertz::from_khz(100));
+    let mut lcd = Lcd::new(transport, Geometry::G16X2).with_profile(Profile::AIP31068);
+    lcd.set_cursor(5, 1).map_err(|_| anyhow!("start-up failed"))?;
+    let own = measure(&first, &ROWS, || lcd.write_rows(&ROWS).ok())?;
+    ensure!(own.0 <= NATIVE_BUDGET, "the repaint takes {} bytes, over {NATIVE_BUDGET}", own.0);
+
+    let mut lcd =
+        CharacterDisplayAIP31068::new(second.i2c(), LcdDisplayType::Lcd16x2, second.delay());
+    lcd.init().map_err(|_| anyhow!("i2c-character-display failed"))?;
+    let peer = measure(&second, &ROWS, || {
+        (0..).zip(ROWS).try_for_each(|(row, text)| {
+            lcd.set_cursor(0, row).and_then(|lcd| lcd.print(text)).ok().map(drop)
+        })
+    })?;
+    table(
+        "16x2 repaint, AiP31068 at 100 kHz",
+        &[("hd44780-bus", first, own), ("i2c-character-display 0.6", second, peer)],
+    );
     Ok(())
 }
 
@@ -170,7 +208,9 @@ fn within(limit: Nanos) -> anyhow::Result<()> {
 }
 
 pub fn run() -> anyhow::Result<()> {
-    over_i2c().and_then(|()| over_pins())?;
+    over_i2c()?;
+    println!();
+    over_native_i2c().and_then(|()| over_pins())?;
     println!("\nA 20x4 screen over a PCF8574 at 100 kHz");
     [2, 1_000].into_iter().try_for_each(|millis| within(Nanos::from_millis(millis)))?;
     println!();

@@ -120,7 +120,7 @@ impl Engine {
     fn next_length(&self) -> Option<usize> {
         let byte = |nth| self.commands.get(nth).copied();
         Some(match byte(0)? {
-            0x11 => 4 + usize::from(u16::from_le_bytes([byte(1)?, byte(2)?])),
+            0x11 | 0x31 => 4 + usize::from(u16::from_le_bytes([byte(1)?, byte(2)?])),
             0x13 | 0x20 | 0x33 | 0x80 | 0x82 | 0x86 | 0x8F | 0x9E => 3,
             0x22 | 0x8E => 2,
             _ => 1,
@@ -152,6 +152,9 @@ impl Engine {
                 return (0..=word(low, high)).map(|_| self.clock(8, None)).collect();
             }
             [0x22, bits] => return Ok(vec![self.clock(bits.saturating_add(1), None)?]),
+            [0x31, _, _, ref bytes @ ..] => {
+                return bytes.iter().map(|&byte| self.clock(8, Some(byte))).collect();
+            }
             [0x33, bits, byte] => return Ok(vec![self.clock(bits.saturating_add(1), Some(byte))?]),
             [opcode @ (0x80 | 0x82), levels, outputs] => {
                 let shift = if opcode == 0x80 { 0 } else { 8 };

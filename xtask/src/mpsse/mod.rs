@@ -55,6 +55,11 @@ pub fn attached(module: Builder, bus: &Bus) -> Sim {
         Bus::Backpack(backpack) => module
             .backpack(backpack.expander, backpack.address.get(), backpack.wiring)
             .i2c_clock(backpack.clock_or_standard()),
+        Bus::NativeI2c(native) => {
+            let module = native.rgb.iter().fold(module, |module, &&chip| module.rgb(chip));
+            module.native_i2c(native.address.get()).i2c_clock(native.clock_or_standard())
+        }
+        Bus::Spi(port) => module.spi(port.chip, port.address, port.wiring),
         _ => module,
     }
     .build()

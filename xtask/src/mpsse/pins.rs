@@ -8,6 +8,7 @@ use std::io;
 pub(super) const CLOCK: u16 = 1 << 0;
 pub(super) const DATA_OUT: u16 = 1 << 1;
 pub(super) const DATA_IN: u16 = 1 << 2;
+const SELECT: u16 = 1 << 3;
 const LINKED: u16 = DATA_OUT | DATA_IN;
 
 /// The masks have a bit for each pin.
@@ -16,7 +17,7 @@ pub struct Pins {
     is_i2c: bool,
     /// AD1 and AD2 are joined. At first they are as the bus needs them.
     pub is_linked: bool,
-    /// A level of the wrong kind is an error: driven high on I2C, or only let go on a parallel bus.
+    /// A level of the wrong kind is an error: driven high on I2C, or only let go on another bus.
     pub is_strict: bool,
     pub(super) levels: u16,
     pub(super) outputs: u16,
@@ -29,12 +30,15 @@ impl Pins {
             Bus::Parallel(map) => {
                 map.connected().map(|(line, pin)| (sim.pin(line), 1 << pin)).collect()
             }
+            Bus::Spi(_) => {
+                sim.spi_pins().into_iter().zip([CLOCK, DATA_OUT, DATA_IN, SELECT]).collect()
+            }
             _ => {
                 let (scl, sda) = sim.i2c_pins();
                 vec![(scl, CLOCK), (sda, DATA_OUT)]
             }
         };
-        let is_i2c = !matches!(bus, Bus::Parallel(_));
+        let is_i2c = !matches!(bus, Bus::Parallel(_) | Bus::Spi(_));
         Self {
             wires,
             is_i2c,

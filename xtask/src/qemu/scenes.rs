@@ -6,24 +6,26 @@ use super::{
 };
 use crate::mpsse::{Rig, attached};
 use anyhow::{Context, Result, ensure};
-use hd44780_host::{Bus, ft232h::default_pins};
-use hd44780_proto::{Geometry, Hertz, Line, Profile, Width};
-use hd44780_sim::{Builder, Sim};
+use hd44780_host::{Bus, SpiBus, ft232h::default_pins};
+use hd44780_proto::{Colour, Geometry, Hertz, Line, Profile, RgbChip, SpiChip, Width};
+use hd44780_sim::{Builder, Rule, Sim};
 use hd44780_text::{Blink, Glass, Rom};
 use hd44780_trace::{Decoder, Options, capture::Capture};
 use std::time::{Duration, Instant};
 
 type Scene = fn(&mut Guest) -> Result<()>;
 
-pub const ALL: [(&str, Scene); 11] = [
+pub const ALL: [(&str, Scene); 13] = [
     ("i2c-tiny-usb: scan, print, selftest", tiny_usb),
     ("i2c-tiny-usb: ten prints leave unchanged cells alone", ten_prints),
     ("i2c-tiny-usb: stream waits until it is plugged in", late_module),
+    ("i2c-tiny-usb with an AiP31068 and its RGB backlight: scan, print", native_i2c),
     ("i2c-stub, which has only SMBus calls and no module: scan, print", smbus),
     ("CP2112 as an I2C bus: scan, print, selftest", cp2112_i2c),
     ("CP2112 as a GPIO chip: scan, print, selftest", cp2112_gpio),
     ("FT232H with a backpack: scan, print, selftest, --plain, libftdi", ft232h_i2c),
     ("FT232H with a 4-bit bus: print, selftest", ft232h_parallel),
+    ("FT232H with an MCP23S17: print, selftest", ft232h_spi),
     ("FT232H with the I2C switch wrong, and without permission", ft232h_mistakes),
     ("FT232H driven by pyftdi", pyftdi),
     ("FT2232H is named", ft2232h),
@@ -134,6 +136,22 @@ fn late_module(guest: &mut Guest) -> Result<()> {
     shows(&sim, ["Early", "Late"])
 }
 
+fn native_i2c(guest: &mut Guest) -> Result<()> {
+    let module = Sim::builder(Geometry::G16X2).controller(Profile::AIP31068);
+    let sim = module.native_i2c(0x3E).rgb(RgbChip::GROVE).build();
+    guest.plug(TinyUsb::new(&sim), &sim, I2C)?;
+    guest.expect(&format!("hd44780 scan -d {I2C} --probe"), 0, &["0x3E  answers"])?;
+    guest.run(&format!(
+        "hd44780 print -d {I2C} --rgb grove --colour ff8000 'Real kernel' 'Preis: 5 €'"
+    ))?;
+    ensure!(sim.backlight_colour() == Some(Colour([0xFF, 0x80, 0])), "the colour is wrong");
+    ensure!(
+        sim.findings().iter().all(|finding| finding.rule != Rule::Controller),
+        "the controller was read"
+    );
+    shows(&sim, ["Real kernel", "Preis: 5 €"])
+}
+
 fn smbus(guest: &mut Guest) -> Result<()> {
     // With every call that it has, and then with only those for bytes and words.
     for option in ["", "functionality=0x7F0000"] {
@@ -195,6 +213,11 @@ fn ft232h_i2c(guest: &mut Guest) -> Result<()> {
 fn ft232h_parallel(guest: &mut Guest) -> Result<()> {
     let sim = ft232h(guest, &parallel())?.sim;
     drive(guest, &sim, "-d ft232h --bus parallel4")
+}
+
+fn ft232h_spi(guest: &mut Guest) -> Result<()> {
+    let sim = ft232h(guest, &Bus::Spi(SpiBus::new(SpiChip::Mcp23s17)))?.sim;
+    drive(guest, &sim, "-d ft232h --bus mcp23s17")
 }
 
 fn ft232h_mistakes(guest: &mut Guest) -> Result<()> {

@@ -1,4 +1,4 @@
-/// A backpack's seven-bit I2C address.
+/// A backpack's or a controller's seven-bit I2C address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Address(u8);
@@ -10,6 +10,10 @@ impl Address {
     pub const PCF8574A: Self = Self(0x3F);
     /// An MCP23008 or MCP23017 with its pads open: `0x20`.
     pub const MCP230XX: Self = Self(0x20);
+    /// An AiP31068 or ST7032: `0x3E`.
+    pub const NATIVE: Self = Self(0x3E);
+    /// A US2066 or SSD1311 with SA0 low: `0x3C`.
+    pub const OLED: Self = Self(0x3C);
 
     /// `None` above `0x7F`.
     pub const fn new(address: u8) -> Option<Self> {

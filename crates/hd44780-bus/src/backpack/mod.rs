@@ -6,12 +6,23 @@ mod port;
 pub(crate) mod registers;
 
 pub use address::Address;
-pub(crate) use port::{Port, Pulse};
+pub(crate) use port::{Port, Pulse, RED_AND_GREEN};
 
 use crate::{Capabilities, TransportInfo};
 use chip::{Chip, Mcp23008, Mcp23017, Pcf8574};
 use core::marker::PhantomData;
-use hd44780_proto::{Access, Costs, Expander, Hertz, Nanos, Width, Wiring};
+use hd44780_proto::{Access, Colour, Costs, Expander, Hertz, Nanos, Width, Wiring};
+
+/// Nine clocks. No I2C bus is outside the bounds here, which keep the arithmetic in range.
+#[inline(always)]
+pub(crate) const fn byte_time(clock: Hertz) -> Nanos {
+    let clock = match clock.0 {
+        ..1_000 => 1_000,
+        10_000_001.. => 10_000_000,
+        usual => usual,
+    };
+    Nanos(9 * Hertz(clock).period().0)
+}
 
 /// An I2C backpack. Strobes are gathered into writes of up to `N` bytes.
 ///
@@ -55,6 +66,12 @@ impl<I2C, DELAY> Backpack<I2C, DELAY, Mcp23017> {
     pub const fn mcp23017(i2c: I2C, delay: DELAY, address: Address, clock: Hertz) -> Self {
         Self::new(i2c, delay, address, clock, &Wiring::ADAFRUIT)
     }
+
+    /// Adafruit's RGB shield or Pi plate. The pins of its buttons are left alone.
+    #[inline(always)]
+    pub const fn rgb_shield(i2c: I2C, delay: DELAY, clock: Hertz) -> Self {
+        Self::new(i2c, delay, Address::MCP230XX, clock, &Wiring::RGB_SHIELD)
+    }
 }
 
 impl<I2C, DELAY, CHIP: Chip, const N: usize> Backpack<I2C, DELAY, CHIP, N> {
@@ -73,15 +90,7 @@ impl<I2C, DELAY, CHIP: Chip, const N: usize> Backpack<I2C, DELAY, CHIP, N> {
         wiring: &Wiring,
     ) -> Self {
         const { assert!(N > Self::PREFIX, "a write needs room for a port value") };
-        // No I2C bus is outside these bounds, which keep the arithmetic in range.
-        let clock = Hertz(if clock.0 < 1_000 {
-            1_000
-        } else if clock.0 > 10_000_000 {
-            10_000_000
-        } else {
-            clock.0
-        });
-        let port = Port::new(wiring, Nanos(9 * clock.period().0));
+        let port = Port::new(wiring, byte_time(clock));
         Self {
             i2c,
             delay,
@@ -99,6 +108,16 @@ impl<I2C, DELAY, CHIP: Chip, const N: usize> Backpack<I2C, DELAY, CHIP, N> {
     #[inline(always)]
     pub const fn with_wiring(mut self, wiring: Wiring) -> Self {
         self.port = Port::new(&wiring, self.port.byte_time);
+        self
+    }
+
+    /// Gives the backlight of the RGB shield a colour from the first byte, in place of white. With
+    /// any other wiring it does nothing.
+    #[must_use]
+    pub fn with_colour(mut self, colour: Colour) -> Self {
+        if self.is_rgb_shield() {
+            self.port.set_colour(colour);
+        }
         self
     }
 
@@ -133,6 +152,10 @@ impl<I2C, DELAY, CHIP: Chip, const N: usize> Backpack<I2C, DELAY, CHIP, N> {
         }
     }
 
+    pub(crate) fn is_rgb_shield(&self) -> bool {
+        CHIP::EXPANDER == Expander::Mcp23017 && self.port.is_rgb_shield()
+    }
+
     pub(crate) fn is_queue_full(&self) -> bool {
         self.queued >= N
     }
@@ -163,6 +186,8 @@ impl<I2C: embedded_hal::i2c::ErrorType, DELAY, CHIP: Chip, const N: usize> Trans
 {
     type Error = I2C::Error;
 
+    // Inlined, what a transport cannot do leaves no code.
+    #[inline(always)]
     fn capabilities(&self) -> Capabilities {
         // A jump is four bytes like a character, and two more to change RS and change it back. A
         // status read is about 13, so polling never pays.

@@ -1,10 +1,13 @@
 //! Strobes as values of an expander's port. There is no I/O here.
 
 use crate::Strobe;
-use hd44780_proto::{Access, ControllerId, Line, Nanos, Register, Wiring};
+use hd44780_proto::{Access, Colour, ControllerId, Line, Nanos, Register, Wiring};
 
 /// Waits up to this long are filled with repeated port values; longer ones end the I2C write.
 pub const LONGEST_PADDING: Nanos = Nanos::from_micros(100);
+
+/// The RGB shield's red and green on port A.
+pub const RED_AND_GREEN: u8 = 1 << Wiring::RGB_SHIELD_PINS[0] | 1 << Wiring::RGB_SHIELD_PINS[1];
 
 /// A wiring taken apart into masks, which become immediate values where it is a constant.
 #[derive(Clone, Debug)]
@@ -23,6 +26,8 @@ pub(crate) struct Port {
     pub value: u8,
     /// The pins as the last reset found them.
     pub found: u8,
+    /// On the RGB shield, the pins of port A whose colours stay dark.
+    pub dark: u8,
     /// Nine clocks.
     pub byte_time: Nanos,
 }
@@ -53,8 +58,24 @@ impl Port {
             lit: true,
             value: 0,
             found: 0,
+            dark: 0,
             byte_time,
         }
+    }
+
+    /// Whether it has the map of [`Wiring::RGB_SHIELD`].
+    pub fn is_rgb_shield(&self) -> bool {
+        let pins = |port: &Self| {
+            (port.rs, port.rw, port.enables, port.data, port.backlight[0], port.on_port_b)
+        };
+        pins(self) == pins(&const { Self::new(&Wiring::RGB_SHIELD, Nanos::ZERO) })
+    }
+
+    /// Gives the RGB shield a colour. Each of its LEDs is on from half brightness.
+    pub const fn set_colour(&mut self, Colour([red, green, blue]): Colour) {
+        let [red_pin, green_pin, _] = Wiring::RGB_SHIELD_PINS;
+        self.dark = ((red < 0x80) as u8) << red_pin | ((green < 0x80) as u8) << green_pin;
+        self.backlight[1] = if blue < 0x80 { self.backlight[0] } else { 0 };
     }
 
     /// The pins that the expander drives during a read or a write.

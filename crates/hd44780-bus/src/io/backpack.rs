@@ -3,9 +3,9 @@
 use super::{DelayNs, I2c, Outcome, Transport, bisync};
 use crate::{
     Backpack, Error, Strobe, TransportInfo,
-    backpack::{Pulse, chip::Chip, registers::*},
+    backpack::{Pulse, RED_AND_GREEN, chip::Chip, registers::*},
 };
-use hd44780_proto::{Access, Nanos, Profile};
+use hd44780_proto::{Access, Colour, Nanos, Profile};
 
 #[bisync]
 impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Transport
@@ -26,6 +26,10 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Transport
             let polarity = self.register(IPOL);
             Wire(self).store(polarity, 0).await?;
             Wire(self).set_direction(Access::Write).await?;
+        }
+        if self.is_rgb_shield() {
+            Wire(self).light_port_a().await?;
+            Wire(self).change_port_a(IODIR, 0).await?;
         }
         Ok(())
     }
@@ -56,7 +60,16 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Transport
     async fn set_backlight(&mut self, on: bool) -> Outcome<Self> {
         self.port.lit = on;
         let value = self.port.value;
-        Wire(self).rest_at(value).await
+        Wire(self).rest_at(value).await?;
+        if self.is_rgb_shield() { Wire(self).light_port_a().await } else { Ok(()) }
+    }
+
+    async fn set_colour(&mut self, colour: Colour) -> Outcome<Self, bool> {
+        if self.is_rgb_shield() {
+            self.port.set_colour(colour);
+            self.set_backlight(self.port.lit).await?;
+        }
+        Ok(self.is_rgb_shield())
     }
 
     async fn flush(&mut self) -> Outcome<Self> {
@@ -116,6 +129,25 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Wire<'_, Backpack<I2C
         self.0.direction = access;
         let (register, inputs) = (self.0.register(IODIR), !self.0.port.outputs(access));
         self.store(register, inputs).await
+    }
+
+    /// Switches the RGB shield's red and green.
+    async fn light_port_a(self) -> Result<(), Error<I2C::Error>> {
+        self.0.flush().await?;
+        let dark = if self.0.port.lit { self.0.port.dark } else { RED_AND_GREEN };
+        self.change_port_a(OLAT, dark).await
+    }
+
+    /// Changes their bits in a register, and no others.
+    async fn change_port_a(self, register: u8, bits: u8) -> Result<(), Error<I2C::Error>> {
+        let mut before = [0];
+        self.0
+            .i2c
+            .write_read(self.0.address.get(), &[register], &mut before)
+            .await
+            .map_err(Error::i2c)?;
+        let [before] = before;
+        self.store(register, before & !RED_AND_GREEN | bits).await
     }
 
     async fn store(self, register: u8, value: u8) -> Result<(), Error<I2C::Error>> {

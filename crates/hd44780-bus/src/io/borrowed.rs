@@ -2,7 +2,7 @@
 
 use super::{Outcome, Transport, bisync};
 use crate::Strobe;
-use hd44780_proto::{Nanos, Profile};
+use hd44780_proto::{Colour, Nanos, Profile};
 
 #[bisync]
 impl<T: Transport + ?Sized> Transport for &mut T {
@@ -24,6 +24,10 @@ impl<T: Transport + ?Sized> Transport for &mut T {
 
     async fn set_backlight(&mut self, on: bool) -> Outcome<T> {
         T::set_backlight(self, on).await
+    }
+
+    async fn set_colour(&mut self, colour: Colour) -> Outcome<T, bool> {
+        T::set_colour(self, colour).await
     }
 
     async fn flush(&mut self) -> Outcome<T> {

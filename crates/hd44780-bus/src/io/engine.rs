@@ -9,7 +9,10 @@ use crate::{
     },
 };
 use core::mem;
-use hd44780_proto::{Budget, ControllerId, Instruction, Nanos, Register, Status, Transfer, Width};
+use hd44780_proto::{
+    Budget, Colour, ControllerId, Instruction, Nanos, Register, Status, Transfer, Width,
+    dialect::{Order, Task},
+};
 
 /// Half a period of the slowest oscillator, which must pass after the busy flag clears.
 const SETTLE: Nanos = Nanos(2_700);
@@ -38,6 +41,12 @@ impl<T: Transport> Engine<T> {
     ) -> Outcome<T> {
         let strobe = Strobe::new(controller, register, data, mem::take(&mut self.session.owed));
         self.transport.write(strobe, self.session.profile()).await
+    }
+
+    async fn obey(&mut self, controller: ControllerId, order: Order) -> Outcome<T> {
+        self.strobe(controller, order.levels.register, order.levels.byte).await?;
+        self.session.owed = order.wait;
+        Ok(())
     }
 
     async fn read_now(
@@ -119,11 +128,7 @@ impl<T: Transport> Engine<T> {
         };
         let width = self.width();
         match self.session.startup_step(controller, nth, width) {
-            Some(Step::Wake(data, busy)) => {
-                let data = data | self.session.low_wake_bits(width);
-                self.strobe(controller, Register::Instruction, data).await?;
-                self.session.owed = busy;
-            }
+            Some(Step::Wake(order)) => self.obey(controller, order).await?,
             Some(Step::Configure(instruction)) => {
                 self.write_now(controller, encode(instruction)).await?;
             }
@@ -181,6 +186,28 @@ impl<T: Transport> Engine<T> {
         Ok(())
     }
 
+    /// What a write from outside will do. A start-up that is due comes first, as it changes that.
+    pub async fn interpret(&mut self, transfer: Transfer) -> Outcome<T, Instruction> {
+        if self.session.profile().dialect.is_some() && self.session.link != Link::InStep {
+            self.begin().await?;
+            self.end();
+        }
+        Ok(self.session.interpret(transfer))
+    }
+
+    /// Sends or queues a task of the controller's dialect.
+    pub async fn perform(&mut self, controller: ControllerId, task: Task) -> Outcome<T> {
+        self.begin().await?;
+        let (mut nth, width) = (0, self.width());
+        while let Ok(order) = self.session.order(task, nth, width) {
+            self.obey(controller, order).await?;
+            nth += 1;
+        }
+        self.session.leave_tables();
+        self.end();
+        Ok(())
+    }
+
     /// Reads a register. A status read that is not `patient` does not wait for the module.
     pub async fn read(
         &mut self,
@@ -212,6 +239,14 @@ impl<T: Transport> Engine<T> {
         self.transport.set_backlight(on).await?;
         self.end();
         Ok(())
+    }
+
+    /// Returns whether the backlight has colours.
+    pub async fn set_colour(&mut self, colour: Colour) -> Outcome<T, bool> {
+        self.begin().await?;
+        let has_colours = self.transport.set_colour(colour).await?;
+        self.end();
+        Ok(has_colours)
     }
 
     pub async fn flush(&mut self) -> Outcome<T> {

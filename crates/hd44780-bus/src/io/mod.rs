@@ -1,17 +1,19 @@
-//! The code that waits for hardware. `Transport`, `Sink`, `I2c` and `DelayNs` are the blocking
+//! The code that waits for hardware. `Transport`, `Sink`, `I2c`, `SpiDevice` and `DelayNs` are the blocking
 //! traits in one copy of it, and the async ones in the other.
 
 mod backpack;
 mod borrowed;
 mod engine;
 mod lcd;
+mod native;
 mod parallel;
 mod probe;
+mod spi;
 
 pub use lcd::Lcd;
 pub use probe::{probe_wiring, scan};
 
-use super::{DelayNs, I2c, Sink, Transport, bisync, only_async, only_sync};
+use super::{DelayNs, I2c, Sink, SpiDevice, Transport, bisync, only_async, only_sync};
 
 /// The result of a call on the transport `T`.
 type Outcome<T, V = ()> = Result<V, crate::Error<<T as crate::TransportInfo>::Error>>;

@@ -1,10 +1,7 @@
 //! Strobes as levels on pins.
 
 use super::{DelayNs, Outcome, Transport, bisync};
-use crate::{
-    DataBus, Error, Parallel, Strobe, TransportInfo,
-    parallel::{Phases, set},
-};
+use crate::{DataBus, Error, Parallel, Strobe, TransportInfo, parallel::set, phases::Phases};
 use embedded_hal::digital::OutputPin;
 use hd44780_proto::{Access, Nanos, Profile};
 

@@ -6,13 +6,18 @@ use hd44780_proto::{Board, Expander, Line, Nanos, Wiring};
 
 /// The backpack addresses, `0x20-0x27` and `0x38-0x3F`, at which something answers.
 ///
-/// It only reads one byte from each. Sensors use these addresses too.
+/// It only reads one byte from each. Sensors use these addresses too. A read can hang an AiP31068, so
+/// `0x3E` gets a write of no bytes instead, and is not found where the HAL cannot make one.
 #[bisync]
 pub async fn scan<I2C: I2c>(
     i2c: &mut I2C,
 ) -> Result<impl Iterator<Item = Address> + use<I2C>, Error<I2C::Error>> {
     let mut found = [None; 16];
     for (slot, address) in found.iter_mut().zip((0x20..=0x27).chain(0x38..=0x3F)) {
+        if address == Address::NATIVE.get() {
+            *slot = i2c.write(address, &[]).await.is_ok().then_some(Address::NATIVE);
+            continue;
+        }
         match i2c.read(address, &mut [0]).await.map_err(Error::i2c) {
             Ok(()) => *slot = Address::new(address),
             Err(Error::NoDevice(_)) => {}

@@ -6,7 +6,7 @@ mod data_bus;
 pub use adapters::{ActiveLow, AnyError};
 pub use data_bus::{DataBus, OpenDrain};
 
-use crate::{Capabilities, Error, Strobe, TransportInfo};
+use crate::{Capabilities, Error, Strobe, TransportInfo, phases::Phases};
 use embedded_hal::digital::OutputPin;
 use hd44780_proto::{Access, ControllerId, Costs, Nanos, Profile, Register};
 
@@ -96,16 +96,16 @@ impl<RS, E, DATA: DataBus, DELAY, RW, BL, E2> TransportInfo
 {
     type Error = DATA::Error;
 
+    #[inline(always)]
     fn capabilities(&self) -> Capabilities {
         let reads = DATA::READABLE && self.rw.is_some();
         // Execution time is all that counts here, and data takes a little longer.
         Capabilities {
-            has_written_stray: false,
-            width: DATA::WIDTH,
             reads,
             polls: reads,
             dual: self.e2.is_some(),
             costs: Costs { write: 43, jump: 39 },
+            ..Capabilities::write_only(DATA::WIDTH)
         }
     }
 
@@ -118,13 +118,6 @@ pub(crate) fn set<P: OutputPin>(pin: Option<&mut P>, high: bool) -> Result<(), E
     pin.map_or(Ok(()), |pin| pin.set_state(high.into()).map_err(Error::Bus))
 }
 
-/// How long a strobe holds the old lines, then the new RS and RW, and then E high.
-pub(crate) struct Phases {
-    pub low: Nanos,
-    pub setup: Nanos,
-    pub high: Nanos,
-}
-
 impl<RS, E, DATA, DELAY, RW, BL, E2> Parallel<RS, E, DATA, DELAY, RW, BL, E2>
 where
     DATA: DataBus,
@@ -134,17 +127,7 @@ where
     E2: OutputPin<Error = DATA::Error>,
 {
     pub(crate) fn phases(&self, strobe: Strobe, access: Access, profile: &Profile) -> Phases {
-        let shortest = profile.write_pulse.max(profile.data_setup);
-        let (high, owed) = match access {
-            Access::Write => (shortest, strobe.after.minus(shortest)),
-            Access::Read => {
-                (profile.read_pulse.max(profile.read_delay).max(shortest), strobe.after)
-            }
-        };
-        let selected = self.address == Some((strobe.register, access));
-        let setup = if selected { Nanos::ZERO } else { profile.address_setup };
-        let low = owed.max(profile.cycle.minus(shortest)).minus(setup);
-        Phases { low: low.max(profile.address_hold).max(profile.data_hold), setup, high }
+        Phases::new(strobe, access, self.address == Some((strobe.register, access)), profile)
     }
 
     /// Sets RS and RW, and returns whether they may have changed.

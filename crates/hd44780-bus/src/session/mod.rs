@@ -1,6 +1,7 @@
 //! What the driver knows about the module. There is no I/O here.
 
 pub mod ascii;
+mod dialect;
 mod pen;
 mod settings;
 pub mod startup;
@@ -9,8 +10,8 @@ pub use pen::Pen;
 pub use settings::Settings;
 
 use hd44780_proto::{
-    Cell, ControllerId, DisplayControl, Font, FunctionSet, Geometry, Instruction, Lines, Nanos,
-    Profile, Revision, Transfer, Width,
+    Cell, ControllerId, DisplayControl, Font, FunctionSet, Geometry, Instruction, Layout, Lines,
+    Nanos, Profile, Revision, Transfer, Width,
 };
 
 /// How far the module's interface is known to be in step with the driver.
@@ -39,17 +40,21 @@ pub struct Session {
     pub resting: bool,
     /// The controller that has the cursor.
     pub active: ControllerId,
-    pub lines: Lines,
     pub font: Font,
     pub pen: Pen,
     settings: [Settings; 2],
+    /// As the last Function Set has selected it, and as the panel needs it.
+    pub layout: Layout,
+    pub panel_layout: Layout,
     pub geometry: Geometry,
     /// How long the last transfer keeps the module busy. It is waited out before the next.
     pub owed: Nanos,
     /// A hash of all changes to the glass. Unlike a count, it also tells two modules apart.
     history: u32,
+    /// A pointer, so that a firmware has the code for dialects only if it names one.
+    own_startup: Option<dialect::Startup>,
     /// `None` for the default, which then need not be copied to RAM.
-    pub profile: Option<Profile>,
+    named: Option<dialect::Named>,
 }
 
 impl Session {
@@ -62,25 +67,27 @@ impl Session {
             backlight: None,
             resting: false,
             active: ControllerId::First,
-            lines: geometry.lines(),
             font: Font::Dots5x8,
             pen: Pen::at(0, 0),
             settings: [Settings::INITIAL, Settings::INITIAL],
+            layout: Layout::of(geometry.lines()),
+            panel_layout: Layout::of(geometry.lines()),
             geometry,
             owed: Nanos::ZERO,
             history: 0,
-            profile: None,
+            own_startup: None,
+            named: None,
         }
     }
 
     #[inline(never)]
     pub fn profile(&self) -> &Profile {
-        self.profile.as_ref().unwrap_or(&Profile::ANY)
+        self.named.as_ref().map_or(&Profile::ANY, |named| &named.profile)
     }
 
     /// Makes the next transfer begin with a start-up that keeps the glass and the settings.
     pub fn restart(&mut self) {
-        (self.link, self.cold, self.lines) = (Link::Lost, false, self.geometry.lines());
+        (self.link, self.cold, self.layout) = (Link::Lost, false, self.panel_layout);
     }
 
     /// Makes the next transfer begin with a cold start.
@@ -111,8 +118,17 @@ impl Session {
         self.cursor() == cell && !self.of(self.active).in_cgram
     }
 
+    pub fn lines(&self) -> Lines {
+        if self.layout.lines() == 1 { Lines::One } else { Lines::Two }
+    }
+
+    pub fn set_lines(&mut self, lines: Lines) {
+        self.layout =
+            if lines == self.geometry.lines() { self.panel_layout } else { Layout::of(lines) };
+    }
+
     pub fn function_set(&self, width: Width) -> Instruction {
-        Instruction::FunctionSet(FunctionSet { width, lines: self.lines, font: self.font })
+        Instruction::FunctionSet(FunctionSet { width, lines: self.lines(), font: self.font })
     }
 
     /// Starts text at a position. It follows the rows from there only in the normal entry mode.
@@ -125,8 +141,8 @@ impl Session {
 
     /// Notes the effect of an instruction, but for Function Set.
     pub fn track(&mut self, controller: ControllerId, instruction: Instruction) {
-        let lines = self.lines;
-        self.of_mut(controller).apply(instruction, lines);
+        let layout = self.layout;
+        self.of_mut(controller).apply(instruction, layout);
     }
 
     /// Notes that a transfer changes what the glass shows.

@@ -1,6 +1,6 @@
 //! One controller's settings as they were last asked for, which recovery restores.
 
-use hd44780_proto::{DdramAddress, Direction, DisplayControl, EntryMode, Instruction, Lines};
+use hd44780_proto::{DdramAddress, Direction, DisplayControl, EntryMode, Instruction, Layout};
 
 #[derive(Clone, Copy, Debug)]
 #[repr(align(4))]
@@ -31,7 +31,7 @@ impl Settings {
         self.control.cursor || self.control.blink
     }
 
-    pub fn apply(&mut self, instruction: Instruction, lines: Lines) {
+    pub fn apply(&mut self, instruction: Instruction, layout: Layout) {
         match instruction {
             Instruction::Clear | Instruction::Home => {
                 (self.cursor, self.in_cgram, self.shift) = (DdramAddress::ZERO, false, 0);
@@ -41,32 +41,29 @@ impl Settings {
             }
             Instruction::EntryMode(mode) => self.entry = mode,
             Instruction::DisplayControl(control) => self.control = control,
-            Instruction::MoveCursor(direction) => self.move_cursor(direction, lines),
-            Instruction::ShiftDisplay(direction) => self.shift_left(direction == Direction::Left),
+            Instruction::MoveCursor(direction) => self.move_cursor(direction, layout),
+            Instruction::ShiftDisplay(direction) => {
+                self.shift = layout.shifted(self.shift, direction == Direction::Left)
+            }
             Instruction::SetCgramAddress(_) => self.in_cgram = true,
             Instruction::SetDdramAddress(address) => {
                 (self.cursor, self.in_cgram) = (address, false)
             }
             Instruction::WriteData(_) => {
                 if self.entry.shift && !self.in_cgram {
-                    self.shift_left(self.entry.direction == Direction::Right);
+                    self.shift =
+                        layout.shifted(self.shift, self.entry.direction == Direction::Right);
                 }
-                self.move_cursor(self.entry.direction, lines);
+                self.move_cursor(self.entry.direction, layout);
             }
-            Instruction::ReadData => self.move_cursor(self.entry.direction, lines),
+            Instruction::ReadData => self.move_cursor(self.entry.direction, layout),
             Instruction::Nop | Instruction::FunctionSet(_) | Instruction::ReadStatus => {}
         }
     }
 
-    fn move_cursor(&mut self, direction: Direction, lines: Lines) {
+    fn move_cursor(&mut self, direction: Direction, layout: Layout) {
         if !self.in_cgram {
-            self.cursor = self.cursor.step(direction, lines);
+            self.cursor = layout.step(self.cursor, direction);
         }
-    }
-
-    fn shift_left(&mut self, left: bool) {
-        // Small processors have no division.
-        let shift = self.shift + if left { 1 } else { DdramAddress::CELLS - 1 };
-        self.shift = shift.checked_sub(DdramAddress::CELLS).unwrap_or(shift);
     }
 }

@@ -6,7 +6,8 @@
 
 use super::{Link, Session};
 use hd44780_proto::{
-    ControllerId, Direction, DisplayControl, Instruction, Lines, Nanos, Profile, Width,
+    ControllerId, Direction, DisplayControl, Instruction, Lines, Nanos, Profile, Transfer, Width,
+    dialect::Order,
 };
 
 const FIRST_WAIT: Nanos = Profile::KEPT_WAKE_WAITS[0];
@@ -14,35 +15,49 @@ pub const SECOND_WAIT: Nanos = Profile::KEPT_WAKE_WAITS[1];
 
 pub enum Step {
     /// A single strobe and the time that it takes. The busy flag is not valid.
-    Wake(u8, Nanos),
+    Wake(Order),
     Configure(Instruction),
 }
 
 impl Session {
     /// The `nth` step of a controller's start-up.
     #[inline(never)]
-    pub fn startup_step(&self, controller: ControllerId, nth: u8, width: Width) -> Option<Step> {
-        let profile = self.profile();
-        let (zeros, wakes) = if width == Width::Four { (profile.leading_zeros, 4) } else { (0, 3) };
-        Some(match nth.checked_sub(zeros) {
-            None => Step::Wake(0x00, profile.clear),
-            Some(0) => Step::Wake(0x30, profile.clear.max(FIRST_WAIT)),
-            Some(1) => Step::Wake(0x30, SECOND_WAIT),
-            Some(2) => Step::Wake(0x30, profile.instruction),
-            Some(3) if width == Width::Four => Step::Wake(0x20, profile.instruction),
-            Some(nth) => Step::Configure(self.configuration(controller, nth - wakes, width)?),
-        })
+    pub fn startup_step(
+        &mut self,
+        controller: ControllerId,
+        nth: u8,
+        width: Width,
+    ) -> Option<Step> {
+        match self.own_startup {
+            Some(own) => own(self, controller, nth, width),
+            None => self.plain_step(controller, nth, width),
+        }
     }
 
-    /// D0 to D3 of a wake-up strobe. On eight lines a running module heeds N there, and without it
-    /// would show only one line meanwhile.
-    pub fn low_wake_bits(&self, width: Width) -> u8 {
-        if width == Width::Eight && !self.cold && self.lines == Lines::Two { 0x08 } else { 0x00 }
+    pub(super) fn plain_step(
+        &self,
+        controller: ControllerId,
+        nth: u8,
+        width: Width,
+    ) -> Option<Step> {
+        let profile = self.profile();
+        // On eight lines a running module heeds N, and without it would show only one line meanwhile.
+        let keeps_lines = width == Width::Eight && !self.cold && self.lines() == Lines::Two;
+        let (wake, wakes) =
+            (if keeps_lines { 0x38 } else { 0x30 }, if width == Width::Four { 4 } else { 3 });
+        let (byte, wait) = match nth {
+            0 => (wake, profile.clear.max(FIRST_WAIT)),
+            1 => (wake, SECOND_WAIT),
+            2 => (wake, profile.instruction),
+            3 if width == Width::Four => (0x20, profile.instruction),
+            _ => return self.configuration(controller, nth - wakes, width).map(Step::Configure),
+        };
+        Some(Step::Wake(Order { levels: Transfer::instruction(byte), wait }))
     }
 
     /// The `nth` instruction after the wake-up. A cold start clears the module; a warm one puts
     /// back the settings and leaves the glass alone.
-    fn configuration(
+    pub(super) fn configuration(
         &self,
         controller: ControllerId,
         nth: u8,

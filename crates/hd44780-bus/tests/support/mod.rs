@@ -2,17 +2,23 @@
 #![allow(dead_code, unused_macros, unused_imports, reason = "each test file uses a part")]
 
 use hd44780_bus::proto::*;
-use hd44780_sim::{Builder, Pin, Sim};
+use hd44780_sim::{Builder, Fault, Pin, Sim};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Rig {
-    Parallel { width: Width, rw: bool },
+    Parallel {
+        width: Width,
+        rw: bool,
+    },
     Backpack(Expander, Wiring),
+    /// With a PCA9633 for its backlight.
+    NativeI2c,
+    Spi(SpiChip, Wiring),
 }
 
 impl Rig {
     /// One of each kind.
-    pub const KINDS: [Self; 7] = [
+    pub const KINDS: [Self; 11] = [
         Self::Parallel { width: Width::Four, rw: false },
         Self::Parallel { width: Width::Four, rw: true },
         Self::Parallel { width: Width::Eight, rw: false },
@@ -20,6 +26,10 @@ impl Rig {
         Self::Backpack(Expander::Pcf8574, Wiring::COMMON),
         Self::Backpack(Expander::Mcp23008, Wiring::WIDE_HK),
         Self::Backpack(Expander::Mcp23017, Wiring::WIDE_HK.on_port_b()),
+        Self::Backpack(Expander::Mcp23017, Wiring::RGB_SHIELD),
+        Self::NativeI2c,
+        Self::Spi(SpiChip::Hc595, Wiring::ADAFRUIT_SPI),
+        Self::Spi(SpiChip::Mcp23s17, Wiring::PIFACE_CAD),
     ];
 
     pub fn builder(self, geometry: Geometry) -> Builder {
@@ -28,13 +38,39 @@ impl Rig {
             Self::Backpack(expander, wiring) => {
                 Sim::builder(geometry).backpack(expander, 0x27, wiring)
             }
+            Self::NativeI2c => Sim::builder(geometry).native_i2c(0x3E).rgb(RgbChip::PCA9633),
+            Self::Spi(chip, wiring) => {
+                Sim::builder(geometry).spi(chip, 5, wiring).spi_clock(Hertz::from_khz(10_000))
+            }
         }
+    }
+
+    pub fn is_i2c(self) -> bool {
+        matches!(self, Self::Backpack(..) | Self::NativeI2c)
+    }
+
+    /// The ways in which a write can fail.
+    pub fn faults(self) -> &'static [fn(u32) -> Fault] {
+        match self {
+            Self::Parallel { .. } => &[Fault::PinError],
+            Self::Spi(..) => &[Fault::BusErrorOnByte],
+            _ => &[Fault::NackByte, Fault::BusErrorOnByte],
+        }
+    }
+
+    /// Whether the controller can be on this bus.
+    pub fn carries(self, profile: &Profile) -> bool {
+        let has_i2c = profile.dialect.is_some_and(|dialect| !dialect.i2c_addresses().is_empty());
+        has_i2c || !matches!(self, Self::NativeI2c)
     }
 
     pub fn reads(self) -> bool {
         match self {
             Self::Parallel { rw, .. } => rw,
-            Self::Backpack(_, wiring) => wiring.mask(Line::Rw) != 0,
+            Self::Backpack(_, wiring) | Self::Spi(SpiChip::Mcp23s17, wiring) => {
+                wiring.mask(Line::Rw) != 0
+            }
+            Self::NativeI2c | Self::Spi(..) => false,
         }
     }
 }
@@ -46,7 +82,9 @@ pub fn data_pins<const N: usize>(sim: &Sim, make: fn(&Sim, Line) -> Pin) -> [Pin
 /// Evaluates `$body` with `$transport` bound to the rig's transport, whose type varies.
 macro_rules! with_transport {
     ($rig:expr, $sim:expr, $clock:expr, |$transport:ident| $body:expr) => {{
-        use hd44780_bus::{Address, Backpack, OpenDrain, Parallel, proto::*};
+        use hd44780_bus::{
+            Address, Backpack, NativeI2c, OpenDrain, Parallel, SpiBackpack, proto::*,
+        };
         use {
             hd44780_sim::Sim,
             $crate::support::{Rig, data_pins},
@@ -78,6 +116,13 @@ macro_rules! with_transport {
             Rig::Parallel { .. } => run!(
                 pins!(OpenDrain(data_pins::<8>(sim, Sim::open_drain_pin)))
                     .with_rw(sim.pin(Line::Rw))
+            ),
+            Rig::NativeI2c => run!(
+                NativeI2c::new(sim.i2c(), sim.delay(), Address::NATIVE, $clock)
+                    .with_rgb(&RgbChip::PCA9633, Colour::WHITE)
+            ),
+            Rig::Spi(chip, wiring) => run!(
+                SpiBackpack::new(sim.spi(), sim.delay(), chip).with_wiring(wiring).with_address(5)
             ),
             Rig::Backpack(Expander::Pcf8574, wiring) => run!(
                 Backpack::pcf8574(sim.i2c(), sim.delay(), Address::PCF8574, $clock)

@@ -8,7 +8,7 @@ use crate::{
 };
 use hd44780_text::Glass;
 use hd44780_trace::{
-    Decoder,
+    BusKind, Decoder,
     check::{Finding, Report, Rule, Severity},
 };
 use std::io::{self, Write};
@@ -72,9 +72,12 @@ fn write_all_clear(out: &mut Output, decoder: &Decoder, report: &Report) -> io::
             margin.required.to_string()
         )
     }))?;
-    let unseen = match decoder.detection().reading.device {
-        Some(_) => "which chip answered, nor how it is wired to the module",
-        None => "the wires between the probes and the module",
+    let unseen = match decoder.detection().reading.bus {
+        BusKind::NativeI2c => "which chip answered",
+        BusKind::I2c(_) | BusKind::Spi(_) => {
+            "which chip answered, nor how it is wired to the module"
+        }
+        _ => "the wires between the probes and the module",
     };
     writeln!(
         out,

@@ -153,7 +153,9 @@ fn as_script(
 ) -> io::Result<Option<ReadError>> {
     writeln!(out, "# {}: {}", args.capture.name(), capture::bus_in_words(decoder))?;
     out.lines(args.capture.geometry.map(|geometry| format!("geometry {geometry}")))?;
-    out.lines(args.capture.rom.map(|rom| format!("rom {}", rom.name())))?;
+    let rom = Some(decoder.options().rom)
+        .filter(|&rom| args.capture.rom.is_some() || rom != hd44780_text::Rom::A00);
+    out.lines(rom.map(|rom| format!("rom {}", rom.name())))?;
     let timed = args.timed && decoder.real_time(Default::default()).is_some();
     let mut writer =
         ScriptWriter::new(&mut *out, decoder.options().rom).exact(args.exact).timed(timed);

@@ -4,7 +4,7 @@ use super::{
     session::{Session, plain},
 };
 use crate::{Outcome, terminal::Output};
-use anyhow::ensure;
+use anyhow::{bail, ensure};
 use hd44780_bus::Transport;
 use hd44780_host::Bus;
 use hd44780_proto::{Line, PinMap};
@@ -23,17 +23,21 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     let session = Session::new(&args.device, None, None, &[])?;
     let map = match session.bus() {
-        Bus::Backpack(backpack) => backpack.wiring.into(),
-        Bus::Parallel(map) => map,
-        _ => PinMap::new(),
+        Bus::Backpack(backpack) => Some(backpack.wiring.into()),
+        Bus::Spi(port) => Some(port.wiring.into()),
+        Bus::Parallel(map) => Some(map),
+        Bus::NativeI2c(native) if native.rgb.is_some() => None,
+        _ => bail!(
+            "the controller does not switch the backlight: name an RGB backlight's chip with --rgb"
+        ),
     };
     ensure!(
-        map.pin(Line::Backlight).is_some(),
+        map.is_none_or(|map: PinMap| map.pin(Line::Backlight).is_some()),
         "this wiring has no line to the backlight: name its pin as bl in --wiring or --pins"
     );
     // The controller gets no strobe, so it need not be in step.
     let mut connection = session.connect()?;
-    plain(connection.reset_with_backlight(&args.device.controller, args.state == Switch::On))?;
+    plain(connection.reset_with_backlight(session.profile(), args.state == Switch::On))?;
     plain(connection.flush())?;
     session.finish(out)
 }

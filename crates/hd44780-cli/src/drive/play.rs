@@ -1,7 +1,7 @@
 use super::{
     device::DeviceArgs,
     session::{Session, plain},
-    verbatim,
+    verbatim::{self, Meaning},
 };
 use crate::{
     Outcome,
@@ -10,7 +10,7 @@ use crate::{
 };
 use anyhow::ensure;
 use hd44780_bus::{Error, Lcd, Transport, TransportInfo};
-use hd44780_proto::{ControllerId, FunctionSet, Geometry, Instruction, Sink, Time, Transfer};
+use hd44780_proto::{ControllerId, Geometry, Instruction, Sink, Time, Transfer, Width};
 use hd44780_trace::script::Action;
 use std::{path::PathBuf, time::Duration};
 
@@ -30,20 +30,24 @@ fn send<T: Transport>(
     lcd: &mut Lcd<T>,
     controller: ControllerId,
     transfer: Transfer,
+    effect: Instruction,
 ) -> Result<(), Error<T::Error>> {
-    let width = lcd.transport().capabilities().width;
-    let instruction = match transfer.decode() {
-        Instruction::FunctionSet(set) => Instruction::FunctionSet(FunctionSet { width, ..set }),
-        other => other,
-    };
-    match transfer.byte & transfer.dont_care_mask() {
-        0 => lcd.send(controller, instruction),
-        spare => lcd.queue_command(controller, instruction.encode().byte | spare),
+    const IS_WIDE: u8 = 0x10;
+    let is_wide = lcd.transport().capabilities().width == Width::Eight;
+    match effect {
+        Instruction::FunctionSet(_) => lcd.queue_command(
+            controller,
+            transfer.byte & !IS_WIDE | if is_wide { IS_WIDE } else { 0 },
+        ),
+        _ if transfer == Transfer::instruction(transfer.byte) => {
+            lcd.queue_command(controller, transfer.byte)
+        }
+        _ => lcd.send(controller, transfer.decode()),
     }
 }
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
-    let script = read_script(&args.script, args.device.rom)?;
+    let script = read_script(&args.script, Some(args.device.rom_for_text()))?;
     let actions = script.exact_actions().map_err(|error| script_error(&args.script, &error))?;
     let dual =
         actions.iter().any(|action| matches!(action, Action::Transfer(ControllerId::Second, _)));
@@ -60,15 +64,23 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     );
     let pause = |time: Time| session.pause(Duration::from_nanos(time.0.unsigned_abs()));
     let capabilities = connection.capabilities();
-    if verbatim::is_possible(&actions, capabilities) && (capabilities.dual || !dual) {
-        plain(verbatim::play(&actions, &mut connection, &args.device.controller, pause))?;
+    if verbatim::is_possible(&actions, capabilities, session.profile())
+        && (capabilities.dual || !dual)
+    {
+        plain(verbatim::play(&actions, &mut connection, session.profile(), pause))?;
         return session.finish(out);
     }
-    let mut lcd = session.driver(connection);
+    let (mut lcd, mut meanings) =
+        (session.driver(connection), [Meaning::new(session.profile()); 2]);
     for action in actions {
         plain(match action {
-            Action::Init => lcd.init(),
-            Action::Transfer(controller, transfer) => send(&mut lcd, controller, transfer),
+            Action::Init => {
+                meanings.fill(Meaning::new(session.profile()));
+                lcd.init()
+            }
+            Action::Transfer(controller, transfer) => {
+                send(&mut lcd, controller, transfer, meanings[controller.index()].of(transfer))
+            }
             Action::Backlight(on) => lcd.set_backlight(on),
             Action::Wait(time) => lcd.flush().map(|()| pause(time)),
             _ => Ok(()),

@@ -2,12 +2,15 @@ use super::{
     device::{Device, DeviceArgs},
     session::Session,
 };
-use crate::{Outcome, terminal::Output};
+use crate::{
+    Outcome,
+    terminal::{Output, remark},
+};
 use anyhow::bail;
-use embedded_hal::i2c::{Error as _, ErrorKind, I2c};
+use embedded_hal::i2c::{ErrorKind, I2c};
 use hd44780_bus::Address;
 use hd44780_host::{Bus, ft232h};
-use hd44780_proto::Expander;
+use hd44780_proto::{Expander, dialect::Dialect};
 use hd44780_trace::printable;
 use std::io::Write;
 
@@ -47,6 +50,45 @@ fn list_devices(out: &mut Output) -> anyhow::Result<()> {
     Ok(out.lines(lines).and_then(|()| out.flush())?)
 }
 
+/// How a device has answered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Answer {
+    Read,
+    /// To a write of no bytes.
+    Write,
+}
+
+fn is_absent(error: &impl embedded_hal::i2c::Error) -> bool {
+    matches!(error.kind(), ErrorKind::NoAcknowledge(_))
+}
+
+/// The dialects whose own I2C interface can have this address.
+fn controllers_at(address: u8) -> impl Iterator<Item = &'static Dialect> {
+    Dialect::profiles()
+        .map(|(dialect, _)| dialect)
+        .filter(move |dialect| dialect.i2c_addresses().contains(&address))
+}
+
+/// A read can hang an AiP31068, and an ST7036 does not acknowledge one.
+fn call<I2C: I2c>(i2c: &mut I2C, address: Address, may_read: bool) -> Result<Answer, I2C::Error> {
+    let refusal = match may_read.then(|| i2c.read(address.get(), &mut [0])) {
+        Some(Err(error)) if is_absent(&error) && controllers_at(address.get()).count() > 0 => {
+            Some(error)
+        }
+        Some(read) => return read.map(|()| Answer::Read),
+        None => None,
+    };
+    i2c.write(address.get(), &[]).map(|()| Answer::Write).map_err(|error| refusal.unwrap_or(error))
+}
+
+/// The options for a controller with its own I2C that may have given this answer.
+fn native_hint(address: Address, answer: Answer) -> Option<String> {
+    let fits = |dialect: &&Dialect| answer == Answer::Write || dialect.has_i2c_reads();
+    let names: Vec<_> = controllers_at(address.get()).filter(fits).map(Dialect::name).collect();
+    (!names.is_empty())
+        .then(|| format!("if it has no backpack, give --controller {}", names.join(" or ")))
+}
+
 fn scan(
     args: &Args,
     mut i2c: impl I2c<Error: std::fmt::Display + 'static>,
@@ -60,23 +102,34 @@ fn scan(
             .map_or(Expander::Pcf8574.answers_at(*address), |only| only == *address)
     };
     for address in (0..0x80).filter(wanted).filter_map(Address::new) {
-        let about = match i2c.read(address.get(), &mut [0]) {
-            Err(error) if matches!(error.kind(), ErrorKind::NoAcknowledge(_)) => continue,
-            Err(error)
-                if matches!(
-                    (&error as &dyn std::any::Any).downcast_ref(),
-                    Some(hd44780_host::Error::Busy(_))
-                ) =>
-            {
-                "held by a kernel driver".into()
+        let may_read = address != Address::NATIVE || args.device.names_expander();
+        let answer = call(&mut i2c, address, may_read);
+        let hint = answer.as_ref().ok().and_then(|&answer| native_hint(address, answer));
+        let hint = hint.map_or(String::new(), |hint| format!("; {hint}"));
+        let about = match answer {
+            Err(error) if is_absent(&error) => continue,
+            Err(error) => match (&error as &dyn std::any::Any).downcast_ref() {
+                Some(hd44780_host::Error::Busy(_)) => "held by a kernel driver".into(),
+                Some(hd44780_host::Error::Unsupported(_)) if !may_read => {
+                    remark(
+                        "note",
+                        "this bus cannot try 0x3E without a read; if a backpack may be there, give --bus pcf8574",
+                    );
+                    continue;
+                }
+                _ => bail!("{error}"),
+            },
+            Ok(Answer::Write) if may_read => format!("answers only to writes{hint}"),
+            Ok(Answer::Write) => format!("answers{hint}; --bus pcf8574 --probe tries a backpack"),
+            Ok(Answer::Read) if !args.probe => {
+                format!("answers; --probe tells the chip and the wiring{hint}")
             }
-            Err(error) => bail!("{error}"),
-            Ok(()) if !args.probe => "answers; --probe tells the chip and the wiring".into(),
-            Ok(()) => {
+            Ok(Answer::Read) => {
                 let (expander, wiring) = hd44780_host::probe_backpack(&mut i2c, address)?;
-                let wiring = wiring.map_or("  (the wiring cannot be sensed)".into(), |wiring| {
-                    format!(" --wiring {wiring}")
-                });
+                let wiring = wiring
+                    .map_or(format!("  (the wiring cannot be sensed{hint})"), |wiring| {
+                        format!(" --wiring {wiring}")
+                    });
                 format!("--bus {} --address 0x{:02X}{wiring}", expander.name(), address.get())
             }
         };
@@ -94,14 +147,17 @@ fn scan(
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     list_devices(out)?;
     let session = Session::new(&args.device, None, None, &[])?;
-    let Bus::Backpack(backpack) = session.bus() else {
-        bail!("a parallel bus has no addresses to scan; `hd44780 selftest` tests its wires");
+    let clock = match session.bus() {
+        Bus::Backpack(backpack) => backpack.clock_or_standard(),
+        Bus::NativeI2c(native) => native.clock_or_standard(),
+        Bus::Spi(_) => bail!("SPI has no addresses to scan; `hd44780 selftest` tests the module"),
+        _ => bail!("a parallel bus has no addresses to scan; `hd44780 selftest` tests its wires"),
     };
     let outcome = match (session.sim(), session.device()) {
         (Some(sim), _) => scan(args, sim.i2c(), out),
         (_, Device::Ft232h { serial, libftdi }) => {
             let adapter = args.device.ft232h(serial.as_deref(), *libftdi)?;
-            scan(args, adapter.into_i2c(backpack.clock_or_standard())?, out)
+            scan(args, adapter.into_i2c(clock)?, out)
         }
         #[cfg(target_os = "linux")]
         (_, Device::Linux(path)) => scan(args, hd44780_host::linux::I2c::open(path)?, out),

@@ -51,7 +51,10 @@ fn glyphs(screen: &mut AnyScreen) {
 type Pattern = (fn(&mut AnyScreen), &'static str);
 
 const PATTERNS: [Pattern; 4] = [
-    (all_dots, "Every dot is dark. If all is faint or blank, turn the contrast trimmer."),
+    (
+        all_dots,
+        "Every dot is dark. If all is faint or blank, turn the contrast trimmer, or set --contrast.",
+    ),
     (
         row_numbers,
         "Each row has its number and reaches from edge to edge. If not, --geometry is wrong.",
@@ -63,11 +66,12 @@ const PATTERNS: [Pattern; 4] = [
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
     let mut session = Session::new(&args.device, None, None, &[])?;
     let mut connection = session.connect()?;
-    let wires = connection
-        .capabilities()
-        .reads
-        .then(|| plain(selftest::wires(&mut connection, &args.device.controller)))
-        .transpose()?;
+    // The test of the wires sends bytes that mean something else in a dialect.
+    let wires = match (connection.capabilities().reads, session.profile().dialect) {
+        (false, _) => None,
+        (true, None) => Some(plain(selftest::wires(&mut connection, session.profile()))?),
+        (true, Some(_)) => Some(Wires::Good),
+    };
     let mut lcd = session.driver(connection);
     let fault = match wires {
         Some(Wires::Good) => {

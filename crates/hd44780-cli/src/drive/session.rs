@@ -9,7 +9,7 @@ use anyhow::{bail, ensure};
 use embedded_hal::delay::DelayNs;
 use hd44780_bus::{Lcd, OpenDrain, Parallel, Strobe, Transport, TransportInfo};
 use hd44780_host::{Bus, Connection, Error};
-use hd44780_proto::{Geometry, Line, Lines, PinMap, Register, Sink, Width};
+use hd44780_proto::{Colour, Geometry, Line, Lines, PinMap, Profile, Register, Sink, Width};
 use hd44780_sim::{Pin, Sim};
 use hd44780_text::{Rom, Screen};
 use std::{
@@ -47,6 +47,8 @@ where
 pub fn simulated(sim: &Sim, bus: &Bus) -> anyhow::Result<Connection> {
     match bus {
         Bus::Backpack(backpack) => Ok(Connection::backpack(sim.i2c(), sim.delay(), backpack)?),
+        Bus::NativeI2c(native) => Ok(Connection::native_i2c(sim.i2c(), sim.delay(), native)),
+        Bus::Spi(port) => Ok(Connection::spi(sim.spi(), sim.delay(), port)?),
         Bus::Parallel(map) if map.width() == Width::Four => Ok(simulated_pins::<4>(sim, map)),
         Bus::Parallel(map) => Ok(simulated_pins::<8>(sim, map)),
         _ => bail!("this bus cannot be simulated"),
@@ -57,6 +59,7 @@ pub struct Session<'a> {
     args: &'a DeviceArgs,
     device: Device,
     bus: Bus,
+    profile: Profile,
     geometry: Geometry,
     rom: &'static Rom,
     sim: Option<Sim>,
@@ -73,20 +76,22 @@ impl<'a> Session<'a> {
         rom: Option<&'static Rom>,
         inputs: &[&Path],
     ) -> anyhow::Result<Self> {
-        let (geometry, rom) = (
-            args.geometry.or(geometry).unwrap_or(Geometry::G16X2),
-            args.rom.or(rom).unwrap_or(Rom::A00),
-        );
+        let (geometry, rom) =
+            (args.geometry.or(geometry).unwrap_or(Geometry::G16X2), args.rom.or(rom));
         let (bus, device) = (args.bus(geometry)?, args.device_or_sim());
+        let profile = args.profile(&bus)?;
+        let geometry = profile.arrange(geometry);
         ensure!(
             args.record.is_none() || device == Device::Sim,
             "--record needs --device sim; for a real module, use a logic analyzer"
         );
-        let sim = (device == Device::Sim).then(|| args.simulator(&bus, geometry, rom).build());
+        let sim =
+            (device == Device::Sim).then(|| args.simulator(&bus, profile, geometry, rom).build());
         let recording = sim.as_ref().zip(args.record.as_deref());
         let recording =
             recording.map(|(sim, path)| Recording::start(sim, path, inputs)).transpose()?;
-        Ok(Self { args, device, bus, geometry, rom, sim, recording, drawn: 0 })
+        let rom = rom.unwrap_or(Rom::of(&profile));
+        Ok(Self { args, device, bus, profile, geometry, rom, sim, recording, drawn: 0 })
     }
 
     #[cfg(test)]
@@ -113,12 +118,16 @@ impl<'a> Session<'a> {
         self.bus
     }
 
+    pub fn profile(&self) -> &Profile {
+        &self.profile
+    }
+
     pub fn sim(&self) -> Option<&Sim> {
         self.sim.as_ref()
     }
 
     pub fn driver(&self, connection: Connection) -> Lcd<Connection> {
-        Lcd::new(connection, self.geometry).with_profile(self.args.controller)
+        Lcd::new(connection, self.geometry).with_profile(self.profile)
     }
 
     /// What a restart that is not to show begins with; it also covers the wait after power-on.
@@ -131,8 +140,9 @@ impl<'a> Session<'a> {
         connection: &mut Connection,
         backlight: bool,
     ) -> anyhow::Result<()> {
-        let profile = &self.args.controller;
-        let is_narrow = connection.capabilities().width == Width::Four;
+        let profile = &self.profile;
+        let is_narrow =
+            connection.capabilities().width == Width::Four && profile.leading_zeros == 0;
         let strobes: &[u8] =
             if is_narrow && self.geometry.lines() == Lines::Two { &[0x30, 0x80] } else { &[] };
         plain(
@@ -183,8 +193,14 @@ impl<'a> Session<'a> {
         if self.drawn > 0 {
             write!(out, "\x1b[{}A\x1b[J", std::mem::take(&mut self.drawn))?;
         }
-        let dark = if sim.backlight() { "" } else { " backlight off" };
-        writeln!(out, "{sim}{}", out.paint(DIM, dark))?;
+        let light = match sim.backlight_colour() {
+            _ if !sim.backlight() => " backlight off".into(),
+            Some(Colour([red, green, blue])) => {
+                format!(" backlight {red:02x}{green:02x}{blue:02x}")
+            }
+            None => String::new(),
+        };
+        writeln!(out, "{sim}{}", out.paint(DIM, light))?;
         out.flush()
     }
 

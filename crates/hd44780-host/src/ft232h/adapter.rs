@@ -4,7 +4,7 @@ use super::{
     I2c, MpsseCmdExecutor,
     i2c::Master,
     mpsse::{Executor, Local, Movable, Mpsse},
-    parallel, usb,
+    parallel, spi, usb,
 };
 use crate::{Bus, Connection, Error, SendConnection, bus::LONGEST_WRITE, forward::Either, pins};
 use embedded_hal::delay::DelayNs;
@@ -38,7 +38,19 @@ impl<X: Executor + ?Sized, D: DelayNs + ?Sized + 'static> Chip<X, D> {
             Bus::Backpack(mut backpack) => {
                 let i2c = Master::new(mpsse, backpack.clock_or_standard(), plain)?;
                 backpack.clock = Some(i2c.clock());
-                backpack.on::<LONGEST_WRITE, _, _>(i2c, delay).map(Either::First)
+                backpack
+                    .on::<LONGEST_WRITE, _, _>(i2c, delay)
+                    .map(|transport| Either::First(Either::First(transport)))
+            }
+            Bus::NativeI2c(mut native) => {
+                let i2c = Master::new(mpsse, native.clock_or_standard(), plain)?;
+                native.clock = Some(i2c.clock());
+                Ok(Either::First(Either::Second(Either::First(
+                    native.on::<LONGEST_WRITE, _, _>(i2c, delay),
+                ))))
+            }
+            Bus::Spi(port) => {
+                Ok(Either::First(Either::Second(Either::Second(spi::connect(mpsse, port)?))))
             }
             Bus::Parallel(map) => {
                 let outputs = parallel::prepare(&mut mpsse, map)?;
@@ -77,7 +89,7 @@ impl Ft232h {
     }
 
     /// Uses the HAL's ordinary I2C and pins, at a USB transfer for each byte or edge, in place of
-    /// batches. A parallel bus then cannot read.
+    /// batches. A parallel bus then cannot read. SPI stays as it is.
     #[must_use]
     pub fn plain(self) -> Self {
         Self(Chip { plain: true, ..self.0 })

@@ -1,4 +1,4 @@
-//! The link between AD1 and AD2, which I2C needs and a parallel bus cannot have.
+//! The link between AD1 and AD2, which I2C needs and other buses cannot have.
 
 use super::mpsse::{Executor, Mpsse, idle};
 use crate::Error;
@@ -6,7 +6,7 @@ use ftdi_embedded_hal::ftdi_mpsse::MpsseCmdBuilder;
 
 const AD1: u8 = 1 << 1;
 const AD2: u8 = 1 << 2;
-/// Ticks of a parallel bus's clock, 100 µs, in which the weakest pull-up lifts a wire.
+/// Ticks of the clock, at least 100 µs, in which the weakest pull-up lifts a wire.
 const SETTLING: u32 = 1_000;
 
 pub(super) fn missing() -> Error {
@@ -15,7 +15,7 @@ pub(super) fn missing() -> Error {
     )
 }
 
-/// Refuses a parallel bus that has both pins, if they are joined. Only one of them is driven
+/// Refuses a bus that has both pins, if they are joined. Only one of them is driven
 /// meanwhile, and not an E if that can be helped. The other `controls` among AD0 to AD7 are held low,
 /// so that no strobe could write a character.
 pub(super) fn ensure_absent<X: Executor + ?Sized>(
@@ -35,7 +35,7 @@ pub(super) fn ensure_absent<X: Executor + ?Sized>(
     };
     if follows(0)? && follows(driven)? {
         return Err(Error::Unsupported(
-            "AD1 and AD2 are joined, and this parallel bus would drive them against each other: turn the I2C switch of an Adafruit board off, remove the wire, or use other pins".into(),
+            "AD1 and AD2 are joined, and this bus would drive them against each other: turn the I2C switch of an Adafruit board off, remove the wire, or give a parallel bus other pins".into(),
         ));
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! An FT232H in MPSSE mode, through `ftdi-embedded-hal`.
 //!
-//! Pins are numbered 0 to 7 for AD0 to AD7 (D0 to D7 on most boards) and 8 to 15 for AC0 to AC7.
+//! Pins are numbered 0 to 7 for AD0 to AD7 (D0 to D7 on most boards) and 8 to 15 for AC0 to AC7. SPI
+//! has SCK on AD0, MOSI on AD1, MISO on AD2, and chip select or the latch on AD3.
 
 mod adapter;
 mod i2c;
@@ -10,6 +11,7 @@ mod link;
 mod mpsse;
 mod parallel;
 mod search;
+mod spi;
 mod usb;
 
 pub use adapter::{Ft232h, SendFt232h};

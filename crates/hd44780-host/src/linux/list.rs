@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// An I2C bus or a GPIO chip.
+/// An I2C bus, a GPIO chip or an SPI device.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Device {
@@ -15,7 +15,7 @@ pub struct Device {
     pub name: Option<String>,
 }
 
-/// The I2C buses and then the GPIO chips, by their numbers.
+/// The I2C buses, the GPIO chips and then the SPI devices, by their numbers.
 pub fn devices() -> Vec<Device> {
     let buses = numbered("i2c-").map(|(file, path)| {
         let name = fs::read_to_string(Path::new("/sys/class/i2c-dev").join(file).join("name"));
@@ -25,16 +25,18 @@ pub fn devices() -> Vec<Device> {
         let about = File::open(&path).and_then(|chip| super::gpio::describe(&chip));
         Device { path, name: about.ok().map(|(label, _)| label) }
     });
-    buses.chain(chips).collect()
+    let spi = numbered("spidev").map(|(_, path)| Device { path, name: Some("SPI".into()) });
+    buses.chain(chips).chain(spi).collect()
 }
 
-/// The names and paths of the files in `/dev` that are `kind` and a number.
+/// The names and paths of the files in `/dev` that are `kind` and numbers with dots between.
 fn numbered(kind: &str) -> impl Iterator<Item = (String, PathBuf)> {
     let entries = fs::read_dir("/dev").into_iter().flatten().flatten();
-    let mut found: Vec<(u32, String, PathBuf)> = entries
+    let mut found: Vec<(Vec<u32>, String, PathBuf)> = entries
         .filter_map(|entry| {
             let file = entry.file_name().into_string().ok()?;
-            Some((file.strip_prefix(kind)?.parse().ok()?, file, entry.path()))
+            let numbers = file.strip_prefix(kind)?.split('.').map(|number| number.parse().ok());
+            Some((numbers.collect::<Option<_>>()?, file, entry.path()))
         })
         .collect();
     found.sort();

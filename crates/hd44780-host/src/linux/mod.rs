@@ -1,20 +1,21 @@
-//! Linux's I2C and GPIO character devices.
+//! Linux's I2C, SPI and GPIO character devices.
 
 mod gpio;
 mod gpio_v1;
 mod i2c;
 mod list;
 mod smbus;
+mod spi;
 
 pub use i2c::I2c;
 pub use list::{Device, devices};
 
-use crate::{Bus, Connection, Error, SendConnection, bus::LONGEST_WRITE, pins};
+use crate::{Bus, Connection, Error, SendConnection, bus::LONGEST_WRITE, forward::Adapted, pins};
 use hd44780_proto::Expander;
 use std::{io, path::Path};
 
-/// The way to a module: a backpack on `/dev/i2c-N`, or a parallel bus on `/dev/gpiochipN`, whose
-/// pin numbers are the chip's line offsets.
+/// The way to a module: I2C on `/dev/i2c-N`, SPI on `/dev/spidevB.C`, or a parallel bus on
+/// `/dev/gpiochipN`, whose pin numbers are the chip's line offsets.
 pub fn connect(path: impl AsRef<Path>, bus: &Bus) -> Result<Connection, Error> {
     connect_send(path, bus).map(Connection::from)
 }
@@ -29,6 +30,18 @@ pub fn connect_send(path: impl AsRef<Path>, bus: &Bus) -> Result<SendConnection,
                 smbus::Piecewise::new(I2c::open(path)?, backpack.expander != Expander::Pcf8574);
             Box::new(backpack.on::<LONGEST_WRITE, _, _>(i2c, linux_embedded_hal::Delay)?)
         }
+        Bus::NativeI2c(mut native) => {
+            native.clock.get_or_insert_with(|| i2c::clock(path));
+            Box::new(
+                native.on::<{ smbus::LONGEST_WRITE }, _, _>(
+                    I2c::open(path)?,
+                    linux_embedded_hal::Delay,
+                ),
+            )
+        }
+        Bus::Spi(port) => Box::new(Adapted::new(
+            port.on(spi::Spi::open(path, port.clock)?, linux_embedded_hal::Delay)?,
+        )),
         Bus::Parallel(map) => {
             let highest = map.connected().map(|(_, pin)| pin).max().unwrap_or(0);
             Box::new(pins::connect(gpio::Gpio::open(path, highest)?, map)?)
@@ -49,7 +62,7 @@ fn explain(error: &io::Error, path: &Path, group: &str, missing: &str) -> Error 
         )),
         libc::ENODEV | libc::ESHUTDOWN => Error::Unplugged,
         libc::ENOTTY => Error::Unsupported(format!(
-            "{path} is not the right kind of device: a backpack needs /dev/i2c-N, and a parallel bus /dev/gpiochipN"
+            "{path} is not the right kind of device: I2C needs /dev/i2c-N, SPI /dev/spidevB.C, and a parallel bus /dev/gpiochipN"
         )),
         _ => Error::Other(format!("{path}: {error}")),
     }

@@ -7,9 +7,10 @@ use linux_embedded_hal::i2cdev::{
     linux::{LinuxI2CDevice, LinuxI2CError},
 };
 
+/// What every USB bridge takes: one CH341A driver refuses more.
+pub(super) const LONGEST_WRITE: usize = 26;
 /// The longest write of each SMBus call, from a block down to a single byte. A bus may lack any.
-/// The first is also what every USB bridge takes: one CH341A driver refuses more.
-const WRITE_LENGTHS: [usize; 4] = [26, 3, 2, 1];
+const WRITE_LENGTHS: [usize; 4] = [LONGEST_WRITE, 3, 2, 1];
 
 /// Makes the SMBus call that puts the same bytes on the wires, if there is one.
 pub(super) fn transfer(

@@ -1,23 +1,31 @@
 use super::ram::Ram;
 use crate::{
-    Access, CgramAddress, DdramAddress, Direction, DisplayControl, EntryMode, Font, Instruction,
-    Lines, Location, Register, Status, Transfer,
+    Access, CgramAddress, DdramAddress, Direction, DisplayControl, EntryMode, Font, Geometry,
+    Instruction, Layout, Lines, Location, Register, Status, Transfer,
+    dialect::{Blank, Dialect, Extras, Word, WordKind},
 };
+
+/// A multiple of the length of every layout's lines.
+const SHIFT_PERIOD: u16 = 640;
 
 /// A controller's RAM and settings. What has not been seen is `None`, never a guess, except where
 /// [`Self::unknown`] says otherwise.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Controller {
-    ddram: Ram<80>,
+    ddram: Ram<128>,
     cgram: Ram<64>,
     location: Option<Location>,
     entry: EntryMode,
     display: Option<DisplayControl>,
     lines: Lines,
     font: Font,
-    /// Cells that the picture has moved left, modulo 80.
-    shift: u8,
+    /// Cells that the picture has moved left, modulo [`SHIFT_PERIOD`].
+    shift: u16,
     prefetched: bool,
+    dialect: Option<&'static Dialect>,
+    extras: Extras,
+    /// It follows from the lines and the extras.
+    layout: Layout,
 }
 
 impl Controller {
@@ -45,10 +53,51 @@ impl Controller {
             font: Font::Dots5x8,
             shift: 0,
             prefetched: true,
+            dialect: None,
+            extras: Extras::UNKNOWN,
+            layout: Layout::of(lines),
         }
     }
 
-    /// Executes an instruction.
+    /// The same controller as one of a [profile's dialect](crate::Profile::dialect).
+    #[must_use]
+    pub fn with_dialect(mut self, dialect: Option<&'static Dialect>) -> Self {
+        self.dialect = dialect;
+        self.update_layout();
+        if self.display.is_some() {
+            self.assume_reset();
+        }
+        self
+    }
+
+    /// Takes the settings that have not been seen to be as after power-on.
+    #[doc(hidden)]
+    pub fn assume_reset(&mut self) {
+        self.display.get_or_insert(DisplayControl::OFF);
+        if self.dialect.is_some_and(Dialect::has_follower) && !self.extras.knows_follower {
+            self.extras.blank = Some(Blank::Follower);
+        }
+    }
+
+    fn update_layout(&mut self) {
+        let Self { dialect, extras, lines, .. } = self;
+        self.layout = dialect.map_or(Layout::of(*lines), |dialect| dialect.layout(extras, *lines));
+    }
+
+    /// Executes a whole byte in the controller's dialect. Returns what it is, if an HD44780 has no
+    /// such instruction.
+    #[inline]
+    pub fn take(&mut self, transfer: Transfer) -> Option<&'static Word> {
+        let dialect = self.dialect.filter(|_| transfer.access == Access::Write);
+        let word = dialect.and_then(|dialect| dialect.read(&mut self.extras, transfer));
+        match word.map(Word::kind) {
+            None | Some(WordKind::Function) => self.execute(transfer.decode()),
+            _ => self.update_layout(),
+        }
+        word
+    }
+
+    /// Executes an instruction as an HD44780 has it.
     pub fn execute(&mut self, instruction: Instruction) {
         match instruction {
             Instruction::Nop | Instruction::ReadStatus => {}
@@ -69,10 +118,13 @@ impl Controller {
                 self.prefetched = !matches!(self.location, Some(Location::Cgram(_)));
             }
             Instruction::ShiftDisplay(direction) => self.shift_left(direction == Direction::Left),
-            Instruction::FunctionSet(set) => (self.lines, self.font) = (set.lines, set.font),
+            Instruction::FunctionSet(set) => {
+                (self.lines, self.font) = (set.lines, set.font);
+                self.update_layout();
+            }
             Instruction::SetCgramAddress(address) => self.point_at(Location::Cgram(address)),
             Instruction::SetDdramAddress(address) => {
-                let address = DdramAddress::from_index(address.index(self.lines), self.lines);
+                let address = self.layout.address(self.layout.index(address));
                 self.point_at(Location::Ddram(address));
             }
             Instruction::WriteData(byte) => {
@@ -95,7 +147,7 @@ impl Controller {
         let location = self.location;
         self.execute(Instruction::WriteData(0));
         match location {
-            Some(Location::Ddram(address)) => self.ddram.forget(address.index(self.lines)),
+            Some(Location::Ddram(address)) => self.ddram.forget(self.layout.index(address)),
             Some(Location::Cgram(address)) => self.cgram.forget(address.get()),
             None => {}
         }
@@ -121,16 +173,19 @@ impl Controller {
     }
 
     fn advance(&mut self, direction: Direction) {
-        self.location = self.location.map(|location| location.step(direction, self.lines));
+        self.location = self.location.map(|location| match location {
+            Location::Ddram(address) => Location::Ddram(self.layout.step(address, direction)),
+            Location::Cgram(address) => Location::Cgram(address.step(direction)),
+        });
     }
 
     fn shift_left(&mut self, left: bool) {
-        self.shift = (self.shift + if left { 1 } else { 79 }) % 80;
+        self.shift = (self.shift + if left { 1 } else { SHIFT_PERIOD - 1 }) % SHIFT_PERIOD;
     }
 
     fn store(&mut self, byte: u8) {
         match self.location {
-            Some(Location::Ddram(address)) => self.ddram.set(address.index(self.lines), byte),
+            Some(Location::Ddram(address)) => self.ddram.set(self.layout.index(address), byte),
             Some(Location::Cgram(address)) => self.cgram.set(address.get(), byte),
             None => {}
         }
@@ -160,32 +215,49 @@ impl Controller {
         self.entry
     }
 
-    /// Display, cursor and blink.
+    /// Display, cursor and blink. The display counts as off while something else keeps it
+    /// [blank](Extras::blank).
     pub const fn display_control(&self) -> Option<DisplayControl> {
-        self.display
+        if self.extras.blank.is_some() { Some(DisplayControl::OFF) } else { self.display }
     }
 
-    /// The line mode.
+    /// The line mode; two also where the [layout](Self::layout) has more.
     pub const fn lines(&self) -> Lines {
-        self.lines
+        if self.layout.lines() > 1 { Lines::Two } else { Lines::One }
+    }
+
+    /// The lines of DDRAM.
+    pub const fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    /// Its dialect.
+    pub const fn dialect(&self) -> Option<&'static Dialect> {
+        self.dialect
+    }
+
+    /// The settings that its dialect adds.
+    pub const fn extras(&self) -> &Extras {
+        &self.extras
     }
 
     /// The font in effect: always 5x8 with two lines.
     pub const fn font(&self) -> Font {
-        match self.lines {
-            Lines::One => self.font,
-            Lines::Two => Font::Dots5x8,
+        match (self.lines, self.dialect) {
+            (_, Some(dialect)) if !dialect.has_tall_font() => Font::Dots5x8,
+            (Lines::One, _) => self.font,
+            (Lines::Two, _) => Font::Dots5x8,
         }
     }
 
     /// How many cells the picture has moved left, modulo the length of a line.
     pub const fn shift(&self) -> u8 {
-        self.shift % self.lines.length()
+        (self.shift % self.layout.length() as u16) as u8
     }
 
     /// A cell of DDRAM.
     pub fn ddram(&self, address: DdramAddress) -> Option<u8> {
-        self.ddram.get(address.index(self.lines))
+        self.ddram.get(self.layout.index(address))
     }
 
     /// A byte of CGRAM, with the three bits that no dot shows.
@@ -216,12 +288,29 @@ impl Controller {
     /// [`Self::shown_address`] on a panel with these [lines](crate::Geometry::lines). On a panel of
     /// one line, `40-4F` are its last cells and not a second line.
     pub fn shown_address_on(&self, panel: Lines, cell: DdramAddress) -> Option<DdramAddress> {
-        if (self.lines, panel) == (Lines::One, Lines::Two) && cell.0 >= 0x40 {
+        if (self.lines(), panel) == (Lines::One, Lines::Two) && cell.0 >= 0x40 {
             return None;
         }
-        let (index, length) = (cell.index(self.lines), self.lines.length());
-        let line_start = index / length * length;
-        Some(DdramAddress::from_index(line_start + (index + self.shift) % length, self.lines))
+        let (index, length) = (self.layout.index(cell), self.layout.length());
+        Some(self.shifted(index / length, index % length))
+    }
+
+    fn shifted(&self, line: u8, column: u8) -> DdramAddress {
+        let length = self.layout.length();
+        self.layout.address(line * length + (column + self.shift()) % length)
+    }
+
+    /// The address that a cell of a panel shows, also where the controller has a line for each row.
+    /// `None` for a cell that is not driven, or is off the glass.
+    pub fn shown_address_at(&self, panel: Geometry, column: u8, row: u8) -> Option<DdramAddress> {
+        let cell = panel.cell(column, row)?.address;
+        let has_own_lines =
+            self.dialect.is_some_and(|dialect| dialect.has_line_for_each_row(panel));
+        match has_own_lines || self.layout.lines() > 2 {
+            true => (row < self.layout.lines() && column < self.layout.length())
+                .then(|| self.shifted(row, column)),
+            false => self.shown_address_on(panel.lines(), cell),
+        }
     }
 
     /// The code at a [`Cell`](crate::Cell) of the glass, whether or not the display is on. A cell

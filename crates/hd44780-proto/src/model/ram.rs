@@ -9,7 +9,7 @@ impl<const N: usize> Ram<N> {
     pub const UNKNOWN: Self = Self { bytes: [0; N], known: 0 };
 
     pub const fn filled(byte: u8) -> Self {
-        Self { bytes: [byte; N], known: (1 << N) - 1 }
+        Self { bytes: [byte; N], known: u128::MAX >> (128 - N) }
     }
 
     pub fn get(&self, index: u8) -> Option<u8> {

@@ -1,4 +1,4 @@
-use crate::{Instruction, Register, Transfer};
+use crate::{Instruction, Register, Transfer, dialect::Word};
 use core::{fmt, str::FromStr};
 use nom::{
     Parser,
@@ -76,6 +76,29 @@ impl<'a> Words<'a> {
         self.rest.trim().is_empty()
     }
 
+    /// The fields of an extended instruction, in any order. Those that are left out are zero.
+    fn fields(&mut self, word: &Word) -> Result<Transfer, NotationError> {
+        let (mut transfer, mut given) = (word.opcode, 0);
+        while !self.at_end() {
+            let field = |text: &str| {
+                let (name, value) = text.split_once('=').unwrap_or(("", text));
+                let &(_, mask) =
+                    word.fields.iter().find(|field| field.0.eq_ignore_ascii_case(name))?;
+                let fits =
+                    |&value: &u8| value <= mask >> mask.trailing_zeros() && given & mask == 0;
+                Some((mask, number(value).filter(fits)? << mask.trailing_zeros()))
+            };
+            let (mask, bits) = self
+                .take(field)
+                .ok_or_else(|| self.error("one of its fields, once, with a value that fits"))?;
+            (transfer.byte, given) = (transfer.byte | bits, given | mask);
+        }
+        match word.fields {
+            [("", _)] if given == 0 => Err(self.error("a number")),
+            _ => Ok(transfer),
+        }
+    }
+
     fn transfer(&mut self) -> Result<Transfer, NotationError> {
         const KEYWORDS: [&str; 14] = [
             "nop", "clear", "home", "entry", "display", "move", "shift", "function", "cgram",
@@ -83,6 +106,9 @@ impl<'a> Words<'a> {
         ];
         const BYTE: &str = "a byte from 0x00 to 0xFF";
         const SIDE: &str = "left or right";
+        if let Some(word) = self.take(Word::named) {
+            return self.fields(word);
+        }
         let keyword = self.one_of(&KEYWORDS).ok_or_else(|| self.error("an instruction"))?;
         Ok(Transfer::instruction(match KEYWORDS[usize::from(keyword)] {
             "nop" => 0x00,

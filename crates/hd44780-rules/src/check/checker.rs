@@ -1,13 +1,13 @@
 //! Hands each event to the rules, and gathers their report.
 
 use super::{
-    Bench, Report, Rule, Severity, causes,
+    Bench, Path, Report, Rule, Severity, causes,
     context::Context,
     fault::{Fault, Limit, Measure},
     ledger::Ledger,
     rules::{
         backlight::Backlight, charset::Charset, flicker::Flicker, glyphs::Glyphs, intent::Intent,
-        link::Link, placement::Placement, reads, startup::Startup, timing::Timing,
+        link::Link, placement::Placement, reads, startup::Startup, supply::Supply, timing::Timing,
     },
     wording,
 };
@@ -22,6 +22,7 @@ struct Content {
     glyphs: Glyphs,
     charset: Charset,
     flicker: Flicker,
+    supply: Supply,
 }
 
 /// Applies the rules to a module's events.
@@ -56,7 +57,7 @@ impl Checker {
             rom: Rom::A00,
             resolution: Some(Time(0)),
             waveform: true,
-            backpack: None,
+            path: if module.is_serial() { Path::NativeI2c(0) } else { Path::Direct },
             unanswered: false,
         };
         let oscillator = profile.oscillator;
@@ -83,6 +84,7 @@ impl Checker {
             glyphs: Glyphs::default(),
             charset: Charset::default(),
             flicker: Flicker::default(),
+            supply: Supply::default(),
         };
         Self {
             contents: ControllerId::ALL.map(content),
@@ -111,6 +113,9 @@ impl Checker {
                 self.backlight.strobe(strobe.time, ledger);
                 self.intents.iter_mut().for_each(|intents| intents[index].strobe(strobe, ledger));
                 self.startups[index].strobe(strobe, timing, context, ledger);
+                if module.has_resynchronised(strobe.controller) {
+                    self.startups[index].end_zeros(ledger);
+                }
             }
             Event::Hold(hold) => timing.hold(hold, context, ledger),
             Event::Executed(executed) => self.executed(executed, module),
@@ -131,7 +136,7 @@ impl Checker {
     fn executed(&mut self, executed: &Executed, module: &Module) {
         let Self { context, ledger, .. } = self;
         let index = executed.controller.index();
-        self.timing.executed(executed);
+        self.timing.executed(executed, context);
         let instruction = executed.instruction();
         if executed.undefined != 0 {
             let is_data =
@@ -139,11 +144,12 @@ impl Checker {
             let fault = Fault::UndefinedWrite { lines: executed.undefined, is_data };
             return ledger.add(fault, Severity::Error, executed.time);
         }
-        self.startups[index].executed(executed, ledger);
+        self.startups[index].executed(executed, context, ledger);
         if executed.torn || instruction == Instruction::ReadStatus {
             return;
         }
         let (content, controller) = (&mut self.contents[index], &module.controllers()[index]);
+        content.supply.executed(executed, controller);
         content.placement.executed(instruction, executed, controller, ledger);
         content.glyphs.executed(instruction, executed, controller, ledger);
         content.charset.executed(instruction, executed, context.bench.rom, ledger);
@@ -196,7 +202,8 @@ impl Checker {
         for (id, controller) in ControllerId::ALL.into_iter().zip(module.controllers()) {
             let (index, ledger) = (id.index(), &mut ledger);
             startups[index].end_wake(&mut timing, &context, ledger);
-            startups[index].finish(ledger);
+            startups[index].finish(&context, ledger);
+            contents[index].supply.finish(controller, &context, ledger);
             contents[index].placement.finish(ledger);
             contents[index].glyphs.finish(controller, module.has_started_up(id), ledger);
             contents[index].charset.end_string(context.bench.rom, ledger);

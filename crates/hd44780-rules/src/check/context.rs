@@ -1,7 +1,20 @@
 //! What the rules need to know beside the events.
 
-use hd44780_proto::{Expander, Geometry, Hertz, Profile, Time, Width};
+use hd44780_proto::{Expander, Geometry, Hertz, Profile, Time, Width, dialect::Dialect};
 use hd44780_text::Rom;
+
+/// What lies between the recorded signals and the controller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Path {
+    /// Nothing: they are the module's lines.
+    Direct,
+    /// An I2C expander at this address.
+    Backpack(Expander, u8),
+    /// A port behind SPI.
+    Spi,
+    /// Its own I2C interface at this address.
+    NativeI2c(u8),
+}
 
 /// The module, and how its traffic was recorded.
 #[derive(Clone, Debug)]
@@ -16,8 +29,8 @@ pub struct Bench {
     pub resolution: Option<Time>,
     /// The times come from edges, not from a log of bytes.
     pub waveform: bool,
-    /// The backpack's chip and address.
-    pub backpack: Option<(Expander, u8)>,
+    /// How the signals reach it.
+    pub path: Path,
     /// The backpack never acknowledges.
     pub unanswered: bool,
 }
@@ -35,6 +48,12 @@ impl Context {
     /// For a module whose oscillator is `typical`, and no less than `slowest`.
     pub fn new(bench: Bench, width: Width, typical: Hertz, slowest: Hertz) -> Self {
         let profile = bench.profile;
+        // The sheets of the dialects give no range for the oscillator.
+        let (typical, slowest) = if profile.dialect.is_some() {
+            (profile.oscillator, profile.oscillator)
+        } else {
+            (typical, slowest)
+        };
         Self {
             bench,
             typical: chip_makers(profile).at(typical),
@@ -44,12 +63,34 @@ impl Context {
     }
 
     pub fn expander(&self) -> Option<Expander> {
-        self.bench.backpack.map(|backpack| backpack.0)
+        if let Path::Backpack(chip, _) = self.bench.path { Some(chip) } else { None }
     }
 
-    /// The fastest clock that the expander is rated for.
+    /// Whether the module's lines are not seen, but follow from bytes.
+    pub fn is_behind_port(&self) -> bool {
+        self.bench.path != Path::Direct
+    }
+
+    pub fn dialect(&self) -> Option<&'static Dialect> {
+        self.bench.profile.dialect
+    }
+
+    /// What answers on the I2C bus, in a word, and its address.
+    pub fn i2c_device(&self) -> (&'static str, u8) {
+        match self.bench.path {
+            Path::NativeI2c(address) => ("controller", address),
+            Path::Backpack(_, address) => ("backpack", address),
+            _ => ("backpack", 0),
+        }
+    }
+
+    /// The fastest clock that the device is rated for.
     pub fn i2c_rating(&self) -> Hertz {
-        Hertz::from_khz(if self.expander() == Some(Expander::Pcf8574) { 100 } else { 1_700 })
+        Hertz::from_khz(match self.bench.path {
+            Path::Backpack(Expander::Pcf8574, _) => 100,
+            Path::NativeI2c(_) => 400,
+            _ => 1_700,
+        })
     }
 }
 

@@ -56,6 +56,10 @@ pub(super) enum Slip {
 pub(super) enum Fault {
     TooShort(Measure),
     Unresolved(Measure),
+    /// Shorter than a limit that no datasheet of this controller gives.
+    Unsourced(Measure),
+    /// A read of a controller's own I2C interface that does not offer any.
+    NativeRead,
     /// A write this long after the busy flag read as set.
     IgnoredBusy(Time),
     Untimed,
@@ -91,6 +95,8 @@ pub(super) enum ContentFault {
     RowOffset(u8),
     RowOrder,
     LineMode,
+    /// The same on a controller that needs a line for each of three or four rows.
+    FewRows,
     Offscreen(u8),
     TextInCgram(u8),
     /// Text straight after this CGRAM address.
@@ -117,6 +123,10 @@ pub(super) enum ContentFault {
     BlockedRead,
     NeverOn,
     EndsOff,
+    FollowerOff,
+    BoosterOff,
+    OledOff,
+    Graphics,
 }
 
 impl From<ContentFault> for Fault {
@@ -127,7 +137,8 @@ impl From<ContentFault> for Fault {
 
 impl Fault {
     pub fn measure(&self) -> Option<Measure> {
-        if let Self::TooShort(measure) | Self::Unresolved(measure) = self {
+        if let Self::TooShort(measure) | Self::Unresolved(measure) | Self::Unsourced(measure) = self
+        {
             Some(*measure)
         } else {
             None
@@ -150,7 +161,7 @@ impl Fault {
     /// Orders alike faults. Where it is equal, the first stands for all.
     pub fn badness(&self) -> i64 {
         match *self {
-            Self::TooShort(measure) | Self::Unresolved(measure) => {
+            Self::TooShort(measure) | Self::Unresolved(measure) | Self::Unsourced(measure) => {
                 (measure.required - measure.measured).0
             }
             Self::TooFast(time)

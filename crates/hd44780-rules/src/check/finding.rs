@@ -85,6 +85,8 @@ rules! {
     Rom "rom" "text that reads right in another character set."
     Undefined "undefined" "a simulator's `x` or `U` on a line that the module takes."
     TimeUnit "time-unit" "times whose unit is a guess."
+    Supply "supply" "a booster, a follower or an OLED's supply that is left off."
+    Controller "controller" "what is not known of this controller, or what the model leaves out."
 }
 
 impl fmt::Display for Rule {

@@ -13,5 +13,5 @@ mod rules;
 mod wording;
 
 pub use checker::Checker;
-pub use context::Bench;
+pub use context::{Bench, Path};
 pub use finding::{Finding, Margin, Report, Rule, Severity};

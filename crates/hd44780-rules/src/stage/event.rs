@@ -2,7 +2,10 @@ use super::{
     I2cEvent,
     strobe::{ADDRESS, line_names},
 };
-use hd44780_proto::{ControllerId, Instruction, Location, Time, Transfer};
+use hd44780_proto::{
+    ControllerId, Instruction, Location, Time, Transfer,
+    dialect::{Word, WordKind},
+};
 
 /// Something that happened at the module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +100,26 @@ pub struct Strobe {
     pub(crate) undefined: u16,
 }
 
+impl Strobe {
+    /// A whole byte that has come over a controller's own serial interface, which has no E.
+    #[doc(hidden)]
+    pub fn serial(time: Time, levels: Transfer) -> Self {
+        let (pulse, cycle, address_setup, data_setup) = Default::default();
+        let (controller, readback) = (ControllerId::First, Readback::Seen);
+        Self {
+            time,
+            controller,
+            levels,
+            readback,
+            pulse,
+            cycle,
+            address_setup,
+            data_setup,
+            undefined: 0,
+        }
+    }
+}
+
 /// How long lines stayed after a fall of E.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -129,6 +152,8 @@ pub struct Executed {
     pub torn: bool,
     /// The address counter before it.
     pub location: Option<Location>,
+    /// What it is in the controller's dialect, if an HD44780 has no such instruction.
+    pub extended: Option<&'static Word>,
     /// What RAM held there.
     pub(crate) held: Option<u8>,
     pub(crate) prefetched: bool,
@@ -149,9 +174,26 @@ impl Executed {
     }
 
     /// What the controller took it for. D0 to D3 have pull-ups, so where they are not wired a lone
-    /// nibble ends in ones (HD44780U datasheet, page 51).
+    /// nibble ends in ones (HD44780U datasheet, page 51). An [extended](Self::extended) one that does
+    /// nothing of what an HD44780's do is `Nop`.
     pub fn instruction(&self) -> Instruction {
+        if self.is_foreign() { Instruction::Nop } else { self.taken().decode() }
+    }
+
+    pub(crate) fn taken(&self) -> Transfer {
         let unwired = if self.lone_nibble { 0x0F } else { 0 };
-        Transfer { byte: self.transfer.byte | unwired, ..self.transfer }.decode()
+        Transfer { byte: self.transfer.byte | unwired, ..self.transfer }
+    }
+
+    /// Whether it is extended, and no Function Set.
+    #[doc(hidden)]
+    pub fn is_foreign(&self) -> bool {
+        self.extended.is_some_and(|word| word.kind() != WordKind::Function)
+    }
+
+    /// What the host has sent, as [`Self::instruction`] but with no pull-ups.
+    #[doc(hidden)]
+    pub fn sent(&self) -> Instruction {
+        if self.is_foreign() { Instruction::Nop } else { self.transfer.decode() }
     }
 }

@@ -1,8 +1,10 @@
 //! The stages between edges and the glass. Each is a state machine that can be used alone.
 //!
 //! ```text
-//! Change ─ GlitchFilter ─┬──────────────────────────────────┬─ StrobeDecoder ─ Module
-//!                        └─ I2cDecoder ─ ExpanderDecoder ───┘
+//! Change ─ GlitchFilter ─┬─────────────────────────────────┬─ StrobeDecoder ─┬─ Module
+//!                        ├─ SpiDecoder ────────────────────┤                 │
+//!                        └─ I2cDecoder ─┬─ ExpanderDecoder ┘                 │
+//!                                       └─ NativeDecoder ────────────────────┘
 //! ```
 
 mod event;
@@ -10,6 +12,9 @@ mod expander;
 mod glitch;
 mod i2c;
 mod module;
+mod native;
+mod rgb;
+mod spi;
 pub(crate) mod strobe;
 
 pub use event::{Event, Executed, Hold, Readback, Strobe};
@@ -17,4 +22,8 @@ pub use expander::{ExpanderDecoder, Port};
 pub use glitch::GlitchFilter;
 pub use i2c::{Device, I2cDecoder, I2cEvent, I2cKind};
 pub use module::Module;
+pub use native::NativeDecoder;
+#[doc(hidden)]
+pub use rgb::RgbDecoder;
+pub use spi::{SpiDecoder, SpiLines};
 pub use strobe::StrobeDecoder;

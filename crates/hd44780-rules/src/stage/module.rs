@@ -1,7 +1,8 @@
 use super::{Event, Executed, Readback, Strobe, strobe::DATA_SHIFT};
 use crate::Start;
 use hd44780_proto::{
-    Access, ControllerId, DisplayControl, Instruction, Lines, Location, Register, Time, Width,
+    Access, ControllerId, Instruction, Lines, Location, Profile, Register, Time, Transfer, Width,
+    dialect::{Word, WordKind},
     model::{Controller, Interface},
 };
 
@@ -36,7 +37,7 @@ fn is_in_doubt(executed: &Executed) -> bool {
 
 /// After an instruction that may have been any.
 fn forget(controller: &mut Controller) {
-    *controller = Controller::unknown(controller.lines());
+    *controller = Controller::unknown(controller.lines()).with_dialect(controller.dialect());
 }
 
 /// A module's controllers and backlight, as events leave them.
@@ -50,6 +51,10 @@ pub struct Module {
     progress: [Progress; 2],
     started_up: [bool; 2],
     backlight: Option<bool>,
+    /// Every strobe is a whole byte, whatever DL says.
+    is_serial: bool,
+    /// How many zero nibbles in a row bring the interface into step, and how many each has had.
+    zeros: (u8, [u8; 2]),
 }
 
 impl Module {
@@ -64,24 +69,76 @@ impl Module {
             progress: [Progress::Nothing; 2],
             started_up: [false; 2],
             backlight: None,
+            is_serial: false,
+            zeros: (0, [0; 2]),
         }
+    }
+
+    /// The same module with this kind of controller.
+    #[must_use]
+    pub fn with_controller(mut self, profile: &Profile) -> Self {
+        self.controllers =
+            self.controllers.map(|controller| controller.with_dialect(profile.dialect));
+        self.zeros.0 = if profile.dialect.is_some() && self.wiring == Width::Four {
+            profile.leading_zeros
+        } else {
+            0
+        };
+        self
+    }
+
+    /// A module that gets whole bytes, as from a [`NativeDecoder`](super::NativeDecoder).
+    pub fn serial(lines: Lines) -> Self {
+        Self { is_serial: true, ..Self::new(Width::Eight, lines, Start::EightBit) }
+    }
+
+    /// The same module as power-on has left it, at a time that is not known.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn untouched(mut self) -> Self {
+        let dialect = self.controllers[0].dialect();
+        self.controllers.fill(Controller::power_on().with_dialect(dialect));
+        self
+    }
+
+    /// Whether it gets whole bytes.
+    pub fn is_serial(&self) -> bool {
+        self.is_serial
+    }
+
+    /// Whether the last strobe was the last of the zeros that bring an interface into step.
+    pub(crate) fn has_resynchronised(&self, controller: ControllerId) -> bool {
+        self.zeros.0 > 0 && self.zeros.1[controller.index()] == self.zeros.0
     }
 
     /// Takes an event. A strobe that completes a byte gives that byte, which has then been executed.
     #[inline]
     pub fn apply(&mut self, event: &Event) -> Option<Executed> {
         match *event {
+            Event::Strobe(strobe) if self.zeros.0 > 0 => return self.strobe_counting_zeros(strobe),
             Event::Strobe(strobe) => return self.strobe(strobe),
             Event::Backlight { on, .. } => self.backlight = Some(on),
             Event::PowerOn(_) => {
                 self.interfaces = [Interface::new(Width::Eight); 2];
-                self.controllers.fill(Controller::power_on());
+                let dialect = self.controllers[0].dialect();
+                self.controllers.fill(Controller::power_on().with_dialect(dialect));
                 self.started_up = [true; 2];
             }
             Event::Undefined { .. } => self.controllers.iter_mut().for_each(forget),
             _ => {}
         }
         None
+    }
+
+    fn strobe_counting_zeros(&mut self, strobe: Strobe) -> Option<Executed> {
+        let (index, executed) = (strobe.controller.index(), self.strobe(strobe));
+        let count = &mut self.zeros.1[index];
+        *count =
+            if strobe.levels == Transfer::instruction(0) { count.saturating_add(1) } else { 0 };
+        if self.has_resynchronised(strobe.controller) {
+            self.interfaces[index] = Interface::new(Width::Eight);
+        }
+        executed
     }
 
     fn strobe(&mut self, strobe: Strobe) -> Option<Executed> {
@@ -112,6 +169,7 @@ impl Module {
             lone_nibble,
             torn: framed.torn,
             location: controller.location(),
+            extended: None,
             held: controller.pointed(),
             prefetched: controller.is_prefetched(),
             undefined: first
@@ -128,7 +186,12 @@ impl Module {
         if framed.transfer.access == Access::Read && executed.known == 0xFF && !framed.torn {
             controller.learn(framed.transfer);
         }
-        controller.execute(executed.instruction());
+        let word = controller.take(executed.taken());
+        // Of a lone nibble, only what the host has sent is worth a word.
+        executed.extended = word.filter(|word| !lone_nibble || word.kind() != WordKind::Function);
+        if self.is_serial || word.map(Word::kind) == Some(WordKind::Parameter) {
+            *interface = Interface::new(width);
+        }
         self.follow_start_up(&executed);
         Some(executed)
     }
@@ -138,7 +201,7 @@ impl Module {
     fn follow_start_up(&mut self, executed: &Executed) {
         let index = executed.controller.index();
         let progress = &mut self.progress[index];
-        let starts = match executed.transfer.decode() {
+        let starts = match executed.sent() {
             _ if executed.torn || executed.lone_nibble => false,
             Instruction::FunctionSet(_) => {
                 std::mem::replace(progress, Progress::FunctionSet) == Progress::Nothing
@@ -151,8 +214,8 @@ impl Module {
             _ => false,
         };
         self.started_up[index] |= starts;
-        if starts && self.controllers[index].display_control().is_none() {
-            self.controllers[index].execute(Instruction::DisplayControl(DisplayControl::OFF));
+        if starts {
+            self.controllers[index].assume_reset();
         }
     }
 

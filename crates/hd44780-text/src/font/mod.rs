@@ -28,7 +28,8 @@ pub(crate) fn draw(character: char) -> Option<[u8; 8]> {
 }
 
 fn borrow(character: char) -> Option<[u8; 8]> {
-    let from = |rom: &Rom| rom.dots(rom.encode_exactly(character)?).map(|rows| resized(&rows));
+    let from =
+        |rom: &Rom| rom.hitachis_dots(rom.encode_exactly(character)?).map(|rows| resized(&rows));
     from(Rom::A00).or_else(|| {
         let mut rows: [u8; 8] = from(Rom::A02)?;
         if rows[0] == 0 {

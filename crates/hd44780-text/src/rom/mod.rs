@@ -2,6 +2,10 @@
 
 mod dots_a00;
 mod dots_a02;
+mod dots_cyrillic;
+mod dots_european;
+mod dots_st7032;
+mod tables;
 
 use crate::{dots::Dots, font, unicode};
 use core::fmt;
@@ -12,6 +16,11 @@ const FIRST_CODE: u8 = 0x10;
 enum Mask {
     A00,
     A02,
+    Cyrillic,
+    European,
+    St7032,
+    Us2066A,
+    Letters,
     Custom,
 }
 
@@ -22,41 +31,32 @@ pub struct Rom {
     mask: Mask,
 }
 
-// Hitachi gives pictures, not names. The tall g, j, p, q and y of A00 and its x-bar are listed as
-// the plain letters, and 0xDF as the degree sign that nearly all firmware uses it for.
-static A00: Rom = Rom::built_in(
-    Mask::A00,
-    concat!(
-        "                ",
-        " !\"#$%&'()*+,-./0123456789:;<=>?",
-        "@ABCDEFGHIJKLMNOPQRSTUVWXYZ[¥]^_",
-        "`abcdefghijklmnopqrstuvwxyz{|}→←",
-        "                                ",
-        " ｡｢｣､･ｦｧｨｩｪｫｬｭｮｯｰｱｲｳｴｵｶｷｸｹｺｻｼｽｾｿ",
-        "ﾀﾁﾂﾃﾄﾅﾆﾇﾈﾉﾊﾋﾌﾍﾎﾏﾐﾑﾒﾓﾔﾕﾖﾗﾘﾙﾚﾛﾜﾝﾞ°",
-        "αäβεμσρg√⁻jˣ¢£ñöpqθ∞ΩüΣπxy千万円÷ █",
-    ),
-);
-
-static A02: Rom = Rom::built_in(
-    Mask::A02,
-    concat!(
-        "▶◀“”⏫⏬●↲↑↓→←≤≥▲▼",
-        " !\"#$%&'()*+,-./0123456789:;<=>?",
-        "@ABCDEFGHIJKLMNOPQRSTUVWXYZ[\\]^_",
-        "`abcdefghijklmnopqrstuvwxyz{|}~⌂",
-        "БДЖЗИЙЛПУЦЧШЩЪЫЭα♪ΓπΣσ♬τ🔔ΘΩδ∞♥ε∩",
-        "⏸¡¢£¤¥¦§ƒ©ª«ЮЯ®‘°±²³₧µ¶·ω¹º»¼½¾¿",
-        "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÐÑÒÓÔÕÖ×ØÙÚÛÜÝÞß",
-        "àáâãäåæçèéêëìíîïðñòóôõö÷øùúûüýþÿ",
-    ),
-);
-
 impl Rom {
     /// ASCII, katakana and some symbols: nearly every module sold, the ST7066U-0A included.
-    pub const A00: &'static Self = &A00;
+    pub const A00: &'static Self = &tables::A00;
     /// ASCII, Latin-1, and some Cyrillic and Greek.
-    pub const A02: &'static Self = &A02;
+    pub const A02: &'static Self = &tables::A02;
+    /// English and Russian: the SPLC780D-02, and font table 2 of a WS0010.
+    pub const CYRILLIC: &'static Self = &tables::CYRILLIC;
+    /// Western European and Greek: the SPLC780D-03, and by one driver the ST7066U-0B.
+    pub const EUROPEAN: &'static Self = &tables::EUROPEAN;
+    /// The ST7032-0D and the ST7036: katakana, and Western European letters.
+    pub const ST7032: &'static Self = &tables::ST7032;
+    /// ROM A of a US2066, as far as it holds ASCII and the letters that displace some of that. Its
+    /// dots are those of other ROMs.
+    pub const US2066_A: &'static Self = &tables::US2066_A;
+    /// The letters, digits and punctuation that all ROMs share, for one whose table is not known.
+    pub const LETTERS: &'static Self = &tables::LETTERS;
+    /// Every built-in ROM.
+    pub const ALL: &'static [&'static Self] = &[
+        Self::A00,
+        Self::A02,
+        Self::CYRILLIC,
+        Self::EUROPEAN,
+        Self::ST7032,
+        Self::US2066_A,
+        Self::LETTERS,
+    ];
 
     /// A ROM of your own, from the character of each code from `0x10` up. Use a space for a code
     /// that is blank or has no character. `None` if one is neither in the Basic Multilingual Plane
@@ -91,21 +91,32 @@ impl Rom {
         Self { mask, ..Self::new(&characters).unwrap() }
     }
 
-    /// `a00` or `a02`, in any case.
+    /// The built-in ROM with this name, in any case.
     pub fn named(name: &str) -> Option<&'static Self> {
-        [Self::A00, Self::A02].into_iter().find(|rom| rom.name().eq_ignore_ascii_case(name))
+        Self::ALL.iter().copied().find(|rom| rom.name().eq_ignore_ascii_case(name))
     }
 
-    /// `a00`, `a02` or `custom`.
+    /// The ROM that a controller's dialect implies, and else A00. A firmware that names its ROM
+    /// itself holds only that one.
+    pub fn of(profile: &hd44780_proto::Profile) -> &'static Self {
+        profile.rom().and_then(Self::named).unwrap_or(Self::A00)
+    }
+
+    /// Such as `a00`, `cyrillic` or `custom`.
     pub const fn name(&self) -> &'static str {
         match self.mask {
             Mask::A00 => "a00",
             Mask::A02 => "a02",
+            Mask::Cyrillic => "cyrillic",
+            Mask::European => "european",
+            Mask::St7032 => "st7032",
+            Mask::Us2066A => "us2066-a",
+            Mask::Letters => "letters",
             Mask::Custom => "custom",
         }
     }
 
-    /// The character of a code: a space if it is blank, and `None` for CGRAM.
+    /// The character of a code: a space if it is blank, `U+FFFD` if it has no name, and `None` for CGRAM.
     pub fn decode(&self, code: u8) -> Option<char> {
         let index = code.checked_sub(FIRST_CODE)?;
         self.characters.get(usize::from(index)).copied().map(unicode::widen)
@@ -122,19 +133,37 @@ impl Rom {
         {
             return Some(code);
         }
-        let narrow = unicode::narrow(character)?;
+        let narrow =
+            unicode::narrow(character).filter(|_| character != char::REPLACEMENT_CHARACTER)?;
         let index = self.characters.iter().position(|&known| known == narrow)?;
         Some(index as u8 + FIRST_CODE)
     }
 
-    /// The ten dot rows of a code from the top, with bit 4 on the left. `None` for CGRAM and for a
-    /// ROM of your own.
+    /// The ten dot rows of a code from the top, with bit 4 on the left. `None` for CGRAM, for a
+    /// ROM of your own, and where they are not known.
     pub fn dots(&self, code: u8) -> Option<[u8; 10]> {
         let index = usize::from(code.checked_sub(FIRST_CODE)?);
         match self.mask {
-            Mask::A00 => dots_a00::DOTS.get(index).map(Dots::rows),
-            Mask::A02 => dots_a02::DOTS.get(index).map(Dots::rows),
+            Mask::A00 | Mask::A02 => self.hitachis_dots(code),
+            Mask::Cyrillic => dots_cyrillic::DOTS.get(index).map(Dots::rows),
+            Mask::European => dots_european::dots(code),
+            Mask::St7032 => dots_st7032::DOTS.get(usize::from(code)).map(Dots::rows),
+            Mask::Us2066A | Mask::Letters => {
+                let character = self.decode(code)?;
+                [Self::EUROPEAN, Self::A02]
+                    .into_iter()
+                    .find_map(|rom| rom.dots(rom.encode_exactly(character)?))
+            }
             Mask::Custom => None,
+        }
+    }
+
+    /// Those of A02, or else of A00. The font needs no others, so a firmware holds none.
+    pub(crate) fn hitachis_dots(&self, code: u8) -> Option<[u8; 10]> {
+        let index = usize::from(code.checked_sub(FIRST_CODE)?);
+        match self.mask {
+            Mask::A02 => dots_a02::DOTS.get(index).map(Dots::rows),
+            _ => dots_a00::DOTS.get(index).map(Dots::rows),
         }
     }
 

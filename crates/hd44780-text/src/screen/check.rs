@@ -21,7 +21,8 @@ pub enum Health {
 
 pub(super) enum Probe {
     Send(Instruction),
-    /// The bits in `mask` of a read must equal `value`.
+    /// The bits in `mask` of a read must equal `value`, or for the status the address counter
+    /// that the sink expects.
     Expect {
         register: Register,
         mask: u8,
@@ -64,7 +65,8 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         let places =
             (0..DdramAddress::CELLS).filter_map(move |place| Some((place, order.index(place)?)));
         let cells = places.flat_map(move |(place, index)| {
-            let jump = (at.replace(place + 1) != Some(place)).then(|| goto(place));
+            let address = self.address(place).get();
+            let jump = (at.replace(address + 1) != Some(address)).then(|| goto(place));
             jump.into_iter().chain([data(0xFF, self.shown[index])])
         });
 

@@ -3,7 +3,7 @@
 
 use super::{Sink, bisync};
 use crate::screen::{Health, Screen, Trust, check::Probe, plan::Plan};
-use hd44780_proto::{Budget, Nanos, Paint};
+use hd44780_proto::{Budget, DdramAddress, Nanos, Paint, Register};
 
 /// Returns how long the module needs if the budget ran out first.
 #[bisync]
@@ -32,6 +32,13 @@ pub async fn flush<S: Sink + ?Sized, const CELLS: usize, const GLYPHS: usize>(
             {
                 screen.pause(sink.revision());
                 return Ok(Some(wait));
+            }
+            // A controller with longer lines does not run on into the next one where the plan does.
+            if let Some((planned, actual)) = plan.address().zip(sink.address(controller))
+                && planned != actual
+                && !matches!(instruction, Paint::Cell(_))
+            {
+                sink.paint(controller, Paint::Cell(planned)).await?;
             }
             sink.paint(controller, instruction).await?;
             plan.record(instruction);
@@ -62,6 +69,9 @@ pub async fn check<S: Sink + ?Sized, const CELLS: usize, const GLYPHS: usize>(
             match probe {
                 Probe::Send(instruction) => sink.send(controller, instruction).await?,
                 Probe::Expect { register, mask, value } => {
+                    let counter =
+                        sink.address(controller).filter(|_| register == Register::Instruction);
+                    let value = counter.map_or(value, DdramAddress::get);
                     let byte = sink.read(controller, register).await?;
                     if byte.map(|byte| byte & mask) != Some(value) {
                         return Ok(Health::Damaged);

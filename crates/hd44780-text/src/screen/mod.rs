@@ -232,7 +232,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
 
     /// The address of a controller's `place`th cell in counter order.
     fn address(&self, place: u8) -> DdramAddress {
-        DdramAddress::from_index(place, self.geometry.lines())
+        self.geometry.layout().address(place)
     }
 }
 

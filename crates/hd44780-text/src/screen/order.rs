@@ -15,7 +15,7 @@ impl Order {
                 if let Some(cell) = geometry.cell(column, row)
                     && cell.controller == controller
                     && let Some(index) =
-                        order.0.get_mut(usize::from(cell.address.index(geometry.lines())))
+                        order.0.get_mut(usize::from(geometry.layout().index(cell.address)))
                 {
                     *index = row * geometry.columns() + column;
                 }

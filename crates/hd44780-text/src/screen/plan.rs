@@ -53,12 +53,12 @@ impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
         at: Option<DdramAddress>,
         costs: Costs,
     ) -> Self {
-        let lines = screen.geometry.lines();
+        let layout = screen.geometry.layout();
         let mut plan = Self {
             controller,
             costs,
             phase: Phase::Setup,
-            counter: at.map_or(Counter::Unknown, |address| Counter::Place(address.index(lines))),
+            counter: at.map_or(Counter::Unknown, |address| Counter::Place(layout.index(address))),
             route: None,
             loading: None,
             order: Order::new(screen.geometry, controller),
@@ -105,6 +105,15 @@ impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
         }
     }
 
+    /// The cell that the address counter is taken to point at.
+    pub fn address(&self) -> Option<DdramAddress> {
+        if let Counter::Place(place) = self.counter {
+            Some(self.screen.address(place))
+        } else {
+            None
+        }
+    }
+
     /// Notes the effect of the instruction that [`Self::next`] gave.
     pub fn record(&mut self, instruction: Paint) {
         let Screen { shown, records, font, geometry, .. } = self.screen;
@@ -117,7 +126,7 @@ impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
             (Paint::Control(control), _) => record.control = Some(control),
             (Paint::GlyphRow(address), _) => self.counter = Counter::Cgram(address.get()),
             (Paint::Cell(address), _) => {
-                self.counter = Counter::Place(address.index(geometry.lines()));
+                self.counter = Counter::Place(geometry.layout().index(address));
             }
             (Paint::Data(code), Counter::Place(place)) => {
                 if let Some(index) = self.order.index(place) {
@@ -204,7 +213,7 @@ impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
         let cell = self.screen.geometry.cell(column, row)?;
         let visible = self.screen.control.cursor || self.screen.control.blink;
         (visible && cell.controller == self.controller)
-            .then(|| cell.address.index(self.screen.geometry.lines()))
+            .then(|| self.screen.geometry.layout().index(cell.address))
     }
 
     fn control(&self) -> Option<Paint> {

@@ -190,11 +190,14 @@ impl Decoder {
 
     /// Takes a later reading, and returns whether the events differ from those that were given.
     fn revise(&mut self, (detected, is_final): Revision) -> bool {
-        let is_other = detected.detection.reading != self.detection.reading;
+        let options = super::completed(&self.stated, &detected.detection);
+        let is_other =
+            detected.detection.reading != self.detection.reading || options.rom != self.options.rom;
         let is_judged_otherwise =
             is_final && (detected.info.timing != self.info.timing || detected.power != self.power);
         if let Some(search) = self.search.as_ref().filter(|_| is_other || is_judged_otherwise) {
             (self.batch, self.routed) = (search.window().clone(), 0);
+            self.options = options;
             self.stages = super::Stages::new(&detected, &self.options, &self.batch);
             (self.info, self.power) = (detected.info, detected.power);
             while !is_other && self.routed < self.batch.len() {

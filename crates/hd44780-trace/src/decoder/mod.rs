@@ -14,9 +14,9 @@ use crate::{
     source::Source,
     stage::{Event, Module},
 };
-use hd44780_proto::{Geometry, Line, Time, model::Controller};
+use hd44780_proto::{Colour, Geometry, Line, Time, model::Controller};
 use hd44780_rules::check::Report;
-use hd44780_text::Glass;
+use hd44780_text::{Glass, Rom};
 use live::{Revision, Search};
 use stages::Stages;
 
@@ -31,6 +31,8 @@ pub struct Decoder {
     source: Source,
     info: Info,
     detection: Detection,
+    /// As they were given, and with the controller and the ROM that the traffic shows.
+    stated: Options,
     options: Options,
     /// The channel of the supply.
     power: Option<u8>,
@@ -46,6 +48,17 @@ pub struct Decoder {
     i2c_edges: (Vec<Change>, usize),
     /// When the capture ends, once it has been decoded to there.
     end: Option<Time>,
+}
+
+fn completed(stated: &Options, detection: &Detection) -> Options {
+    let controller = *detection.reading.controller.unwrap_or(&stated.controller);
+    let is_given = stated.keeps_rom || stated.rom != Rom::A00;
+    let rom = if is_given {
+        stated.rom
+    } else {
+        Rom::of(&controller.with_font_table(detection.font_table))
+    };
+    Options { controller, rom, ..stated.clone() }
 }
 
 impl Decoder {
@@ -65,13 +78,15 @@ impl Decoder {
         } else {
             (search.window().clone(), Some(search))
         };
+        let completed = completed(options, &detected.detection);
         Ok(Self {
-            stages: Stages::new(&detected, options, &window),
+            stages: Stages::new(&detected, &completed, &window),
             source,
             info: detected.info,
             detection: detected.detection,
             power: detected.power,
-            options: options.clone(),
+            stated: options.clone(),
+            options: completed,
             batch: window,
             routed: 0,
             more,
@@ -92,7 +107,7 @@ impl Decoder {
         &self.detection
     }
 
-    /// The options that it was made with.
+    /// The options that it was made with, and the controller and the ROM that the traffic shows.
     pub fn options(&self) -> &Options {
         &self.options
     }
@@ -111,7 +126,7 @@ impl Decoder {
     pub fn geometry(&self) -> Geometry {
         let dual = self.detection.reading.map.pin(Line::E2).is_some();
         self.options.geometry.unwrap_or_else(|| {
-            self.stages.usage.guess(self.module().controllers()[0].lines(), dual)
+            self.stages.usage.guess(self.module().controllers()[0].layout(), dual)
         })
     }
 
@@ -127,7 +142,12 @@ impl Decoder {
         let dual = self.detection.reading.map.pin(Line::E2).is_some();
         self.options
             .geometry
-            .unwrap_or_else(|| Usage::of(&controllers[0]).guess(controllers[0].lines(), dual))
+            .unwrap_or_else(|| Usage::of(&controllers[0]).guess(controllers[0].layout(), dual))
+    }
+
+    /// The last colour of an RGB backlight, once the capture has been decoded to its end.
+    pub fn backlight_colour(&self) -> Option<Colour> {
+        self.stages.router.colour
     }
 
     /// What the module shows.

@@ -9,8 +9,9 @@ use crate::{
     router::Router,
     stage::{Event, Executed, Module},
 };
-use hd44780_proto::{Geometry, Lines, Time};
-use hd44780_rules::check::{Bench, Checker};
+use hd44780_proto::Time;
+use hd44780_rules::check::{Bench, Checker, Path};
+use hd44780_text::Rom;
 
 pub(super) struct Stages {
     pub router: Router,
@@ -32,17 +33,25 @@ impl Stages {
         window: &Batch,
     ) -> Self {
         let reading = detection.reading;
-        let lines = options.geometry.map_or(Lines::Two, Geometry::lines);
-        let module = Module::new(reading.map.width(), lines, reading.start);
+        let module = reading.module(options);
         let begin = window.changes.first().map_or(Time(0), |first| first.time);
-        let chip = if let BusKind::I2c(chip) = reading.bus { Some(chip) } else { None };
+        let address = reading.device.map_or(0, |device| device.address);
+        let path = match reading.bus {
+            BusKind::I2c(chip) => Path::Backpack(chip, address),
+            BusKind::NativeI2c => Path::NativeI2c(address),
+            BusKind::Spi(_) => Path::Spi,
+            BusKind::Parallel(_) => Path::Direct,
+        };
+        let likely = detection.likely.filter(|_| options.rom == Rom::A00);
+        let likely_rom =
+            likely.map(|likely| Rom::of(&likely.with_font_table(detection.font_table)));
         let bench = Bench {
             profile: options.controller,
             geometry: options.geometry,
             rom: options.rom,
             resolution: info.timing.resolution(),
             waveform: !info.channels.is_empty(),
-            backpack: chip.zip(reading.device.map(|device| device.address)),
+            path,
             unanswered: detection.unanswered,
         };
         Self {
@@ -57,7 +66,11 @@ impl Stages {
             given: 0,
             executed: None,
             checker: Checker::for_capture(&module, bench),
-            evidence: Evidence::new(&module, chip.is_none()),
+            evidence: Evidence::new(
+                &module,
+                reading.is_parallel(),
+                likely_rom.unwrap_or(options.rom),
+            ),
             usage: Usage::default(),
             module,
         }
@@ -81,6 +94,7 @@ impl Stages {
         let event = match self.executed.take() {
             Some(executed) => {
                 self.usage.observe(&executed, &self.module);
+                self.evidence.executed(&executed);
                 Event::Executed(executed)
             }
             None => {

@@ -87,7 +87,7 @@ impl<'a> Case<'a> {
 
     /// Whether the module's lines are probed. Behind a backpack, only what it is told is seen.
     pub fn is_parallel(&self) -> bool {
-        self.setup.detection.reading.device.is_none()
+        self.setup.detection.reading.is_parallel()
     }
 
     pub fn is_four_bit(&self) -> bool {

@@ -4,9 +4,10 @@
 use super::latch::{HIGH_NIBBLE, LOW_NIBBLE, Latch, bit, transfer, weigh};
 use crate::{
     capture::Change,
-    stage::{Event, I2cEvent, I2cKind, Module},
+    stage::{Event, Executed, I2cEvent, I2cKind, Module},
 };
-use hd44780_proto::{ControllerId, Line, Time, Transfer, Width, model::Interface};
+use hd44780_proto::{ControllerId, Instruction, Line, Time, Transfer, Width, model::Interface};
+use hd44780_text::Rom;
 
 /// Strobes in a chunk: a few screens, or one with its busy polls.
 const CHUNK: usize = 2_048;
@@ -79,6 +80,8 @@ pub(super) struct Dropouts {
 pub(crate) struct Evidence {
     /// Wires can break in mid-run. What a backpack is sent cannot, so only its opening is kept.
     follows_wires: bool,
+    /// Unless it is A00.
+    other_rom: Option<&'static Rom>,
     chunks: Vec<Chunk>,
     current: Chunk,
     changes: Vec<Change>,
@@ -97,9 +100,10 @@ pub(crate) struct Evidence {
 }
 
 impl Evidence {
-    pub fn new(module: &Module, follows_wires: bool) -> Self {
+    pub fn new(module: &Module, follows_wires: bool, rom: &'static Rom) -> Self {
         Self {
             follows_wires,
+            other_rom: Some(rom).filter(|&rom| rom != Rom::A00),
             chunks: Vec::new(),
             current: Chunk { number: 0, before: module.clone(), latches: Vec::new(), after: None },
             changes: Vec::new(),
@@ -150,6 +154,26 @@ impl Evidence {
                 self.dropouts.observe(&event);
             }
             _ => {}
+        }
+    }
+
+    /// The model of sensible traffic knows only the HD44780's instructions and ROM A00. So it is not
+    /// shown other instructions, and the further letters of another ROM do not count.
+    #[inline]
+    pub fn executed(&mut self, executed: &Executed) {
+        let is_own = |latch: &mut Latch| latch.time >= executed.began;
+        while executed.is_foreign() && self.current.latches.pop_if(is_own).is_some() {}
+        if let (Some(rom), Instruction::WriteData(code @ 0x80..)) =
+            (self.other_rom, executed.instruction())
+            && rom.decode(code).is_some_and(char::is_alphabetic)
+        {
+            let own = self
+                .current
+                .latches
+                .iter_mut()
+                .rev()
+                .take_while(|latch| latch.time >= executed.began);
+            own.for_each(|latch| latch.is_opaque = true);
         }
     }
 

@@ -52,6 +52,8 @@ pub(super) struct Latch {
     pub hidden: u16,
     /// What it counts for as a byte of its own, and as the first half of one.
     pub weight: [f32; 2],
+    /// It is part of a letter that the model of traffic does not know, and so tells nothing.
+    pub is_opaque: bool,
     /// It is the first after power-on.
     pub fresh: bool,
 }
@@ -69,6 +71,7 @@ impl Latch {
             never: None,
             hidden: 0,
             weight: [1.0; 2],
+            is_opaque: false,
             fresh: false,
         }
     }
@@ -135,9 +138,10 @@ pub(super) fn weigh(latches: &mut [Latch]) {
                 && (0x40..0x80).contains(&transfer(*levels).byte)
         };
         let is_news = pair.iter().all(is_letter) && bigrams.insert(pair);
-        latches[index].weight = [
+        let weight = [
             alone.weight(transfer(levels)).max(is_news.into()),
             paired[index % 2].weight(transfer(joined(levels, next))),
         ];
+        latches[index].weight = if latches[index].is_opaque { [0.0; 2] } else { weight };
     }
 }

@@ -27,8 +27,10 @@ pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report
     let timed = |finding: Finding| case.timed(finding);
     // Undefined lines count as low, and would look like faults of the wires.
     let is_undefined = case.has_error(Rule::Undefined);
+    let hypotheses =
+        if setup.module.is_serial() { hypotheses::WITHOUT_LINES } else { hypotheses::ALL };
     let suspects =
-        hypotheses::ALL.iter().filter(|_| !is_undefined).flat_map(|hypothesis| hypothesis(&case));
+        hypotheses.iter().filter(|_| !is_undefined).flat_map(|hypothesis| hypothesis(&case));
     let (asides, rivals): (Vec<_>, Vec<_>) =
         suspects.partition(|suspect| suspect.reach == Reach::Nothing);
     let cause = rivals
@@ -41,7 +43,7 @@ pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report
         }
         cause.convict(&mut report, timed);
     }
-    let garbled = remarks::garbled(&case).filter(|_| !is_explained);
+    let garbled = remarks::garbled(&case).filter(|_| !is_explained && !setup.module.is_serial());
     let asides = asides.into_iter().map(|aside| aside.finding).chain(garbled);
     asides.chain(remarks::on_reading(&case)).for_each(|finding| report.add(timed(finding)));
     report

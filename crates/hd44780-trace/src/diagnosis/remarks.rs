@@ -54,7 +54,8 @@ pub(super) fn on_reading(case: &Case<'_>) -> impl Iterator<Item = Finding> {
             )
         });
     // With their pads open, boards with a PCF8574 are at 0x27 and those with an MCP230xx at 0x20.
-    let at_0x27 = reading.device.is_some_and(|device| device.address == 0x27);
+    let at_0x27 = matches!(reading.bus, BusKind::I2c(_))
+        && reading.device.is_some_and(|device| device.address == 0x27);
     let other_chip = (at_0x27 && !is_pcf8574 && options.bus.is_none()).then(|| {
         finding(
             Severity::Note,

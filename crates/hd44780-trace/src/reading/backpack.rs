@@ -45,20 +45,24 @@ fn uses_registers(events: &[I2cEvent]) -> bool {
 }
 
 /// The port's levels over time. A read pulls down what the module drives low.
-fn port_changes(events: &[I2cEvent], mut expander: ExpanderDecoder) -> Vec<Change> {
+pub(super) fn levels_of(ports: impl Iterator<Item = (Time, Port)>) -> Vec<Change> {
     let (mut driven, mut time) = (0, Time(i64::MIN));
-    let levels = |event: &I2cEvent| {
-        let levels = match expander.push(event.kind)? {
+    let change = |(at, port): (Time, Port)| {
+        let levels = match port {
             Port::Driven(levels) => {
                 driven = levels;
                 levels
             }
             Port::Read(levels) => levels & driven,
         };
-        time = event.time.max(time + SHORTEST_BYTE);
-        Some(Change { time, levels: levels.into() })
+        time = at.max(time + SHORTEST_BYTE);
+        Change { time, levels: levels.into() }
     };
-    events.iter().filter_map(levels).collect()
+    ports.map(change).collect()
+}
+
+fn port_changes(events: &[I2cEvent], mut expander: ExpanderDecoder) -> Vec<Change> {
+    levels_of(events.iter().filter_map(|event| Some((event.time, expander.push(event.kind)?))))
 }
 
 /// A chip that traffic may be meant for.
@@ -98,7 +102,7 @@ fn on_target(
     let (Target::Chip(chip) | Target::AllOutputs(chip)) = target;
     let expander = ExpanderDecoder::new(chip, 0);
     let changes = port_changes(events, expander.clone());
-    let read = |changes: &[Change]| on_port(changes, chip, wiring, options, at_end);
+    let read = |changes: &[Change]| on_port(changes, chip, &[], wiring, options, at_end);
     let found = match target {
         Target::Chip(_) => read(&changes),
         Target::AllOutputs(_) => Some(port_changes(events, expander.with_all_outputs()))
@@ -109,9 +113,11 @@ fn on_target(
     Some((chip, found?))
 }
 
-fn on_port(
+/// The best map on the port of `chip`, or of one like it that has these boards of its `own`.
+pub(super) fn on_port(
     changes: &[Change],
     chip: Expander,
+    own: &[Wiring],
     wiring: Option<PinMap>,
     options: &Options,
     at_end: bool,
@@ -131,9 +137,9 @@ fn on_port(
     boards
         .sort_by_key(|board| (board.expander == Expander::Pcf8574) != (chip == Expander::Pcf8574));
     let listed = boards.iter().map(|board| board.wiring);
-    let hints: Vec<PinMap> = listed
-        .clone()
-        .chain(listed.filter(|_| wide).map(|wiring| wiring.on_port_b()))
+    let on_port_b = listed.clone().map(|wiring| wiring.on_port_b()).chain([Wiring::RGB_SHIELD]);
+    let hints: Vec<PinMap> = (own.iter().copied().chain(listed))
+        .chain(on_port_b.filter(|_| wide))
         .map(PinMap::from)
         .collect();
     let Some(map) = wiring else {
@@ -177,8 +183,11 @@ fn as_listed(search: &Search<'_>, found: Found, boards: &[PinMap]) -> Found {
 }
 
 fn reading(i2c_lines: Option<(u8, u8)>, device: Device, chip: Expander, found: Found) -> Reading {
-    let (bus, device) = (BusKind::I2c(chip), Some(device));
-    Reading { bus, device, i2c_lines, map: found.map, start: found.score.start }
+    Reading {
+        device: Some(device),
+        i2c_lines,
+        ..Reading::new(BusKind::I2c(chip), found.map, found.score.start)
+    }
 }
 
 /// The best reading of one device's traffic as a display.
@@ -238,7 +247,7 @@ pub(super) fn scrap(bus: &Bus, options: &Options) -> Option<Candidate> {
     if !(is_scrap && is_pcf8574 && may_be_display(device, options)) || uses_registers(events) {
         return None;
     }
-    let found = on_port(&changes, Expander::Pcf8574, Some(map), options, true)?;
+    let found = on_port(&changes, Expander::Pcf8574, &[], Some(map), options, true)?;
     let reading = reading(bus.lines, device, Expander::Pcf8574, found);
     (found.strobes > 0).then(|| Candidate::new(reading, found, false, options.wiring.is_none()))
 }
@@ -284,12 +293,12 @@ pub(super) fn unanswered(bus: &Bus, options: &Options) -> Option<Detection> {
     let broken =
         bus.devices.values().flatten().filter(|event| event.kind == I2cKind::Broken).count();
     let scan = silent.iter().filter(|entry| entry.0 * 2 > count).count() > 2;
+    let kind = options.bus.unwrap_or(BusKind::I2c(Expander::Pcf8574));
+    let map = options.wiring.unwrap_or(Wiring::COMMON.into());
     let reading = Reading {
-        bus: options.bus.unwrap_or(BusKind::I2c(Expander::Pcf8574)),
         device: Some(device),
         i2c_lines: bus.lines,
-        map: options.wiring.unwrap_or(Wiring::COMMON.into()),
-        start: Start::EightBit,
+        ..Reading::new(kind, map, Start::EightBit)
     };
     (!scan && (bus.certain || count >= INSISTENT) && broken * 4 < count)
         .then(|| Detection { unanswered: true, ..Detection::new(reading) })

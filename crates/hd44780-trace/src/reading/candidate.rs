@@ -60,7 +60,7 @@ impl Candidate {
 
     pub fn trust(&self) -> Trust {
         let Self { detection, found, .. } = self;
-        let is_listed_board = found.hinted && detection.reading.device.is_some();
+        let is_listed_board = found.hinted && !detection.reading.is_parallel();
         let is_known = !detection.inferred || is_listed_board;
         match self.has_substance() {
             _ if found.rival.is_some() => Trust::Guess,

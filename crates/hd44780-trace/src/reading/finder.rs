@@ -4,11 +4,12 @@ use super::{
     Detection, backpack,
     candidate::{Candidate, Trust},
     claims::Claims,
+    controller,
     i2c::{self, Bus, DEVICE_SAMPLE},
     infer::{ENOUGH_STROBES, toggled},
-    parallel,
+    native, parallel,
     refusal::Inventory,
-    resolution,
+    resolution, spi,
 };
 use crate::{
     BusKind, Error, Options,
@@ -20,6 +21,13 @@ use crate::{
 const FIRST_WINDOW: usize = 12_000;
 /// At 16 bytes a change, this keeps the window under 20 MB.
 const LARGEST_WINDOW: usize = 64 * FIRST_WINDOW;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Parallel,
+    I2c,
+    Spi,
+}
 
 pub(crate) struct Detected {
     pub detection: Detection,
@@ -80,12 +88,26 @@ impl Finder {
         self.window
     }
 
-    fn wants_i2c(&self) -> Option<bool> {
+    /// Whether the options leave room for this kind of bus.
+    fn allows(&self, kind: Kind) -> bool {
         let Options { address, wiring, i2c_bus, bus, .. } = &self.options;
-        let signal = self.claims.given.iter().find(|pin| pin.0 != Role::Power);
-        let pins = signal.map(|pin| matches!(pin.0, Role::Scl | Role::Sda));
-        let stated = (address.is_some() || wiring.is_some() || i2c_bus.is_some()).then_some(true);
-        bus.map(|bus| matches!(bus, BusKind::I2c(_))).or(pins).or(stated)
+        let of_bus = |bus| match bus {
+            BusKind::Parallel(_) => Kind::Parallel,
+            BusKind::Spi(_) => Kind::Spi,
+            _ => Kind::I2c,
+        };
+        let of_pin = |pin: &(Role, u8)| match pin.0 {
+            Role::Power => None,
+            Role::Line(_) => Some(Kind::Parallel),
+            Role::Scl | Role::Sda => Some(Kind::I2c),
+            Role::Sck | Role::Mosi | Role::Miso | Role::Select => Some(Kind::Spi),
+        };
+        match (bus.map(of_bus).or_else(|| self.claims.given.iter().find_map(of_pin)), kind) {
+            (Some(stated), _) => stated == kind,
+            (None, Kind::I2c) => true,
+            (None, Kind::Spi) => i2c_bus.is_none() && address.is_none_or(|address| address < 8),
+            (None, Kind::Parallel) => address.is_none() && wiring.is_none() && i2c_bus.is_none(),
+        }
     }
 
     fn kept(&self) -> u64 {
@@ -93,8 +115,8 @@ impl Finder {
     }
 
     fn buses(&self) -> Vec<Bus> {
-        match self.wants_i2c() {
-            Some(false) => Vec::new(),
+        match self.allows(Kind::I2c) {
+            false => Vec::new(),
             _ if self.window.i2c.is_empty() => {
                 i2c::buses(&self.window.changes, self.usable, &self.claims)
             }
@@ -108,7 +130,11 @@ impl Finder {
         let mut usable = self.usable;
         for bus in buses {
             for (&device, events) in &bus.devices {
-                if backpack::may_be_display(device, &self.options) {
+                let own = native::examine(bus.lines, device, events, &self.options);
+                let is_native = self.options.bus == Some(BusKind::NativeI2c)
+                    || own.as_ref().is_some_and(|own| own.found.is_strong());
+                candidates.extend(own);
+                if !is_native && backpack::may_be_display(device, &self.options) {
                     let whole = at_end && events.len() < DEVICE_SAMPLE;
                     candidates.extend(backpack::examine(
                         bus.lines,
@@ -123,7 +149,7 @@ impl Finder {
                 usable &= !(1 << scl | 1 << sda);
             }
         }
-        if self.wants_i2c() != Some(true) && !self.window.changes.is_empty() {
+        if self.allows(Kind::Parallel) && !self.window.changes.is_empty() {
             let changes = &self.window.changes;
             candidates.extend(parallel::examine(
                 changes,
@@ -132,6 +158,11 @@ impl Finder {
                 &self.options,
                 at_end,
             ));
+        }
+        if self.allows(Kind::Spi) && !candidates.iter().any(|candidate| candidate.found.is_strong())
+        {
+            let Self { window, claims, info, options, .. } = self;
+            candidates.extend(spi::examine(&window.changes, usable, claims, info, options, at_end));
         }
         candidates.sort_by_key(|candidate| std::cmp::Reverse(candidate.standing()));
         candidates
@@ -240,13 +271,14 @@ impl Finder {
         detection.notes.extend(first.filter(|_| self.skipped).map(|time| {
             format!("no display could be recognised before {time}, so decoding starts there")
         }));
+        controller::identify(&mut detection, &self.window, &self.options);
         let [scl, sda] = self.claims.i2c();
         if sda.zip(scl).is_some_and(|crossed| detection.reading.i2c_lines == Some(crossed)) {
             detection
                 .notes
                 .push("the channels labelled SCL and SDA carry each other's signal".into());
         }
-        detection.inferred |= info.selection.by_traffic && detection.reading.device.is_none();
+        detection.inferred |= info.selection.by_traffic && detection.reading.is_parallel();
 
         if info.timing == Timing::Unstated {
             let period = resolution::infer(changes);

@@ -7,14 +7,17 @@
 mod backpack;
 mod candidate;
 mod claims;
+mod controller;
 mod finder;
 mod i2c;
 mod infer;
 mod labels;
+mod native;
 mod outcome;
 mod parallel;
 mod refusal;
 mod resolution;
+mod spi;
 
 pub(crate) use backpack::Neighbours;
 pub(crate) use candidate::Trust;

@@ -1,5 +1,11 @@
-use crate::{BusKind, Start, capture::Info, pins::data_pins, printable::for_shell, stage::Device};
-use hd44780_proto::{Line, PinMap, Wiring};
+use crate::{
+    BusKind, Options, Start,
+    capture::Info,
+    pins::data_pins,
+    printable::for_shell,
+    stage::{Device, Module, SpiLines},
+};
+use hd44780_proto::{Geometry, Line, Lines, PinMap, Profile, SpiChip, Wiring};
 
 /// One way to read a capture as a display's traffic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -7,20 +13,55 @@ use hd44780_proto::{Line, PinMap, Wiring};
 pub struct Reading {
     /// The kind of bus.
     pub bus: BusKind,
-    /// The backpack.
+    /// The device on I2C, or an MCP23S17.
     pub device: Option<Device>,
     /// The channels of SCL and SDA.
     pub i2c_lines: Option<(u8, u8)>,
+    /// The channels of SPI.
+    pub spi_lines: Option<SpiLines>,
     /// The channel, or the expander's pin, of each line.
     pub map: PinMap,
     /// The state of the interface at the beginning.
     pub start: Start,
+    /// The controller, where the traffic and not an option has shown it.
+    pub controller: Option<&'static Profile>,
+    /// The capture shows a firmware's start, and no instruction to the controller.
+    pub(crate) is_untouched: bool,
 }
 
 impl Reading {
+    pub(crate) fn new(bus: BusKind, map: PinMap, start: Start) -> Self {
+        Self {
+            bus,
+            device: None,
+            i2c_lines: None,
+            spi_lines: None,
+            map,
+            start,
+            controller: None,
+            is_untouched: false,
+        }
+    }
+
+    /// Whether the module's own lines are probed.
+    pub fn is_parallel(&self) -> bool {
+        matches!(self.bus, BusKind::Parallel(_))
+    }
+
+    /// The module before the capture begins.
+    pub(crate) fn module(&self, options: &Options) -> Module {
+        let lines = options.geometry.map_or(Lines::Two, Geometry::lines);
+        match self.bus {
+            BusKind::NativeI2c if self.is_untouched => Module::serial(lines).untouched(),
+            BusKind::NativeI2c => Module::serial(lines),
+            _ => Module::new(self.map.width(), lines, self.start),
+        }
+        .with_controller(self.controller.unwrap_or(&options.controller))
+    }
+
     /// The backpack's map, by its board's name if it has one.
     pub fn wiring(&self) -> Option<String> {
-        self.device.map(|_| {
+        matches!(self.bus, BusKind::I2c(_) | BusKind::Spi(_)).then(|| {
             Wiring::new(self.map).map_or_else(|_| self.map.to_string(), |wiring| wiring.to_string())
         })
     }
@@ -38,6 +79,12 @@ impl Reading {
             usable.cloned().unwrap_or_else(|| format!("#{channel}"))
         };
         let pin = |signal: &str, channel| format!("{signal}={}", name(channel));
+        if let Some(SpiLines { clock, mosi, select, miso, .. }) = self.spi_lines {
+            let strobe = if self.bus == BusKind::Spi(SpiChip::Hc595) { "latch" } else { "cs" };
+            let pins = [pin("sck", clock), pin("mosi", mosi), pin(strobe, select)];
+            return Vec::from_iter(pins.into_iter().chain(miso.map(|miso| pin("miso", miso))))
+                .join(",");
+        }
         if self.device.is_some() {
             let lines = self.i2c_lines.map(|(scl, sda)| [pin("scl", scl), pin("sda", sda)]);
             return lines.map(|lines| lines.join(",")).unwrap_or_default();
@@ -64,6 +111,7 @@ impl Reading {
             ("wiring", self.wiring()),
             ("pins", Some(self.pins(info)).filter(|pins| !pins.is_empty())),
             ("start", (self.start != Start::EightBit).then(|| self.start.to_string())),
+            ("controller", self.controller.map(|profile| profile.name.to_owned())),
         ];
         options
             .into_iter()
@@ -90,6 +138,10 @@ pub struct Detection {
     pub hurried: bool,
     /// What is doubtful or was left out.
     pub notes: Vec<String>,
+    /// A controller that the traffic hints at. Its screen may differ from the one that is decoded.
+    pub likely: Option<&'static Profile>,
+    /// The font table that start-up has selected.
+    pub(crate) font_table: u8,
     /// The reading that fits, where the stated wiring does not.
     pub(crate) better: Option<Reading>,
     /// The data lines are on the channels that an analyzer's own names suggest, in another order.
@@ -109,6 +161,8 @@ impl Detection {
             inferred: false,
             hurried: false,
             notes: Vec::new(),
+            likely: None,
+            font_table: 0,
             better: None,
             misnamed: false,
             blind: false,

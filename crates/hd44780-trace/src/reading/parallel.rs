@@ -147,13 +147,8 @@ impl Parallel<'_> {
                 );
             }
         }
-        let reading = Reading {
-            bus: BusKind::Parallel(found.map.width()),
-            device: None,
-            i2c_lines: None,
-            map: found.map,
-            start: found.score.start,
-        };
+        let reading =
+            Reading::new(BusKind::Parallel(found.map.width()), found.map, found.score.start);
         let mut candidate = Candidate::new(reading, found, believed, inferred);
         candidate.detection.blind = !found.hinted && self.claims.known() == PinMap::new();
         candidate.detection.notes.extend(note.map(str::to_owned));

@@ -109,7 +109,7 @@ impl Grouper {
         }
         let polls = std::mem::take(&mut self.polls).0;
         let group = |item| Group { time, began, end: time, controller, item, polls };
-        if executed.undefined().is_some() {
+        if executed.undefined().is_some() || executed.extended.is_some() {
             self.flush(groups);
             return groups.push(group(Item::Single(executed)));
         }

@@ -2,11 +2,11 @@
 
 use super::{
     Script, ScriptError,
-    program::{Bounds, Cell, Op, Step},
+    program::{Bounds, Cell, Op, Sense, Step},
     token::{self, Kind, Mistake, Token},
 };
 use crate::{parse_time, printable, printable::quoted};
-use hd44780_proto::{Access, ControllerId, Geometry, Register, Time, Transfer};
+use hd44780_proto::{Access, ControllerId, Geometry, Register, Time, Transfer, dialect::Word};
 use hd44780_text::{Glyph, Rom};
 
 /// The most steps, with repeats written out.
@@ -34,6 +34,8 @@ struct Parser {
     sealed: usize,
     line: usize,
     controller: ControllerId,
+    /// Of the transfers of this line.
+    sense: Sense,
     rom: &'static Rom,
     named_rom: Option<&'static Rom>,
     geometry: Option<Geometry>,
@@ -74,7 +76,13 @@ impl Parser {
     }
 
     fn transfer(&mut self, transfer: Transfer, mask: u8, exact: bool) {
-        self.push(Op::Transfer { controller: self.controller, transfer, mask, exact });
+        self.push(Op::Transfer {
+            controller: self.controller,
+            transfer,
+            mask,
+            exact,
+            sense: self.sense,
+        });
     }
 
     /// The operands of `write` and `read`.
@@ -195,6 +203,14 @@ impl Parser {
         let at = operands.first().map_or(text.len(), |token| token.offset);
         let (rest, expected) =
             (text[at..].to_lowercase(), |what: &str| (at, format!("expected {what}")));
+        let is_bytes = operands.iter().all(|operand| matches!(operand.kind, Kind::Word(_)));
+        self.sense = match (keyword.to_lowercase().as_str(), Word::named(keyword)) {
+            (_, Some(word)) => Sense::Extended(word),
+            ("command", _) => Sense::Whatever,
+            ("write", _) if is_bytes => Sense::Whatever,
+            _ if rest.contains("spare=") => Sense::Whatever,
+            _ => Sense::Plain,
+        };
         match (keyword.to_lowercase().as_str(), rest.as_str(), operands) {
             ("..." | "…", "", _) => self.push(Op::Gap { bounds: None, barrier: true }),
             ("any", "", _) => self.push(Op::Any),
@@ -228,7 +244,9 @@ impl Parser {
                 return Err((first.offset, "this must come before the first step".into()));
             }
             ("rom", ..) => {
-                self.rom = Rom::named(&rest).ok_or_else(|| expected("a00 or a02"))?;
+                let names = || Vec::from_iter(Rom::ALL.iter().map(|rom| rom.name())).join(", ");
+                self.rom =
+                    Rom::named(&rest).ok_or_else(|| expected(&format!("one of {}", names())))?;
                 self.named_rom = Some(self.rom);
             }
             ("geometry", ..) => {
@@ -287,7 +305,7 @@ impl Parser {
                 )?;
                 let mask = match keyword {
                     "status" => [0x00, 0x80, 0xFF][operands.len().min(2)],
-                    _ if keyword == "command" || rest.contains("spare=") => 0xFF,
+                    _ if self.sense != Sense::Plain => 0xFF,
                     _ => !transfer.dont_care_mask(),
                 };
                 self.transfer(transfer, mask, true);
@@ -309,6 +327,7 @@ pub(super) fn script(text: &str, rom: Option<&'static Rom>) -> Result<Script, Sc
         sealed: 0,
         line: 0,
         controller: ControllerId::First,
+        sense: Sense::Plain,
         rom,
         named_rom: None,
         geometry: None,

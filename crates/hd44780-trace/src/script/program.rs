@@ -32,6 +32,7 @@ pub(crate) enum Op {
         transfer: Transfer,
         mask: u8,
         exact: bool,
+        sense: Sense,
     },
     /// Any number of characters.
     Text(ControllerId),
@@ -74,4 +75,14 @@ pub(crate) struct Step {
 /// Whether the last step is a gap without bounds.
 pub(crate) fn ends_openly(steps: &[Step]) -> bool {
     matches!(steps.last().map(|step| &step.op), Some(Op::Gap { bounds: None, .. }))
+}
+
+/// What a controller of some dialect must take a transfer for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sense {
+    /// What an HD44780 does.
+    Plain,
+    Extended(&'static hd44780_proto::dialect::Word),
+    /// It is given as a byte.
+    Whatever,
 }

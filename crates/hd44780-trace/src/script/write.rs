@@ -33,6 +33,9 @@ fn string(bytes: impl Iterator<Item = Option<u8>>, rom: &Rom) -> String {
 /// One byte in the notation, with its don't-care bits and whatever the capture shows of a read.
 pub fn describe(executed: &Executed, rom: &Rom) -> String {
     let transfer = executed.transfer;
+    if let Some(word) = executed.extended {
+        return word.display(transfer.byte).to_string();
+    }
     match (transfer.decode(), executed.known) {
         _ if executed.is_of_unknown_kind() => "any".into(),
         (Instruction::WriteData(_), _) if executed.undefined().is_some() => "write ?".into(),
@@ -51,7 +54,9 @@ pub fn describe(executed: &Executed, rom: &Rom) -> String {
 }
 
 fn has_spare_bits(executed: &Executed) -> bool {
-    executed.transfer.dont_care_mask() != 0 && executed.undefined().is_none()
+    executed.transfer.dont_care_mask() != 0
+        && executed.undefined().is_none()
+        && executed.extended.is_none()
 }
 
 impl Group {

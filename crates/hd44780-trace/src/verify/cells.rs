@@ -1,7 +1,7 @@
 //! The codes on the glass, kept up to date at a small cost for each step.
 
 use crate::stage::{Event, Module};
-use hd44780_proto::{DdramAddress, Geometry, Instruction, Lines, Location, model::Controller};
+use hd44780_proto::{DdramAddress, Geometry, Instruction, Layout, Location, model::Controller};
 
 /// A cell's code, or else one of the two below.
 pub(super) type Content = u16;
@@ -11,7 +11,7 @@ pub(super) const DARK: Content = 0x101;
 pub(super) const CONTENTS: usize = 0x102;
 
 /// What decides which address a cell shows.
-type Arrangement = (Geometry, [(Lines, u8); 2]);
+type Arrangement = (Geometry, [(Layout, u8); 2]);
 
 /// What a step has changed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,10 +56,9 @@ impl Cells {
         self.sources.clear();
         self.cell_at.clear();
         self.cell_at.resize(0x100, None);
-        for cell in places.filter_map(|(column, row)| geometry.cell(column, row)) {
-            let controller = cell.controller.index();
-            let address =
-                module.controllers()[controller].shown_address_on(geometry.lines(), cell.address);
+        for (column, row) in places {
+            let controller = geometry.cell(column, row).map_or(0, |cell| cell.controller.index());
+            let address = module.controllers()[controller].shown_address_at(geometry, column, row);
             if let Some(address) = address {
                 self.cell_at[controller * 0x80 + usize::from(address.get())] =
                     Some(self.sources.len() as u8);
@@ -79,7 +78,7 @@ impl Cells {
     ) -> Changed {
         let controllers = module.controllers();
         let arrangement =
-            Some((geometry, controllers.each_ref().map(|own| (own.lines(), own.shift()))));
+            Some((geometry, controllers.each_ref().map(|own| (own.layout(), own.shift()))));
         let before = std::mem::replace(&mut self.arrangement, arrangement);
         let has_moved = before != arrangement;
         let is_sole = is_sole && before.is_some_and(|before| before.0 == geometry);
@@ -98,8 +97,8 @@ impl Cells {
             Some((Instruction::WriteData(code), Some(Location::Ddram(address)), controller))
                 if !has_moved =>
             {
-                let lines = controllers[controller].lines();
-                let address = DdramAddress::from_index(address.index(lines), lines);
+                let layout = controllers[controller].layout();
+                let address = layout.address(layout.index(address));
                 let cell = self.cell_at[controller * 0x80 + usize::from(address.get())];
                 return match cell.map(|cell| &mut self.contents[usize::from(cell)]) {
                     Some(content) if ![DARK, code.into()].contains(content) => {

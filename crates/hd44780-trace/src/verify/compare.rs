@@ -10,7 +10,7 @@ use crate::{
     capture::ReadError,
     stage::{Event, Executed},
 };
-use hd44780_proto::{ControllerId, Font, FunctionSet, Instruction, Lines, Width};
+use hd44780_proto::{ControllerId, Font, FunctionSet, Instruction, Lines, Width, dialect::Word};
 
 /// A capture's instructions without what depends on the bus: strays and lone nibbles, the width,
 /// and all but the last of a run of Function Sets.
@@ -24,16 +24,25 @@ fn executed(seen: Seen) -> Option<Executed> {
     if let Event::Executed(executed) = seen.event { Some(executed) } else { None }
 }
 
-fn meaning(seen: Option<Seen>) -> Option<(ControllerId, Instruction)> {
+/// An extended instruction, and its byte.
+type Extended = (&'static Word, u8);
+
+fn meaning(seen: Option<Seen>) -> Option<(ControllerId, Instruction, Option<Extended>)> {
     let executed = executed(seen?).filter(|executed| executed.undefined().is_none())?;
-    let instruction = match executed.transfer.decode() {
+    let instruction = match executed.sent() {
         Instruction::FunctionSet(set) => {
             let font = if set.lines == Lines::Two { Font::Dots5x8 } else { set.font };
             Instruction::FunctionSet(FunctionSet { width: Width::Eight, font, ..set })
         }
         other => other,
     };
-    Some((executed.controller, instruction))
+    // The width is the bus's.
+    let width = if executed.is_foreign() { 0 } else { 0x10 };
+    Some((
+        executed.controller,
+        instruction,
+        executed.extended.map(|word| (word, executed.transfer.byte | width)),
+    ))
 }
 
 impl Stream<'_> {

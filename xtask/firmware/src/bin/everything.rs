@@ -8,7 +8,7 @@ use hd44780_bus::{proto::*, *};
 
 fn exercise<T: Transport>(transport: T) -> Result<(), Error<T::Error>> {
     let mut lcd = Lcd::new(transport, any(Geometry::G20X4))
-        .with_profile(any(Profile::ANY))
+        .with_profile(any(Profile::ALL).first().copied().unwrap_or(Profile::ANY))
         .with_font(any(Font::Dots5x8))
         .with_backlight(any(true))
         .attached();
@@ -33,6 +33,10 @@ fn exercise<T: Transport>(transport: T) -> Result<(), Error<T::Error>> {
     lcd.read_codes(any(&mut [0; 2]))?;
     lcd.read_glyph(any(0), any(&mut [0; 8]))?;
     lcd.write_commands(any(&[0x29]))?;
+    lcd.set_contrast(any(1))?;
+    lcd.set_font_table(any(1))?;
+    lcd.set_icons(any(1), any(1))?;
+    lcd.set_colour(any(Colour::WHITE))?;
     lcd.paint(any(ControllerId::First), any(Paint::Home))?;
     lcd.send(any(ControllerId::First), any(Instruction::Clear))?;
     lcd.restart(any(Font::Dots5x8))
@@ -51,5 +55,8 @@ fn main() -> ! {
             .with_rw(Board)
             .with_second_enable(Board),
     );
+    let native = NativeI2c::new(Board, Board, address, clock);
+    let _ = exercise(native.with_rgb(any(&RgbChip::GROVE), any(Colour::WHITE)));
+    let _ = exercise(SpiBackpack::new(Board, Board, any(SpiChip::Hc595)).with_clock(clock));
     firmware::halt()
 }

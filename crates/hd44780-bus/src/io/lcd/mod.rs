@@ -1,5 +1,6 @@
 //! The driver that users call.
 
+mod dialect;
 mod format;
 mod glyphs;
 mod read;
@@ -27,10 +28,12 @@ impl<T: Transport> Lcd<T> {
         Self { engine: Engine { transport, session: Session::new(geometry) } }
     }
 
-    /// Uses one controller's timing, which is faster if you know what you have.
+    /// Uses one controller's timing, which is faster if you know what you have, and its dialect. The
+    /// [geometry](Self::geometry) then has its rows where that controller has them.
     #[must_use]
+    #[inline(always)]
     pub const fn with_profile(mut self, profile: Profile) -> Self {
-        self.engine.session.profile = Some(profile);
+        self.engine.session.set_profile(profile);
         self
     }
 
@@ -62,6 +65,11 @@ impl<T: Transport> Lcd<T> {
     /// The panel.
     pub const fn geometry(&self) -> Geometry {
         self.engine.session.geometry
+    }
+
+    /// The controller, with its present contrast and font table.
+    pub fn profile(&self) -> &Profile {
+        self.engine.session.profile()
     }
 
     /// The transport.

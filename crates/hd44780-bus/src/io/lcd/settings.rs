@@ -1,7 +1,8 @@
 //! What is shown and how: backlight, cursor, entry mode and shift.
 
 use super::{Lcd, Outcome, Transport, bisync};
-use hd44780_proto::{Direction, DisplayControl, EntryMode, Instruction};
+use crate::Error;
+use hd44780_proto::{Colour, Direction, DisplayControl, EntryMode, Instruction};
 
 #[bisync]
 impl<T: Transport> Lcd<T> {
@@ -10,6 +11,13 @@ impl<T: Transport> Lcd<T> {
     pub async fn set_backlight(&mut self, on: bool) -> Outcome<T> {
         self.engine.set_backlight(on).await?;
         self.engine.flush().await
+    }
+
+    /// Sets the colour that an RGB backlight has while it is on. Recovery restores it.
+    pub async fn set_colour(&mut self, colour: Colour) -> Outcome<T> {
+        let has_colours = self.engine.set_colour(colour).await?;
+        self.engine.flush().await?;
+        if has_colours { Ok(()) } else { Err(Error::Unsupported) }
     }
 
     /// Shows or hides everything.

@@ -1,7 +1,7 @@
 //! Instructions and raw bytes.
 
 use super::{super::Sink, Lcd, Outcome, Transport, bisync};
-use crate::{Error, session::Link};
+use crate::{Capabilities, Error, session::Link};
 use hd44780_proto::{
     Budget, Cell, ControllerId, Costs, DdramAddress, Font, FunctionSet, Geometry, Instruction,
     Lines, Nanos, Paint, Register, Revision, SinkState, Transfer,
@@ -21,16 +21,19 @@ impl<T: Transport> Lcd<T> {
     }
 
     /// Sends a byte to one controller's instruction register as it is, or queues it until the next
-    /// flush. The driver follows it as an HD44780 would.
+    /// flush. The driver follows it as the [profile](Self::with_profile)'s controller would, but
+    /// recovery restores only what an HD44780 has and what the profile says.
     ///
     /// That includes a Function Set with another width than the bus has, such as `0x39` on four
     /// lines, where `0x29` is meant. The next transfer then restarts the interface first.
     pub async fn queue_command(&mut self, controller: ControllerId, byte: u8) -> Outcome<T> {
         let transfer = Transfer::instruction(byte);
-        let instruction = transfer.decode();
+        let instruction = self.engine.interpret(transfer).await?;
         self.prepare_for(controller, instruction)?;
         self.engine.send_as(controller, instruction, transfer).await?;
-        if matches!(instruction, Instruction::FunctionSet(set) if set.width != self.engine.width())
+        let Capabilities { width, has_whole_bytes, .. } = self.engine.transport.capabilities();
+        if !has_whole_bytes
+            && matches!(instruction, Instruction::FunctionSet(set) if set.width != width)
         {
             self.engine.flush().await?;
             self.engine.session.link = Link::Lost;
@@ -51,7 +54,10 @@ impl<T: Transport> Lcd<T> {
                 }
             }
             Instruction::DisplayControl(control) => session.note_control(controller, control),
-            Instruction::FunctionSet(set) => (session.lines, session.font) = (set.lines, set.font),
+            Instruction::FunctionSet(set) => {
+                session.set_lines(set.lines);
+                session.font = set.font
+            }
             _ => {}
         }
         Ok(())
@@ -88,7 +94,7 @@ impl<T: Transport> SinkState for Lcd<T> {
         {
             return Err(Error::OtherGeometry);
         }
-        Ok((session.lines, session.font) == (lines, font))
+        Ok((session.layout, session.font) == (session.panel_layout, font))
     }
 }
 
@@ -97,7 +103,7 @@ impl<T: Transport> SinkState for Lcd<T> {
 #[bisync]
 impl<T: Transport> Sink for Lcd<T> {
     async fn send(&mut self, controller: ControllerId, instruction: Instruction) -> Outcome<T> {
-        self.prepare_for(controller, instruction)?;
+        self.has(controller)?;
         let instruction = match instruction {
             Instruction::FunctionSet(set) => {
                 Instruction::FunctionSet(FunctionSet { width: self.engine.width(), ..set })
@@ -106,11 +112,15 @@ impl<T: Transport> Sink for Lcd<T> {
                 Instruction::MoveCursor(self.engine.session.of(controller).entry.direction)
             }
             Instruction::ReadStatus | Instruction::ReadData => {
+                self.prepare_for(controller, instruction)?;
                 return self.read(controller, instruction.encode().register).await.map(drop);
             }
             other => other,
         };
-        self.engine.send(controller, instruction).await
+        let transfer = instruction.encode();
+        let effect = self.engine.interpret(transfer).await?;
+        self.prepare_for(controller, effect)?;
+        self.engine.send_as(controller, effect, transfer).await
     }
 
     async fn paint(&mut self, controller: ControllerId, paint: Paint) -> Outcome<T> {

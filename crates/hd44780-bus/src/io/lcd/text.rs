@@ -30,7 +30,7 @@ impl<T: Transport> Lcd<T> {
     pub async fn move_cursor(&mut self, direction: Direction) -> Outcome<T> {
         let (session, geometry) = (&self.engine.session, self.geometry());
         let cursor = session.cursor();
-        let stepped = Cell { address: cursor.address.step(direction, session.lines), ..cursor };
+        let stepped = Cell { address: session.layout.step(cursor.address, direction), ..cursor };
         let position = (session.pen.neighbour(direction, geometry))
             .filter(|_| session.of(session.active).shift == 0)
             .or_else(|| geometry.position(stepped));
@@ -80,7 +80,9 @@ impl<T: Transport> Lcd<T> {
         let geometry = self.geometry();
         self.engine.session.pen.lift();
         self.engine.session.pen.row = geometry.rows() - 1;
-        let order = if geometry.controllers().len() == 1 { [0, 2, 1, 3] } else { [0, 1, 2, 3] };
+        let is_folded =
+            geometry.controllers().len() == 1 && self.engine.session.layout.lines() <= 2;
+        let order = if is_folded { [0, 2, 1, 3] } else { [0, 1, 2, 3] };
         for row in order {
             let text = rows.get(usize::from(row)).copied().unwrap_or_default();
             let mut codes = text.bytes().filter_map(ascii::code);

@@ -43,7 +43,10 @@ impl Module {
         let args = &Box::leak(Box::new(parse(options.split(' ').chain([""])))).device;
         let geometry = args.geometry.unwrap_or(Geometry::G16X2);
         let bus = args.bus(geometry).unwrap();
-        Self::on(args, args.simulator(&bus, geometry, Rom::A00).record().build())
+        Self::on(
+            args,
+            args.simulator(&bus, args.profile(&bus).unwrap(), geometry, None).record().build(),
+        )
     }
 
     fn on(args: &'static DeviceArgs, sim: Sim) -> Self {

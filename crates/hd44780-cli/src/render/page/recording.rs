@@ -121,7 +121,7 @@ impl Recording {
         let undefined = executed.undefined();
         let rise = self.rises.into_iter().flatten().find(|&rise| rise <= executed.began);
         let mut start = rise.unwrap_or(executed.began);
-        match executed.transfer.decode() {
+        match executed.sent() {
             _ if undefined.is_some() => {}
             Instruction::ReadStatus => {
                 let before = self.steps.pop_if(|last| last.polls > 0);

@@ -14,6 +14,7 @@ use crate::{
 };
 use hd44780_proto::{
     Access, Instruction, Register, Time, Transfer, Width,
+    dialect::WordKind,
     model::{Controller, Interface},
 };
 
@@ -71,7 +72,10 @@ impl Intent {
     fn execute(&mut self, nibbles: std::ops::Range<usize>) {
         for nibble in &self.run[nibbles] {
             if let Some(framed) = self.interface.strobe(nibble.levels) {
-                self.controller.execute(framed.transfer.decode());
+                let word = self.controller.take(framed.transfer);
+                if word.is_some_and(|word| word.kind() == WordKind::Parameter) {
+                    self.interface = Interface::new(Width::Four);
+                }
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Faults on the I2C side of a backpack.
 
 use crate::{
-    check::{Severity, context::Context, fault::Fault, ledger::Ledger},
+    check::{Path, Severity, context::Context, fault::Fault, ledger::Ledger},
     stage::{I2cEvent, I2cKind},
 };
 use hd44780_proto::Time;
@@ -14,7 +14,12 @@ pub(in crate::check) struct Link {
 impl Link {
     #[inline]
     pub fn event(&mut self, event: &I2cEvent, context: &Context, ledger: &mut Ledger) {
+        let is_unreadable = matches!(context.bench.path, Path::NativeI2c(_))
+            && context.dialect().is_some_and(|dialect| !dialect.has_i2c_reads());
         let fault = match event.kind {
+            I2cKind::Address { read: true, .. } if is_unreadable => {
+                Some((Fault::NativeRead, Severity::Warning))
+            }
             I2cKind::Address { acked: true, .. } => {
                 self.answered = true;
                 None

@@ -10,4 +10,5 @@ pub(super) mod placement;
 pub(super) mod reads;
 mod slip;
 pub(super) mod startup;
+pub(super) mod supply;
 pub(super) mod timing;

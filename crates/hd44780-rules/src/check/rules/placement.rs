@@ -5,8 +5,7 @@ use crate::{
     stage::Executed,
 };
 use hd44780_proto::{
-    Cell, ControllerId, DdramAddress, Geometry, Instruction, Lines, Location, Time,
-    model::Controller,
+    ControllerId, Geometry, Instruction, Layout, Lines, Location, Time, model::Controller,
 };
 
 /// A run this long goes on through every row, and is a repaint in DDRAM order.
@@ -16,8 +15,8 @@ const REPAINT: u32 = 64;
 pub(in crate::check) struct Placement {
     id: ControllerId,
     geometry: Option<Geometry>,
-    /// The addresses that the glass shows while unshifted, as a mask.
-    on_glass: u128,
+    /// The addresses that the glass shows, as the controller last had its lines and shift.
+    in_view: Option<(Layout, u8, u128)>,
     /// Cells with text that has not been shown yet, and when each was written.
     unseen: u128,
     written_at: [Time; 128],
@@ -33,15 +32,10 @@ pub(in crate::check) struct Placement {
 
 impl Placement {
     pub fn new(id: ControllerId, geometry: Option<Geometry>) -> Self {
-        let shows = |address: &u8| {
-            geometry.zip(DdramAddress::new(*address)).is_none_or(|(geometry, address)| {
-                geometry.position(Cell { controller: id, address }).is_some()
-            })
-        };
         Self {
             id,
             geometry,
-            on_glass: (0..128).filter(shows).fold(0, |mask, address| mask | 1 << address),
+            in_view: None,
             unseen: 0,
             written_at: [Time(0); 128],
             addressed: 0,
@@ -75,6 +69,8 @@ impl Placement {
             self.unseen &= !self.visible(controller);
         }
         match controller.display_control() {
+            // That is another rule's.
+            _ if controller.extras().blank.is_some() => self.dark_since = None,
             Some(control) if !control.display && self.has_text => {
                 _ = self.dark_since.get_or_insert(time)
             }
@@ -82,17 +78,24 @@ impl Placement {
         }
     }
 
-    fn visible(&self, controller: &Controller) -> u128 {
-        if controller.shift() == 0 && controller.lines() == Lines::Two {
-            return self.on_glass;
-        }
-        let panel = self.geometry.map_or(controller.lines(), Geometry::lines);
-        let cells = (0..128)
-            .filter(|address| self.on_glass >> address & 1 != 0)
-            .filter_map(DdramAddress::new);
-        cells
-            .filter_map(|cell| controller.shown_address_on(panel, cell))
-            .fold(0, |mask, address| mask | 1 << address.get())
+    fn visible(&mut self, controller: &Controller) -> u128 {
+        let (layout, shift) = (controller.layout(), controller.shift());
+        let Some(panel) = self.geometry else { return u128::MAX };
+        let shown = || {
+            let cells = (0..panel.rows())
+                .flat_map(|row| (0..panel.columns()).map(move |column| (column, row)));
+            let own = cells.filter(|&(column, row)| {
+                panel.cell(column, row).is_some_and(|cell| cell.controller == self.id)
+            });
+            let addresses =
+                own.filter_map(|(column, row)| controller.shown_address_at(panel, column, row));
+            (layout, shift, addresses.fold(0, |mask, address| mask | 1 << address.get()))
+        };
+        let view = self
+            .in_view
+            .filter(|known| (known.0, known.1) == (layout, shift))
+            .unwrap_or_else(shown);
+        self.in_view.insert(view).2
     }
 
     fn instruction(
@@ -109,7 +112,7 @@ impl Placement {
             }
             Instruction::SetDdramAddress(address) => {
                 self.addressed |= 1 << address.get();
-                if !address.exists(controller.lines()) {
+                if !controller.layout().has(address) {
                     ledger.add(ContentFault::Address(address.get()), Severity::Warning, time);
                 }
             }
@@ -133,7 +136,7 @@ impl Placement {
         else {
             return;
         };
-        if geometry.rows() == 4
+        if (geometry.rows(), controller.layout().lines()) == (4, 2)
             && address & 0x3F == geometry.columns()
             && count > 0
             && (before, byte) != (b' ', b' ')
@@ -146,8 +149,17 @@ impl Placement {
                 self.written_at[usize::from(address)] = time;
                 self.unseen |= 1 << address;
             }
-            if (controller.lines(), geometry.lines()) == (Lines::One, Lines::Two) && count == 0 {
-                ledger.add(ContentFault::LineMode, Severity::Warning, time);
+            let has_own_lines =
+                controller.dialect().is_some_and(|dialect| dialect.has_line_for_each_row(geometry));
+            match (controller.lines(), geometry.lines()) {
+                _ if count > 0 => {}
+                _ if has_own_lines && controller.layout().lines() < geometry.rows() => {
+                    ledger.add(ContentFault::FewRows, Severity::Warning, time)
+                }
+                (Lines::One, Lines::Two) => {
+                    ledger.add(ContentFault::LineMode, Severity::Warning, time)
+                }
+                _ => {}
             }
         }
     }

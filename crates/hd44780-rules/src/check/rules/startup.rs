@@ -3,19 +3,21 @@
 use super::timing::Timing;
 use crate::{
     check::{
-        Severity,
+        Path, Severity,
         context::Context,
         fault::{ContentFault, Fault, Limit, Measure, Slip},
         ledger::Ledger,
     },
     stage::{Executed, Strobe},
 };
-use hd44780_proto::{Access, Instruction, Profile, Register, Time, Width};
+use hd44780_proto::{Access, Instruction, Profile, Register, Time, Width, dialect::Dialect};
 
 /// More strobes than this before start-up are traffic, not strays.
 const MAX_STRAYS: u64 = 24;
 /// Lines that are still pulled up make a stray write or two. More are text.
 const MAX_STRAY_WRITES: u64 = 2;
+
+const ZEROS: u64 = Profile::WS0010.leading_zeros as u64;
 
 /// A run of strobes with 3 on the upper data lines. Zeros between them, which drivers that send
 /// whole bytes put there, and status reads do not end it.
@@ -47,6 +49,12 @@ pub(in crate::check) struct Startup {
     writes: u64,
 }
 
+/// Whether the controller's sheet asks for the three Function Sets.
+fn has_wake_up(context: &Context) -> bool {
+    !matches!(context.bench.path, Path::NativeI2c(_))
+        && context.dialect().is_none_or(Dialect::has_wake_up)
+}
+
 impl Startup {
     pub fn strobe(
         &mut self,
@@ -57,6 +65,7 @@ impl Startup {
     ) {
         let levels = strobe.levels;
         match (levels.register, levels.access, levels.byte) {
+            _ if matches!(context.bench.path, Path::NativeI2c(_)) => {}
             (Register::Instruction, Access::Write, 0x30..=0x3F) => {
                 self.three(strobe.time, timing, ledger)
             }
@@ -94,8 +103,20 @@ impl Startup {
         };
         wake.best = wake.best.filter(|&best| kept(best) >= kept(waits)).or(Some(waits));
 
-        // Whatever this sequence repairs has done no harm.
         let (first, strays) = (wake.first_strobe, wake.strays);
+        if self.forgive(first, strays, ledger) {
+            timing.forget_strays();
+        }
+    }
+
+    /// Takes the last of the zero nibbles that are a WS0010's way into step.
+    pub fn end_zeros(&mut self, ledger: &mut Ledger) {
+        self.forgive(ledger.strobe.saturating_sub(ZEROS - 1), self.strobes.0, ledger);
+    }
+
+    /// Whatever a sequence that began with the `first` strobe repairs has done no harm. Returns
+    /// whether the `strays` before it were only that.
+    fn forgive(&mut self, first: u64, strays: u64, ledger: &mut Ledger) -> bool {
         let cold = !std::mem::replace(&mut self.woken, true)
             && strays <= MAX_STRAYS
             && self.writes <= MAX_STRAY_WRITES;
@@ -120,17 +141,18 @@ impl Startup {
         });
         match cured {
             _ if cold && strays > 0 => {
-                timing.forget_strays();
-                ledger.add(Fault::Stray(strays), Severity::Note, self.strobes.1);
+                ledger.add(Fault::Stray(strays), Severity::Note, self.strobes.1)
             }
             Some(time) => ledger.add(Fault::CuredSlip, Severity::Note, time),
             None => {}
         }
+        cold && strays > 0
     }
 
     pub fn end_wake(&mut self, timing: &mut Timing, context: &Context, ledger: &mut Ledger) {
         let Some(Wake { best: Some(waits), polled, .. }) = self.wake.take() else { return };
-        if std::mem::replace(&mut self.waits_kept, true) && context.width == Width::Eight {
+        let is_repeated = std::mem::replace(&mut self.waits_kept, true);
+        if (is_repeated && context.width == Width::Eight) || !has_wake_up(context) {
             return;
         }
         for (index, (measured, end)) in waits.into_iter().enumerate() {
@@ -144,8 +166,8 @@ impl Startup {
         polled.into_iter().for_each(|time| ledger.add(Fault::EarlyPoll, Severity::Warning, time));
     }
 
-    pub fn executed(&mut self, executed: &Executed, ledger: &mut Ledger) {
-        match executed.transfer.decode() {
+    pub fn executed(&mut self, executed: &Executed, context: &Context, ledger: &mut Ledger) {
+        match executed.sent() {
             Instruction::FunctionSet(_) if self.writes <= MAX_STRAY_WRITES && !executed.torn => {
                 _ = self.function_set.get_or_insert(executed.time)
             }
@@ -155,12 +177,15 @@ impl Startup {
             _ => {}
         }
         if self.writes > MAX_STRAY_WRITES {
-            self.finish(ledger);
+            self.finish(context, ledger);
         }
     }
 
-    pub fn finish(&mut self, ledger: &mut Ledger) {
-        if let Some(time) = self.function_set.take().filter(|_| !self.woken && self.wake.is_none())
+    pub fn finish(&mut self, context: &Context, ledger: &mut Ledger) {
+        if let Some(time) = self
+            .function_set
+            .take()
+            .filter(|_| !self.woken && self.wake.is_none() && has_wake_up(context))
         {
             ledger.add(Fault::NoWake(self.most_threes), Severity::Warning, time);
         }

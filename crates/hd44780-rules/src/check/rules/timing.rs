@@ -9,7 +9,7 @@ use crate::{
     },
     stage::{Executed, Hold, Readback, Strobe},
 };
-use hd44780_proto::{Access, Nanos, Register, Time, Work, model::Busy};
+use hd44780_proto::{Access, Nanos, Register, Time, Transfer, Work, model::Busy};
 
 /// No driver means a pulse shorter than this, nor a drop of E shorter than half of it.
 const RUNT: Time = Time(200);
@@ -17,6 +17,8 @@ const RUNT: Time = Time(200);
 #[derive(Clone, Debug)]
 pub(in crate::check) struct Timing {
     busy: [Option<Busy>; 2],
+    /// No datasheet says how long the last work takes.
+    is_untimed: bool,
     /// When the busy flag was read, if it was set and nothing has happened since.
     flagged: [Option<Time>; 2],
     /// When power came, until the first instruction.
@@ -33,6 +35,7 @@ impl Timing {
     pub fn new() -> Self {
         Self {
             busy: [None; 2],
+            is_untimed: false,
             flagged: [None; 2],
             powered: None,
             closest: Vec::new(),
@@ -60,11 +63,22 @@ impl Timing {
         // those in different writes are a whole byte apart, which no limit on the bus comes near.
         let on_bus = !matches!(limit, Limit::Busy(_) | Limit::Wake(_));
         let error = match context.bench.resolution {
-            _ if on_bus && context.expander().is_some() && measured.0 <= 0 => Time(0),
-            Some(_) if on_bus && context.expander().is_some() && !context.bench.waveform => return,
+            _ if on_bus && context.is_behind_port() && measured.0 <= 0 => Time(0),
+            Some(_) if on_bus && context.is_behind_port() && !context.bench.waveform => return,
             Some(resolution) => resolution,
             None => return,
         };
+        let is_unsourced = match limit {
+            Limit::Busy(work) if work != Work::Reset => self.is_untimed,
+            Limit::Busy(_) => context.dialect().is_some_and(|dialect| !dialect.has_power_on_wait()),
+            _ => context.dialect().is_some_and(|dialect| !dialect.has_bus_limits()),
+        };
+        if is_unsourced {
+            if measured + error < required {
+                ledger.add(Fault::Unsourced(measure), Severity::Note, end);
+            }
+            return;
+        }
         match self.closest.iter_mut().find(|known| known.limit == limit) {
             Some(known) if measured - required < known.measured - known.required => {
                 *known = measure
@@ -123,7 +137,7 @@ impl Timing {
                 );
             }
         }
-        if context.expander().is_none() && context.bench.resolution.is_some() {
+        if !context.is_behind_port() && context.bench.resolution.is_some() {
             self.count_pulses(strobe, context, ledger);
         }
 
@@ -221,9 +235,18 @@ impl Timing {
         self.closest.retain(|measure| measure.limit == Limit::Busy(Work::Reset));
     }
 
-    pub fn executed(&mut self, executed: &Executed) {
+    pub fn executed(&mut self, executed: &Executed, context: &Context) {
         let index = executed.controller.index();
-        match (executed.transfer.work(), executed.transfer.byte) {
+        // A parameter is no Clear, whatever it looks like.
+        let transfer = if executed.is_foreign() {
+            Transfer { byte: 0xFF, ..executed.transfer }
+        } else {
+            executed.transfer
+        };
+        if transfer.work().is_some() {
+            self.is_untimed = context.dialect().is_some_and(|dialect| !dialect.is_timed(transfer));
+        }
+        match (transfer.work(), transfer.byte) {
             (Some(work), _) => self.busy[index] = Some(Busy { work, since: executed.time }),
             (None, _) if executed.known & 0x80 == 0 => self.flagged[index] = None,
             (None, ..0x80) => (self.busy[index], self.flagged[index]) = (None, None),

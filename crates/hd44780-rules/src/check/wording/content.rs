@@ -33,6 +33,36 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
             "every second row, or the right half of a 16x1, stays blank",
             "send Function Set with N = 1, after waiting for the switch to 4 bits",
         ),
+        ContentFault::FewRows => words(
+            Rule::LineMode,
+            "text is written while the controller has fewer lines than this panel has rows",
+            "rows that stay blank, or text in the wrong row",
+            "send `rows more=1` under RE, or on an ST7036 `bias frequency=5`",
+        ),
+        ContentFault::FollowerOff => words(
+            Rule::Supply,
+            "text is written, but the follower that makes the LCD's voltage is off, as after power-on",
+            "a blank glass",
+            "in start-up send 0x39, the bias, the contrast, power control and the follower, such as 0x14 0x70 0x56 0x6C at 3.3 V, and wait 200 ms",
+        ),
+        ContentFault::BoosterOff => words(
+            Rule::Supply,
+            "the booster is off, as after power-on",
+            "a blank glass at 3.3 V; nothing at 5 V",
+            "at 3.3 V send `power booster=1` with the contrast's upper bits, such as 0x56 after 0x39",
+        ),
+        ContentFault::OledOff => words(
+            Rule::Supply,
+            "text is written, but the OLED's supply is switched off",
+            "a dark display",
+            "send `mode power=1` (0x17)",
+        ),
+        ContentFault::Graphics => words(
+            Rule::Controller,
+            "the controller is put into graphics mode, which is listed but not drawn",
+            "a picture in place of the text",
+            "send `mode power=1` (0x17) for text, unless this is meant",
+        ),
         ContentFault::Offscreen(address) => words(
             Rule::Offscreen,
             format!("text at 0x{address:02X} is never shown on this geometry"),

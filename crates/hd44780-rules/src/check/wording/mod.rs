@@ -72,7 +72,7 @@ fn hits(fault: Fault, context: &Context) -> Option<String> {
 }
 
 fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
-    let address = context.bench.backpack.map_or(0, |backpack| backpack.1);
+    let (device, address) = context.i2c_device();
     let filter = |width: Time| {
         format!(
             "shorten or shield the wire; if the noise is only in the probe, decode with --glitch {}ns",
@@ -82,6 +82,22 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
     match fault {
         Fault::TooShort(measure) => limits::too_short(measure, severity, context),
         Fault::Unresolved(measure) => limits::unresolved(measure, context),
+        Fault::Unsourced(Measure { limit, measured, required }) => words(
+            Rule::Controller,
+            format!(
+                "cannot tell whether the {} of {measured} is long enough: no source gives the {}'s limit",
+                limit.name(),
+                context.bench.profile.name
+            ),
+            "perhaps nothing",
+            format!("if characters go missing, allow {required}, as this toolkit's driver does"),
+        ),
+        Fault::NativeRead => words(
+            Rule::Controller,
+            format!("the host reads from 0x{address:02X}, which cannot be read"),
+            "no answer; by one report, an AiP31068 hangs until its power is cycled",
+            "only write to it, also when scanning the bus",
+        ),
         Fault::Content(fault) => content::describe(fault, context.bench.rom),
         Fault::IgnoredBusy(gap) => words(
             Rule::Busy,
@@ -147,15 +163,16 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
         ),
         Fault::Nack => words(
             Rule::Nack,
-            format!("the backpack at 0x{address:02X} stops acknowledging"),
+            format!("the {device} at 0x{address:02X} stops acknowledging"),
             "lost characters, and garbage if half a byte was lost",
             "check the wires, pull-ups and supply; after an error, run start-up again",
         ),
         Fault::TooFast(period) => words(
             Rule::I2cSpeed,
             format!(
-                "SCL runs at {}, and the expander is rated for {}",
+                "SCL runs at {}, and the {} is rated for {}",
                 rate(period),
+                if context.expander().is_some() { "expander" } else { device },
                 context.i2c_rating()
             ),
             "a backpack that works on some days or boards only",

@@ -52,3 +52,6 @@ pub(super) const ALL: &[Hypothesis] = &[
     early_rw::suspects,
     hidden_slip::suspects,
 ];
+
+/// Those that hold for a controller with an I2C interface of its own.
+pub(super) const WITHOUT_LINES: &[Hypothesis] = &[shifted_address::suspects];

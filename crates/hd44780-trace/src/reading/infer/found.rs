@@ -60,6 +60,40 @@ impl Score {
 }
 
 impl Found {
+    /// For this many whole bytes, which need no map. They may be clearly a display's, or plausibly.
+    pub fn whole(bytes: usize, is_clear: bool) -> Self {
+        let score = Score {
+            start: Start::EightBit,
+            total: SUGGESTED,
+            full: SUGGESTED,
+            best: if is_clear { SUGGESTED } else { 0.0 },
+            fit: ORDINARY_FIT,
+            variety: VARIED,
+            letters: WORD,
+            positions: true,
+            paced: true,
+            even: true,
+            clean: true,
+            wakes: false,
+            settings: is_clear,
+            digest: 0,
+        };
+        let (second_strobes, second_inferred, rival) = Default::default();
+        // It counts like the strobes of four lines.
+        let strobes = 2 * bytes;
+        Self {
+            map: PinMap::new(),
+            score,
+            strobes,
+            second_strobes,
+            second_inferred,
+            needed: SUGGESTED,
+            hinted: true,
+            exhaustive: true,
+            rival,
+        }
+    }
+
     /// It has the settings of start-up, or else is tidy and has a word's worth of text. Printer ports
     /// and GPIB strobe text over eight lines too, so there it must also be put somewhere.
     fn is_lifelike(&self) -> bool {

@@ -2,10 +2,10 @@
 
 use super::super::steps::is_undefined;
 use crate::{
-    script::program::{Bounds, Op, Step},
+    script::program::{Bounds, Op, Sense, Step},
     stage::{Event, Executed, Module},
 };
-use hd44780_proto::{Access, ControllerId, DdramAddress, Instruction, Transfer};
+use hd44780_proto::{Access, ControllerId, DdramAddress, Instruction, Transfer, dialect::WordKind};
 
 /// Each mask has a bit for each of 64 neighbouring positions.
 #[derive(Clone, Default)]
@@ -50,6 +50,8 @@ pub(super) fn compile(steps: &[Step]) -> (Vec<Masks>, Vec<Bounds>) {
     for (at, step) in steps.iter().enumerate() {
         let (masks, bit) = (&mut words[at / 64], 1 << (at % 64));
         match step.op {
+            // Only the slow way takes an extended instruction.
+            Op::Transfer { sense: Sense::Extended(_), .. } => {}
             Op::Transfer { controller, transfer, mask, .. } => {
                 masks.kinds[kind(controller, transfer)] |= bit;
                 for nibble in 0..16u8 {
@@ -95,16 +97,17 @@ pub(super) fn compile(steps: &[Step]) -> (Vec<Masks>, Vec<Bounds>) {
 
 fn is_setting(executed: &Executed) -> bool {
     use Instruction::*;
-    matches!(
-        executed.transfer.decode(),
-        Nop | Clear
-            | Home
-            | EntryMode(_)
-            | DisplayControl(_)
-            | FunctionSet(_)
-            | ReadStatus
-            | SetDdramAddress(DdramAddress::ZERO)
-    )
+    executed.extended.is_none_or(|word| word.kind() != WordKind::Content)
+        && matches!(
+            executed.sent(),
+            Nop | Clear
+                | Home
+                | EntryMode(_)
+                | DisplayControl(_)
+                | FunctionSet(_)
+                | ReadStatus
+                | SetDdramAddress(DdramAddress::ZERO)
+        )
 }
 
 /// Whether a position can stay where it is on an event, and whether it can move on.
@@ -118,7 +121,9 @@ pub(super) fn accepts(op: &Op, event: &Event, module: &Module) -> (bool, bool) {
         (Op::Startup, _) if is_undefined(event) => (true, false),
         (Op::Settings, _) if is_undefined(event) => (false, false),
         (Op::Backlight { on: wanted, .. }, Event::Backlight { on, .. }) => (false, wanted == on),
-        (&Op::Transfer { controller, transfer, mask, .. }, Event::Executed(seen)) => {
+        (&Op::Transfer { controller, transfer, mask, sense, .. }, Event::Executed(seen)) => {
+            let same_sense = [Sense::Whatever, seen.extended.map_or(Sense::Plain, Sense::Extended)]
+                .contains(&sense);
             let same_kind = (seen.controller, seen.transfer.register, seen.transfer.access)
                 == (controller, transfer.register, transfer.access);
             let shown = match transfer.access {
@@ -126,18 +131,23 @@ pub(super) fn accepts(op: &Op, event: &Event, module: &Module) -> (bool, bool) {
                 Access::Write => true,
                 Access::Read => seen.known & mask == mask,
             };
-            (false, same_kind && shown && (seen.transfer.byte ^ transfer.byte) & mask == 0)
+            (
+                false,
+                same_kind
+                    && same_sense
+                    && shown
+                    && (seen.transfer.byte ^ transfer.byte) & mask == 0,
+            )
         }
         (Op::Text(controller), Event::Executed(seen)) => (
-            seen.controller == *controller
-                && matches!(seen.transfer.decode(), Instruction::WriteData(_)),
+            seen.controller == *controller && matches!(seen.sent(), Instruction::WriteData(_)),
             false,
         ),
-        (Op::Startup, Event::Executed(seen)) => match seen.transfer.decode() {
+        (Op::Startup, Event::Executed(seen)) => match seen.sent() {
             // Lines that are pulled up make a stray write of all ones.
             Instruction::WriteData(byte) => (seen.lone_nibble || seen.torn || byte == 0xFF, false),
             Instruction::FunctionSet(set) => {
-                (true, !seen.lone_nibble && set.width == module.wiring())
+                (true, !seen.lone_nibble && (set.width == module.wiring() || module.is_serial()))
             }
             _ => (true, false),
         },
@@ -159,6 +169,7 @@ impl<'a> Taking<'a> {
         let plain = match event {
             Event::Executed(seen)
                 if !is_undefined(event)
+                    && seen.extended.is_none()
                     && (seen.transfer.access == Access::Write || seen.known == 0xFF) =>
             {
                 let is_text = matches!(seen.transfer.decode(), Instruction::WriteData(_));

@@ -1,0 +1,13 @@
+//! The AiP31068: an HD44780's instructions on an I2C interface of its own. The figures are from the
+//! sheets of the JHD1214 and JHD1313 modules.
+
+use super::{Dialect, LIKE_HD44780};
+use crate::Profile;
+
+const DIALECT: Dialect =
+    Dialect { name: "aip31068", has_wake_up: false, i2c_addresses: &[0x3E], ..LIKE_HD44780 };
+
+impl Profile {
+    /// AiP31068, as in the Grove, DFRobot Gravity and Waveshare 1602 modules.
+    pub const AIP31068: Self = Self::S6A0069.speaking(&DIALECT);
+}

@@ -1,0 +1,193 @@
+//! Tells a controller's dialect from the first bytes that it is sent.
+
+use super::{Detection, Reading};
+use crate::{BusKind, Options, capture::Batch, router::Router, stage::Executed};
+use hd44780_proto::{
+    Access, Instruction, Profile, Register, Time, Transfer,
+    dialect::{Dialect, Extras},
+};
+
+/// Start-up comes within this many writes, or is not in the capture.
+const OPENING: usize = 600;
+const STRIDE: usize = 1_024;
+
+/// What one dialect makes of the bytes.
+struct Trial {
+    dialect: &'static Dialect,
+    profile: &'static Profile,
+    extras: Extras,
+    /// A bit for each clue that has been seen.
+    clues: u32,
+    /// The clue of the last byte, which to an HD44780 is the address of a glyph.
+    doubtful: u32,
+}
+
+impl Trial {
+    fn take(&mut self, transfer: Transfer) {
+        // If rows follow, it was that.
+        let doubtful = std::mem::take(&mut self.doubtful);
+        self.clues |= if transfer.register == Register::Instruction { doubtful } else { 0 };
+        let is_extended = self.dialect.read(&mut self.extras, transfer).is_some();
+        let position =
+            self.dialect.clues().bytes.iter().position(|bytes| bytes.contains(&transfer.byte));
+        match (position.filter(|_| is_extended), transfer.decode()) {
+            (None, _) | (_, Instruction::WriteData(_)) => {}
+            (Some(nth), Instruction::SetCgramAddress(_)) => self.doubtful = 1 << nth,
+            (Some(nth), _) => self.clues |= 1 << nth,
+        }
+    }
+}
+
+pub(super) struct Recogniser {
+    trials: Vec<Trial>,
+    /// Out of step, bytes can be anything.
+    is_garbled: bool,
+    has_function_set: bool,
+}
+
+impl Default for Recogniser {
+    fn default() -> Self {
+        let trial = |(dialect, profile)| Trial {
+            dialect,
+            profile,
+            extras: Extras::UNKNOWN,
+            clues: 0,
+            doubtful: 0,
+        };
+        Self {
+            trials: Dialect::profiles().map(trial).collect(),
+            is_garbled: false,
+            has_function_set: false,
+        }
+    }
+}
+
+impl Recogniser {
+    pub fn take(&mut self, executed: &Executed) {
+        let transfer = executed.transfer;
+        self.is_garbled |= executed.torn
+            || (executed.lone_nibble
+                && transfer.register == Register::Data
+                && transfer.byte < 0xF0);
+        if transfer.access == Access::Write && !executed.lone_nibble && !self.is_garbled {
+            self.has_function_set |= matches!(transfer.decode(), Instruction::FunctionSet(_));
+            self.trials.iter_mut().for_each(|trial| trial.take(transfer));
+        }
+    }
+
+    /// The controller that the traffic shows, and one that it only hints at.
+    pub fn conclude(
+        &self,
+        bus: BusKind,
+        address: Option<u8>,
+        options: &Options,
+    ) -> (Option<&'static Profile>, Option<&'static Profile>) {
+        let is_native = bus == BusKind::NativeI2c;
+        let count = |trial: &Trial| trial.clues.count_ones();
+        let is_at_home = |trial: &Trial| {
+            is_native && address.is_some_and(|at| trial.dialect.i2c_addresses().contains(&at))
+        };
+        let has_the_rows = |trial: &Trial| {
+            options.geometry.is_some_and(|panel| trial.dialect.has_line_for_each_row(panel))
+        };
+        let possible = || {
+            self.trials
+                .iter()
+                .rev()
+                .filter(|trial| !is_native || !trial.dialect.i2c_addresses().is_empty())
+        };
+        // Of equals, the first in the list is the last here.
+        let best = possible()
+            .filter(|trial| count(trial) > 0)
+            .max_by_key(|trial| (count(trial), has_the_rows(trial), is_at_home(trial)));
+        let is_shown = |trial: &&Trial| {
+            is_native || trial.dialect.clues().proof.is_some_and(|least| count(trial) >= least)
+        };
+        let is_hinted = |trial: &&Trial| {
+            count(trial) >= trial.dialect.clues().hint && self.has_function_set && !self.is_garbled
+        };
+        match (options.controller.dialect, best.filter(is_shown)) {
+            (Some(stated), shown) => {
+                let is_as_good = |trial: &Trial| {
+                    trial.dialect == stated && Some(count(trial)) >= shown.map(count)
+                };
+                (
+                    None,
+                    shown
+                        .filter(|_| !self.trials.iter().any(is_as_good))
+                        .map(|trial| trial.profile),
+                )
+            }
+            (None, Some(shown)) => (Some(shown.profile), None),
+            // With no extended instruction, the HD44780's table serves.
+            (None, None) if is_native => {
+                let likeliest = possible()
+                    .filter(|trial| is_at_home(trial))
+                    .max_by_key(|trial| (has_the_rows(trial), trial.dialect.clues().bytes.len()));
+                let is_usual = address.is_some_and(|at| {
+                    Profile::AIP31068.dialect.is_some_and(|own| own.i2c_addresses().contains(&at))
+                });
+                (
+                    Some(&Profile::AIP31068),
+                    likeliest
+                        .filter(|_| !is_usual && !self.has_function_set)
+                        .map(|trial| trial.profile),
+                )
+            }
+            (None, None) => (None, best.filter(is_hinted).map(|trial| trial.profile)),
+        }
+    }
+}
+
+/// The first writes that a reading gives, and whether a backlight's chip is sought or set up meanwhile.
+fn opening(reading: Reading, window: &Batch, options: &Options) -> (Vec<Executed>, bool) {
+    let (mut router, mut module) =
+        (Router::new(reading, None, None, Time(0), true), reading.module(options));
+    let (mut events, mut writes) = (Vec::new(), Vec::new());
+    for start in (0..window.len()).step_by(STRIDE) {
+        let part = start..(start + STRIDE).min(window.len());
+        match window.i2c.is_empty() {
+            true => router.changes(&window.changes[part], &mut events),
+            false => window.i2c[part].iter().for_each(|&event| router.byte(event, &mut events)),
+        }
+        let executed = events.drain(..).filter_map(|event| module.apply(&event));
+        writes.extend(executed.filter(|executed| executed.transfer.access == Access::Write));
+        if writes.len() >= OPENING {
+            break;
+        }
+    }
+    writes.truncate(OPENING);
+    (writes, router.rgb.has_seen_set_up())
+}
+
+/// Adds the controller to a detection.
+pub(super) fn identify(detection: &mut Detection, window: &Batch, options: &Options) {
+    let (reading, mut recogniser) = (&mut detection.reading, Recogniser::default());
+    let (writes, sets_up_backlight) = opening(*reading, window, options);
+    writes.iter().for_each(|executed| recogniser.take(executed));
+    reading.is_untouched = sets_up_backlight
+        && options.power_on.is_none()
+        && writes.iter().all(|executed| executed.transfer.register == Register::Data);
+    if reading.is_untouched {
+        detection.notes.push(
+            "the screen is uncertain: the backlight's chip is sought or set up as at a firmware's start, but the controller gets no instruction, so it is taken to be as power-on leaves it".into(),
+        );
+    }
+    (reading.controller, detection.likely) =
+        recogniser.conclude(reading.bus, reading.device.map(|device| device.address), options);
+    let dialect = reading.controller.unwrap_or(&options.controller).dialect;
+    let dialect = dialect.or(detection.likely.and_then(|likely| likely.dialect));
+    let own = recogniser.trials.iter().find(|trial| Some(trial.dialect) == dialect);
+    let selected = own.filter(|_| recogniser.has_function_set).map(|trial| trial.extras.font_table);
+    detection.font_table = selected.unwrap_or(options.controller.tuning.font_table);
+    if let Some(Profile { name, .. }) = detection.likely {
+        detection.notes.push(format!(
+            "the screen is uncertain: the traffic looks like that for a {}; if the module has one, give --controller {name}",
+            name.to_uppercase()
+        ));
+    } else if reading.controller == Some(&Profile::AIP31068) {
+        detection.notes.push(
+            "nothing names the controller, so it is taken for an AiP31068; an ST7032 would stay blank, which --controller st7032 checks".into(),
+        );
+    }
+}

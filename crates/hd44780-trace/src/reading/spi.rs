@@ -1,0 +1,148 @@
+//! Finds a display behind a 74HC595 or an MCP23S17 among channels.
+
+use super::{
+    Reading,
+    backpack::{levels_of, on_port},
+    candidate::Candidate,
+    claims::Claims,
+    infer::{Found, toggled},
+};
+use crate::{
+    BusKind, Options,
+    capture::{Change, Info},
+    names::Role,
+    stage::{Device, SpiDecoder, SpiLines},
+};
+use hd44780_proto::{Expander, SpiChip};
+
+/// Changes that are enough to tell a clock and its chip select, and the frames that must be in them.
+const SAMPLE: usize = 20_000;
+const FEWEST_FRAMES: u32 = 6;
+/// Port values that are enough to find the map.
+const PORT_SAMPLE: usize = 6_000;
+
+fn is_high(levels: u64, channel: u8) -> bool {
+    levels >> channel & 1 != 0
+}
+
+/// Whether nine in ten rises of `select` come after whole bytes on `clock`: counted from its fall, or
+/// for a latch that pulses, from its last rise.
+fn frames_bytes(changes: &[Change], clock: u8, select: u8) -> bool {
+    let (mut since, mut frames, mut whole) = ([0u32; 2], 0, 0);
+    for pair in changes.windows(2).take(SAMPLE) {
+        let edge = |channel| (is_high(pair[0].levels, channel), is_high(pair[1].levels, channel));
+        if edge(select) == (true, false) {
+            since[0] = 0;
+        }
+        if edge(clock) == (false, true) {
+            since = since.map(|count| count + 1);
+        }
+        if edge(select) == (false, true) {
+            frames += 1;
+            whole += u32::from(
+                std::mem::take(&mut since).iter().any(|&count| count > 0 && count % 8 == 0),
+            );
+        }
+    }
+    whole >= FEWEST_FRAMES && whole * 10 >= frames * 9
+}
+
+fn has_label(info: &Info, channel: u8, words: &[&str]) -> bool {
+    let name =
+        info.channels.get(usize::from(channel)).map_or(String::new(), |name| name.to_lowercase());
+    name.split(|character: char| !character.is_alphanumeric()).any(|word| words.contains(&word))
+}
+
+/// The sets of channels that may be an SPI bus. MISO is known only by its label.
+fn buses(changes: &[Change], usable: u64, claims: &Claims, info: &Info) -> Vec<SpiLines> {
+    let given = |role| claims.given.iter().find(|pin| pin.0 == role).map(|pin| pin.1);
+    let moving = usable & toggled(&changes[..changes.len().min(SAMPLE)]);
+    let channels = |role| {
+        (0..64).filter(move |&channel| {
+            given(role).map_or(is_high(moving, channel), |pin| pin == channel)
+        })
+    };
+    let labelled = (0..64).find(|&channel| {
+        is_high(usable, channel) && has_label(info, channel, &["miso", "cipo", "poci"])
+    });
+    let miso = given(Role::Miso).or(labelled);
+    let is_given = given(Role::Sck).and(given(Role::Select)).is_some();
+    let pairs = channels(Role::Sck)
+        .flat_map(|clock| channels(Role::Select).map(move |select| (clock, select)));
+    let framed = pairs.filter(|&(clock, select)| {
+        clock != select && (is_given || frames_bytes(changes, clock, select))
+    });
+    let with_data = |(clock, select)| {
+        let free = channels(Role::Mosi)
+            .filter(move |&mosi| mosi != clock && mosi != select && Some(mosi) != miso);
+        free.map(move |mosi| SpiLines::new(clock, mosi, select, miso))
+    };
+    framed.flat_map(with_data).collect()
+}
+
+fn on_chip(
+    changes: &[Change],
+    lines: SpiLines,
+    (chip, address): (SpiChip, u8),
+    options: &Options,
+    at_end: bool,
+) -> Option<Candidate> {
+    let mut decoder = SpiDecoder::new(chip, lines, address, 0);
+    let ports = changes.iter().filter_map(|&change| Some((change.time, decoder.push(change)?)));
+    let levels = levels_of(ports.take(PORT_SAMPLE));
+    let like = if chip == SpiChip::Hc595 { Expander::Mcp23008 } else { Expander::Mcp23017 };
+    let read = |wiring| {
+        on_port(
+            &levels,
+            like,
+            &[chip.usual_wiring()],
+            wiring,
+            options,
+            at_end && levels.len() < PORT_SAMPLE,
+        )
+    };
+    let found = read(options.wiring).filter(|_| !levels.is_empty())?;
+    let device = (chip == SpiChip::Mcp23s17).then(|| Device::new(0, address));
+    let reading = |found: Found| Reading {
+        device,
+        spi_lines: Some(lines),
+        ..Reading::new(BusKind::Spi(chip), found.map, found.score.start)
+    };
+    let better = options
+        .wiring
+        .filter(|_| !found.is_strong())
+        .and_then(|_| read(None))
+        .filter(Found::is_strong);
+    let is_stated = options.bus.is_some();
+    let believed = better.is_some() || (is_stated && options.wiring.is_some() && found.strobes > 0);
+    let mut candidate = Candidate::new(reading(found), found, believed, options.wiring.is_none());
+    candidate.detection.better = better.filter(|free| free.map != found.map).map(reading);
+    // Shift registers drive lamps and digits far more often than displays.
+    (believed || is_stated || found.is_strong() || (found.hinted && found.score.wakes))
+        .then_some(candidate)
+}
+
+/// The best reading of each bus.
+pub(super) fn examine(
+    changes: &[Change],
+    usable: u64,
+    claims: &Claims,
+    info: &Info,
+    options: &Options,
+    at_end: bool,
+) -> Vec<Candidate> {
+    let expanders =
+        (0..8).filter(|&address| options.address.is_none_or(|stated| stated == address));
+    let chips: Vec<_> = expanders
+        .map(|address| (SpiChip::Mcp23s17, address))
+        .chain([(SpiChip::Hc595, 0)])
+        .filter(|chip| options.bus.is_none_or(|bus| bus == BusKind::Spi(chip.0)))
+        .collect();
+    let best = |lines| {
+        let candidates =
+            chips.iter().rev().filter_map(|&chip| on_chip(changes, lines, chip, options, at_end));
+        // The last byte of an MCP23S17's frame is what a shift register would show.
+        candidates.max_by_key(|candidate| (candidate.found.is_strong(), candidate.is_acceptable()))
+    };
+    buses(changes, usable, claims, info).into_iter().filter_map(best).collect()
+}
