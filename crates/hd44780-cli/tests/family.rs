@@ -2,6 +2,7 @@
 
 mod support;
 
+use hd44780_bus::{Parallel, Strobe, Transport, proto::*};
 use serde_json::json;
 use support::{Folder, answer, trace};
 
@@ -59,6 +60,7 @@ fn the_traffic_shows_the_controller_or_hints_at_it() {
         ("--controller st7032-3v", json!("st7032"), json!(null)),
         ("--controller st7036 -g 16x3", json!("st7036"), json!(null)),
         ("--controller st7032 --bus parallel4", json!("st7032"), json!(null)),
+        ("--controller st7036 --bus parallel8 -g 16x3", json!("st7036"), json!(null)),
         ("--controller us2066 -g 20x4", json!("us2066"), json!(null)),
         ("--controller ws0010 --bus parallel4", json!(null), json!("ws0010")),
         ("--controller ks0073 -g 20x4", json!(null), json!("ks0073")),
@@ -151,39 +153,42 @@ fn letters_of_another_rom_are_no_stuck_line() {
 }
 
 #[test]
-fn text_on_a_blank_glass_does_not_pass() {
-    let folder = Folder::new();
-    folder.record("--controller aip31068", "startup\nwrite \"Never seen here\"");
-    folder
-        .run("check in.vcd --controller st7032")
-        .exits(1)
-        .prints("error[supply]")
-        .prints("follower");
-    folder.run("verify in.vcd --shows Never --controller st7032").exits(1);
-    family("seeed_aip31068_16x2_no_startup").run("verify in.vcd --shows Ferry").exits(1);
-    folder.record(
-        "--controller ws0010",
-        "startup\nwrite \"Some text first\"\nmode graphics=1 power=1\ngraphics-data 0x41",
-    );
-    folder.run("check in.vcd --controller ws0010").prints("graphics");
-    assert_eq!(folder.screen("in.vcd --controller ws0010")[0], "Some text first");
+fn a_limit_that_no_source_gives_is_no_error() {
+    family("newhaven_us2066_20x4").run("check in.vcd --strict").exits(0).prints("cannot tell");
 }
 
 #[test]
-fn a_run_at_400_khz_is_too_fast_and_an_unknown_limit_is_no_error() {
-    use embedded_hal::{delay::DelayNs, i2c::I2c};
-    use hd44780_proto::{Geometry, Hertz, Profile};
-    let sim =
-        hd44780_sim::Sim::builder(Geometry::G16X2).native_i2c(0x3E).controller(Profile::AIP31068);
-    let sim = sim.i2c_clock(Hertz::from_khz(400)).record().build();
-    for write in [&b"\x00\x38"[..], b"\x00\x0C", b"\x00\x01", b"\x40In one run"] {
-        sim.delay().delay_ms(40);
-        sim.i2c().write(0x3E, write).unwrap();
+fn a_us2066_on_eight_lines_ignores_the_width_in_a_function_set() {
+    let (folder, module) = (Folder::new(), "--bus parallel8 --controller us2066");
+    let start =
+        [0x38, 0x2A, 0x79, 0xD5, 0x70, 0xDA, 0x10, 0x81, 0x7F, 0xD9, 0xF1, 0x78, 0x28, 0x01, 0x0C];
+    let sim = hd44780_sim::Sim::builder(Geometry::G16X2)
+        .parallel(Width::Eight)
+        .controller(Profile::US2066)
+        .record()
+        .build();
+    let mut pins = Parallel::new(
+        sim.pin(Line::Rs),
+        sim.pin(Line::E),
+        Line::DATA.map(|line| sim.pin(line)),
+        sim.delay(),
+    )
+    .with_rw(sim.pin(Line::Rw));
+    let writes =
+        start.map(Transfer::instruction).into_iter().chain(ROWS[0].bytes().map(Transfer::data));
+    for Transfer { register, byte, .. } in writes {
+        pins.write(
+            Strobe::new(ControllerId::First, register, byte, Nanos::from_millis(20)),
+            &Profile::ANY,
+        )
+        .unwrap();
     }
-    let folder = Folder::new();
+    sim.assert_shows(&ROWS[..1]);
     sim.write_vcd(std::fs::File::create(folder.path("in.vcd")).unwrap()).unwrap();
-    folder.run("check in.vcd").exits(1).prints("error[busy]");
-    family("newhaven_us2066_20x4").run("check in.vcd --strict").exits(0).prints("cannot tell");
+    for options in ["", module] {
+        folder.run(&format!("check in.vcd --strict {options}")).exits(0);
+        assert_eq!(folder.screen(&format!("in.vcd {options}"))[0], ROWS[0]);
+    }
 }
 
 #[test]

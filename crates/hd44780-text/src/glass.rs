@@ -58,6 +58,7 @@ impl<'a> Glass<'a> {
         match self.controllers.first().and_then(|controller| controller.extras().blank) {
             Some(Blank::Graphics) => return Some("graphics mode, which is not drawn"),
             Some(Blank::Follower) => return Some("blank, as the follower is off"),
+            Some(Blank::Booster) => return Some("blank, as the booster is off"),
             _ => {}
         }
         let is_off = |row| self.is_row_on(row) == Some(false);

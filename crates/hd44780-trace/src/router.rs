@@ -14,12 +14,17 @@ use hd44780_proto::{Colour, Line, Time, Wiring};
 /// A stand-in for the time between two bytes of a log that has no times.
 const UNTIMED_STEP: Time = Time(1_000_000);
 
+/// Enough for an expander's set-up, start-up and a screen.
+const SPI_OPENING: usize = 20_000;
+
 pub(crate) struct Router {
     reading: Reading,
     i2c: Option<I2cDecoder>,
     expander: Option<ExpanderDecoder>,
     native: Option<NativeDecoder>,
-    spi: Option<SpiDecoder>,
+    pub spi: Option<SpiDecoder>,
+    /// The first bytes for an MCP23S17, as if it were on I2C.
+    pub spi_bytes: Vec<I2cEvent>,
     strobes: StrobeDecoder,
     pub rgb: RgbDecoder,
     is_rgb_shield: bool,
@@ -73,6 +78,7 @@ impl Router {
             expander: expander(&reading),
             native: (reading.bus == BusKind::NativeI2c).then(NativeDecoder::default),
             spi: spi(&reading),
+            spi_bytes: Vec::new(),
             strobes: StrobeDecoder::new(reading.map),
             rgb: RgbDecoder::default(),
             is_rgb_shield: reading.map == Wiring::RGB_SHIELD.into(),
@@ -92,10 +98,18 @@ impl Router {
     /// Takes changes during which the supply is steady, or all of them if it is not probed.
     fn steady(&mut self, changes: &[Change], events: &mut Vec<Event>) {
         if let Some(spi) = &mut self.spi {
-            let ports = changes.iter().filter_map(|&change| Some((change.time, spi.push(change)?)));
-            return ports.for_each(|(time, port)| {
-                self.strobes.push_port(time, port, |event| events.push(event))
-            });
+            for &change in changes {
+                if let Some(port) = spi.push(change) {
+                    self.strobes.push_port(change.time, port, |event| events.push(event));
+                }
+                let byte = spi
+                    .take_byte()
+                    .zip(self.reading.device)
+                    .filter(|_| self.spi_bytes.len() < SPI_OPENING);
+                self.spi_bytes
+                    .extend(byte.map(|(kind, device)| I2cEvent::logged(change.time, device, kind)));
+            }
+            return;
         }
         let Some(mut i2c) = self.i2c.take() else {
             return changes

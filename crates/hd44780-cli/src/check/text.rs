@@ -6,6 +6,7 @@ use crate::{
     screens::Comparison,
     terminal::{self, BOLD, CYAN, DIM, GREEN, Output, RED, YELLOW},
 };
+use hd44780_proto::dialect::Dialect;
 use hd44780_text::Glass;
 use hd44780_trace::{
     BusKind, Decoder,
@@ -79,9 +80,13 @@ fn write_all_clear(out: &mut Output, decoder: &Decoder, report: &Report) -> io::
         }
         _ => "the wires between the probes and the module",
     };
+    let is_set_in_software =
+        decoder.options().controller.dialect.and_then(Dialect::most_contrast).is_some();
+    let contrast =
+        if is_set_in_software { "the contrast that is sent" } else { "the contrast voltage on V0" };
     writeln!(
         out,
-        "\nNo fault shows in the captured signals.\nThey do not show {unseen}.\nIf the glass is blank, faint or all blocks, check that, the contrast voltage on V0, and the\nsupply: a 5 V module shows nothing at 3.3 V."
+        "\nNo fault shows in the captured signals.\nThey do not show {unseen}.\nIf the glass is blank, faint or all blocks, check that, {contrast}, and the\nsupply: a 5 V module shows nothing at 3.3 V."
     )
 }
 

@@ -9,6 +9,8 @@ use crate::{Font, FunctionSet, Instruction, Transfer};
 pub enum Blank {
     /// The follower, which makes the LCD's voltage, is off.
     Follower,
+    /// The booster is off, which a supply of 3.3 V needs.
+    Booster,
     /// The OLED's supply is off.
     Power,
     /// It shows graphics, which the model does not draw.
@@ -29,6 +31,10 @@ pub struct Extras {
     pub font_table: u8,
     /// The icons' RAM.
     pub icons: [Option<u8>; 16],
+    /// Whether the icons are switched on.
+    pub shows_icons: Option<bool>,
+    /// A row has double height, which leaves no room for the last one.
+    pub has_tall_row: bool,
     /// Where data goes to icon RAM, its address.
     pub(super) icon_address: Option<u8>,
     /// The follower has been set, either way.
@@ -49,6 +55,8 @@ impl Extras {
         blank: None,
         font_table: 0,
         icons: [None; 16],
+        shows_icons: None,
+        has_tall_row: false,
         icon_address: None,
         knows_follower: false,
         has_more_rows: false,

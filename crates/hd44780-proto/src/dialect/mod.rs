@@ -62,6 +62,8 @@ pub struct Dialect {
     /// power-on.
     has_bus_limits: bool,
     has_power_on_wait: bool,
+    /// Whether a Function Set can switch it from eight lines to four.
+    heeds_width: bool,
     /// Whether its own I2C interface can be read.
     has_i2c_reads: bool,
     i2c_addresses: &'static [u8],
@@ -85,6 +87,7 @@ const LIKE_HD44780: Dialect = Dialect {
     is_timed: |_| true,
     has_bus_limits: true,
     has_power_on_wait: true,
+    heeds_width: true,
     has_i2c_reads: false,
     i2c_addresses: &[],
     clues: Clues { bytes: &[], hint: 1, proof: None },
@@ -140,9 +143,7 @@ impl Dialect {
     }
 
     pub(crate) fn layout(&self, extras: &Extras, lines: Lines) -> Layout {
-        self.more_rows
-            .filter(|_| extras.has_more_rows)
-            .unwrap_or(self.layouts[usize::from(lines == Lines::Two)])
+        self.more_rows(extras).unwrap_or(self.layouts[usize::from(lines == Lines::Two)])
     }
 
     pub fn read(&self, extras: &mut Extras, transfer: Transfer) -> Option<&'static Word> {
@@ -159,6 +160,15 @@ impl Dialect {
 
     pub const fn has_power_on_wait(&self) -> bool {
         self.has_power_on_wait
+    }
+
+    pub const fn heeds_width(&self) -> bool {
+        self.heeds_width
+    }
+
+    /// The layout of three or four lines, if that is selected.
+    pub fn more_rows(&self, extras: &Extras) -> Option<Layout> {
+        self.more_rows.filter(|_| extras.has_more_rows)
     }
 
     pub const fn has_i2c_reads(&self) -> bool {

@@ -34,13 +34,14 @@ fn read(
     let contrast = extras.contrast.unwrap_or(RESET_CONTRAST);
     match (extras.table, byte) {
         (_, 0x20..=0x3F) => {
-            extras.table = byte & tables;
+            (extras.table, extras.has_tall_row) = (byte & tables, byte & 0x04 != 0);
             return (byte & 0x07 != 0).then_some(&FUNCTION);
         }
         (0, 0x40..=0x7F) | (_, 0x01..=0x03 | 0x80..) => extras.icon_address = None,
         (1, 0x10..=0x1F) => extras.has_more_rows = byte & 0x01 != 0,
         (1, 0x40..=0x4F) => extras.icon_address = Some(byte & 0x0F),
         (1, 0x50..=0x5F) => {
+            extras.shows_icons = Some(byte & 0x08 != 0);
             (extras.booster, extras.contrast) =
                 (Some(byte & 0x04 != 0), Some(contrast & 0x0F | (byte & 0x03) << 4))
         }
@@ -56,6 +57,20 @@ fn read(
         2 => Word::among(&[&TALL_ROW], byte),
         _ => None,
     }
+}
+
+/// At 3.3 V the follower needs the booster.
+fn read_at_low_voltage(
+    extras: &mut Extras,
+    transfer: Transfer,
+    tables: u8,
+) -> Option<&'static Word> {
+    let word = read(extras, transfer, tables);
+    if extras.blank != Some(Blank::Follower) {
+        let is_off = extras.booster.map_or(extras.knows_follower, |is_on| !is_on);
+        extras.blank = is_off.then_some(Blank::Booster);
+    }
+    word
 }
 
 /// The bias instruction, the follower's gain and the contrast that suit a module.
@@ -137,6 +152,11 @@ const ST7036: Dialect = Dialect {
     ..ST7032
 };
 
+const ST7032_3V: Dialect =
+    Dialect { read: |extras, transfer| read_at_low_voltage(extras, transfer, 0x01), ..ST7032 };
+const ST7036_3V: Dialect =
+    Dialect { read: |extras, transfer| read_at_low_voltage(extras, transfer, 0x03), ..ST7036 };
+
 /// The execution times are for 380 kHz, the slowest that the sheets list.
 const TIMING: Profile = Profile {
     power_on: Nanos::from_millis(40),
@@ -151,9 +171,9 @@ impl Profile {
     /// Sitronix ST7032 at 5 V, with its booster off.
     pub const ST7032: Self = TIMING.speaking(&ST7032);
     /// Sitronix ST7032 at 2.7 to 3.5 V, with its booster on, as in the AQM0802 and AQM1602.
-    pub const ST7032_3V: Self = Self::ST7032.at_low_voltage("st7032-3v");
+    pub const ST7032_3V: Self = TIMING.speaking(&ST7032_3V).at_low_voltage("st7032-3v");
     /// Sitronix ST7036 at 5 V, as in the EA DOGM modules.
     pub const ST7036: Self = TIMING.speaking(&ST7036);
     /// Sitronix ST7036 at 3.3 V, with its booster on.
-    pub const ST7036_3V: Self = Self::ST7036.at_low_voltage("st7036-3v");
+    pub const ST7036_3V: Self = TIMING.speaking(&ST7036_3V).at_low_voltage("st7036-3v");
 }

@@ -59,6 +59,8 @@ fn read(extras: &mut Extras, Transfer { register, byte, .. }: Transfer) -> Optio
         _ if extras.pending.is_some() => return extras.pending,
         0x20..=0x3F => {
             extras.table = extras.table & SD | byte & RE;
+            extras.has_tall_row =
+                if byte & RE == 0 { byte & 0x04 != 0 } else { extras.has_tall_row };
             return (byte & 0x07 != 0).then_some(&FUNCTION);
         }
         0x78..=0x79 if is_extended || takes_oled_commands => {
@@ -126,6 +128,7 @@ const DIALECT: Dialect = Dialect {
     has_bus_limits: false,
     has_power_on_wait: false,
     has_i2c_reads: true,
+    heeds_width: false,
     i2c_addresses: &[0x3C, 0x3D],
     clues: Clues {
         bytes: &[0x79..=0x79, 0x81..=0x81, 0xD5..=0xD5, 0xD9..=0xD9, 0xDA..=0xDA],

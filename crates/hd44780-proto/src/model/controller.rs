@@ -303,7 +303,8 @@ impl Controller {
     /// The address that a cell of a panel shows, also where the controller has a line for each row.
     /// `None` for a cell that is not driven, or is off the glass.
     pub fn shown_address_at(&self, panel: Geometry, column: u8, row: u8) -> Option<DdramAddress> {
-        let cell = panel.cell(column, row)?.address;
+        let is_crowded_out = self.extras.has_tall_row && row > 0 && row + 1 == panel.rows();
+        let cell = panel.cell(column, row).filter(|_| !is_crowded_out)?.address;
         let has_own_lines =
             self.dialect.is_some_and(|dialect| dialect.has_line_for_each_row(panel));
         match has_own_lines || self.layout.lines() > 2 {

@@ -7,7 +7,8 @@ use super::{
     ledger::Ledger,
     rules::{
         backlight::Backlight, charset::Charset, flicker::Flicker, glyphs::Glyphs, intent::Intent,
-        link::Link, placement::Placement, reads, startup::Startup, supply::Supply, timing::Timing,
+        link::Link, placement::Placement, reads, startup::Startup, supply::Supply, tables::Tables,
+        timing::Timing,
     },
     wording,
 };
@@ -23,6 +24,7 @@ struct Content {
     charset: Charset,
     flicker: Flicker,
     supply: Supply,
+    tables: Tables,
 }
 
 /// Applies the rules to a module's events.
@@ -85,6 +87,7 @@ impl Checker {
             charset: Charset::default(),
             flicker: Flicker::default(),
             supply: Supply::default(),
+            tables: Tables::default(),
         };
         Self {
             contents: ControllerId::ALL.map(content),
@@ -150,6 +153,7 @@ impl Checker {
         }
         let (content, controller) = (&mut self.contents[index], &module.controllers()[index]);
         content.supply.executed(executed, controller);
+        content.tables.executed(executed, context, ledger);
         content.placement.executed(instruction, executed, controller, ledger);
         content.glyphs.executed(instruction, executed, controller, ledger);
         content.charset.executed(instruction, executed, context.bench.rom, ledger);
@@ -204,6 +208,7 @@ impl Checker {
             startups[index].end_wake(&mut timing, &context, ledger);
             startups[index].finish(&context, ledger);
             contents[index].supply.finish(controller, &context, ledger);
+            contents[index].tables.finish(controller, ledger);
             contents[index].placement.finish(ledger);
             contents[index].glyphs.finish(controller, module.has_started_up(id), ledger);
             contents[index].charset.end_string(context.bench.rom, ledger);

@@ -60,6 +60,8 @@ pub(super) enum Fault {
     Unsourced(Measure),
     /// A read of a controller's own I2C interface that does not offer any.
     NativeRead,
+    /// A control byte with further bits than Co and RS.
+    OddControl(u8),
     /// A write this long after the busy flag read as set.
     IgnoredBusy(Time),
     Untimed,
@@ -127,6 +129,10 @@ pub(super) enum ContentFault {
     BoosterOff,
     OledOff,
     Graphics,
+    TextAsInstructions,
+    /// Text after this byte, which an extended table has taken for something else than an address.
+    ShadowedAddress(u8),
+    IconRam,
 }
 
 impl From<ContentFault> for Fault {

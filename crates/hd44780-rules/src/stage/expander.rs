@@ -74,6 +74,12 @@ impl ExpanderDecoder {
         Self { all_outputs: true, ..self }
     }
 
+    /// The pins that IODIR is known to make inputs.
+    #[doc(hidden)]
+    pub fn inputs(&self) -> u16 {
+        self.inputs
+    }
+
     /// Takes a byte. Only those that are acknowledged count.
     #[inline]
     pub fn push(&mut self, kind: I2cKind) -> Option<Port> {

@@ -189,7 +189,9 @@ impl Module {
         let word = controller.take(executed.taken());
         // Of a lone nibble, only what the host has sent is worth a word.
         executed.extended = word.filter(|word| !lone_nibble || word.kind() != WordKind::Function);
-        if self.is_serial || word.map(Word::kind) == Some(WordKind::Parameter) {
+        let is_always_wide = self.wiring == Width::Eight
+            && controller.dialect().is_some_and(|dialect| !dialect.heeds_width());
+        if self.is_serial || is_always_wide || word.map(Word::kind) == Some(WordKind::Parameter) {
             *interface = Interface::new(width);
         }
         self.follow_start_up(&executed);

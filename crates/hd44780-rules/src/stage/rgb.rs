@@ -1,18 +1,63 @@
 use super::{I2cEvent, I2cKind};
 use hd44780_proto::{Colour, RgbChip};
 
+/// A PCA9633's registers, and the bits of its first and of a register's number.
+const MODE1: usize = 0x00;
+const PWM0: u8 = 0x02;
+const LEDOUT: usize = 0x08;
+const SLEEP: u8 = 0x10;
+const ADVANCES: u8 = 0x80;
+
+/// What one chip has been sent.
+#[derive(Clone, Copy, Debug, Default)]
+struct Leds {
+    registers: [Option<u8>; 9],
+    /// `None` until this write has named one.
+    pointer: Option<u8>,
+    /// A bit for each write of its set-up that has been seen.
+    set_up: u8,
+}
+
+impl Leds {
+    fn write(&mut self, chip: &RgbChip, byte: u8) -> Option<Colour> {
+        let is_pca9633 = chip.set_up == RgbChip::PCA9633.set_up;
+        let Some(pointer) = self.pointer else {
+            self.pointer = Some(byte);
+            return None;
+        };
+        let advances = is_pca9633 && pointer & ADVANCES != 0;
+        let register = if advances { pointer & 0x0F } else { pointer };
+        self.pointer = Some(pointer.saturating_add(advances.into()));
+        self.set_up |= chip
+            .set_up
+            .iter()
+            .position(|&write| write == [register, byte])
+            .map_or(0, |nth| 1 << nth);
+        *self.registers.get_mut(usize::from(register))? = Some(byte);
+
+        // What has not been seen is taken to be set up.
+        let is_asleep = is_pca9633 && self.registers[MODE1].is_some_and(|mode| mode & SLEEP != 0);
+        let outputs = self.registers[LEDOUT].filter(|_| is_pca9633);
+        let [red, green, blue] = chip.colours.map(|register| {
+            let duty = self.registers[usize::from(register)]?;
+            Some(match outputs.map(|bits| bits >> (2 * (register - PWM0)) & 3) {
+                Some(1) => 0xFF,
+                Some(0) => 0,
+                _ if is_asleep => 0,
+                _ => duty,
+            })
+        });
+        Some(Colour([red?, green?, blue?]))
+    }
+}
+
 /// The colour of a backlight whose chip is on the module's bus.
 ///
 /// Sensors share those addresses, so a device counts only once all three of its colours have been
-/// written, each as a register and one value.
+/// written.
 #[derive(Clone, Debug, Default)]
 pub struct RgbDecoder {
-    /// The bytes of this transaction, and how many there were.
-    write: ([u8; 2], usize),
-    /// The device that was given colours last, and those.
-    colours: (u8, [Option<u8>; 3]),
-    /// The device that was given a write of its set-up last, and a bit for each such write.
-    set_up: (u8, u8),
+    chips: [Leds; RgbChip::ALL.len()],
     /// The last event was the address of a write, and such an address has had no byte after it.
     is_called: bool,
     was_sought: bool,
@@ -22,36 +67,26 @@ impl RgbDecoder {
     /// Whether a chip has been sought with an empty write or woken, as a firmware does when it starts.
     #[doc(hidden)]
     pub fn has_seen_set_up(&self) -> bool {
-        let (address, seen) = self.set_up;
-        self.was_sought
-            || RgbChip::ALL.iter().any(|chip| {
-                chip.address == address && seen.count_ones() as usize == chip.set_up.len()
-            })
+        let is_woken = |(chip, leds): (&RgbChip, &Leds)| {
+            leds.set_up != 0 && leds.set_up.count_ones() as usize == chip.set_up.len()
+        };
+        self.was_sought || RgbChip::ALL.iter().zip(&self.chips).any(is_woken)
     }
 
-    /// Takes a byte for any device, and gives the colour if it has set a part of that.
+    /// Takes a byte for any device, and gives the colour if that may have changed.
     pub fn push(&mut self, event: &I2cEvent) -> Option<Colour> {
-        let chip = RgbChip::ALL.iter().find(|chip| chip.address == event.device.address)?;
+        let (chip, leds) = RgbChip::ALL
+            .iter()
+            .zip(&mut self.chips)
+            .find(|own| own.0.address == event.device.address)?;
         let is_call = matches!(event.kind, I2cKind::Address { read: false, .. });
         self.was_sought |= std::mem::replace(&mut self.is_called, is_call) && is_call;
-        let (bytes, count) = &mut self.write;
         match event.kind {
-            I2cKind::Write { byte, acked: true } if *count < bytes.len() => {
-                (bytes[*count], *count) = (byte, *count + 1)
+            I2cKind::Write { byte, acked: true } => leds.write(chip, byte),
+            _ => {
+                leds.pointer = None;
+                None
             }
-            I2cKind::Address { .. } => *count = 0,
-            _ => return None,
         }
-        if let Some(nth) = chip.set_up.iter().position(|write| *count == 2 && write == bytes) {
-            let before = if self.set_up.0 == chip.address { self.set_up.1 } else { 0 };
-            self.set_up = (chip.address, before | 1 << nth);
-        }
-        let part = chip.colours.iter().position(|&register| *count == 2 && register == bytes[0])?;
-        if self.colours.0 != chip.address {
-            self.colours = (chip.address, [None; 3]);
-        }
-        self.colours.1[part] = Some(bytes[1]);
-        let [red, green, blue] = self.colours.1;
-        Some(Colour([red?, green?, blue?]))
     }
 }

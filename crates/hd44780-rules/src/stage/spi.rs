@@ -4,6 +4,9 @@ use hd44780_proto::{Expander, SpiChip};
 
 /// An MCP23S17's first byte, but for its address in bits 3 to 1 and the read bit.
 const OPCODE: u8 = 0x40;
+/// The places of IOCON in either bank mode, and its bit that makes the chip heed its address pins.
+const IOCON: [u8; 4] = [0x0A, 0x0B, 0x05, 0x15];
+const HAEN: u8 = 0x08;
 
 /// The channels of an SPI bus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +46,12 @@ pub struct SpiDecoder {
     /// whose start is not known.
     clocks: Option<u32>,
     is_reading: bool,
+    /// The frame's second byte, if the first was an MCP23S17's for a write.
+    register: Option<u8>,
+    is_any_write: bool,
+    has_seen_haen: bool,
+    was_reset: bool,
+    byte: Option<I2cKind>,
 }
 
 impl SpiDecoder {
@@ -59,13 +68,38 @@ impl SpiDecoder {
             shifted: [0; 2],
             clocks,
             is_reading: false,
+            register: None,
+            is_any_write: false,
+            has_seen_haen: false,
+            was_reset: false,
+            byte: None,
         }
     }
 
     /// Notes that the chip has just got its power.
     #[doc(hidden)]
     pub fn reset(&mut self) {
-        self.expander = self.expander.reset();
+        (self.expander, self.was_reset, self.has_seen_haen) = (self.expander.reset(), true, false);
+    }
+
+    /// The same MCP23S17 if its pins were outputs whatever IODIR says.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_all_outputs(self) -> Self {
+        Self { expander: self.expander.with_all_outputs(), ..self }
+    }
+
+    /// Whether an MCP23S17's address counts only with HAEN, and nothing has set that. One whose A2 is
+    /// high is reported to answer without.
+    #[doc(hidden)]
+    pub fn lacks_haen(&self) -> bool {
+        (1..4).contains(&self.address) && !self.has_seen_haen
+    }
+
+    /// The byte that the last change has completed, as the I2C byte that does the same.
+    #[doc(hidden)]
+    pub fn take_byte(&mut self) -> Option<I2cKind> {
+        self.byte.take()
     }
 
     /// Takes a change. Data that changes in the same sample as the clock rises is the new bit.
@@ -106,6 +140,20 @@ impl SpiDecoder {
     /// The `nth` byte of a frame, counted from 1, as the I2C byte that does the same.
     fn byte(&mut self, nth: u32) -> Option<Port> {
         let [sent, returned] = self.shifted;
+        match nth {
+            1 => (self.is_any_write, self.register) = (sent & 0xF1 == OPCODE, None),
+            2 => self.register = Some(sent).filter(|_| self.is_any_write),
+            // A burst may run through IOCON.
+            _ => {
+                self.has_seen_haen |=
+                    self.register.is_some_and(|register| IOCON.contains(&register))
+                        && sent & HAEN != 0;
+                self.register = self
+                    .register
+                    .filter(|&register| register < IOCON[0])
+                    .map(|register| register + 1);
+            }
+        }
         let kind = match nth {
             1 => {
                 self.is_reading = sent & 1 != 0;
@@ -114,6 +162,7 @@ impl SpiDecoder {
             3.. if self.is_reading => self.lines.miso.map(|_| I2cKind::Read { byte: returned })?,
             _ => I2cKind::Write { byte: sent, acked: true },
         };
-        self.expander.push(kind)
+        self.byte = Some(kind);
+        if self.was_reset && self.lacks_haen() { None } else { self.expander.push(kind) }
     }
 }

@@ -12,7 +12,7 @@ use crate::{
     geometry::Usage,
     reading::{Detection, Finder, Reading},
     source::Source,
-    stage::{Event, Module},
+    stage::{Event, Module, SpiDecoder},
 };
 use hd44780_proto::{Colour, Geometry, Line, Time, model::Controller};
 use hd44780_rules::check::Report;
@@ -165,6 +165,8 @@ impl Decoder {
             detection,
             module,
             expander_reset: self.stages.router.expander_reset,
+            spi_bytes: &self.stages.router.spi_bytes,
+            lacks_haen: self.stages.router.spi.as_ref().is_some_and(SpiDecoder::lacks_haen),
         };
         diagnosis::diagnose(setup, &self.stages.evidence, self.stages.checker.report(module))
     }

@@ -70,6 +70,7 @@ impl Stages {
                 &module,
                 reading.is_parallel(),
                 likely_rom.unwrap_or(options.rom),
+                options.controller.dialect.is_some() || detection.likely.is_some(),
             ),
             usage: Usage::default(),
             module,
@@ -94,7 +95,7 @@ impl Stages {
         let event = match self.executed.take() {
             Some(executed) => {
                 self.usage.observe(&executed, &self.module);
-                self.evidence.executed(&executed);
+                self.evidence.executed(&executed, &self.module);
                 Event::Executed(executed)
             }
             None => {

@@ -13,7 +13,7 @@ use crate::{
     check::{Finding, Rule, Severity},
     pulses::Pulses,
     reading::Detection,
-    stage::Module,
+    stage::{I2cEvent, Module},
 };
 use hd44780_proto::{ControllerId, Line, PinMap, Time, Width};
 use std::rc::Rc;
@@ -30,6 +30,9 @@ pub(crate) struct Setup<'a> {
     pub module: &'a Module,
     /// The capture shows the backpack getting power.
     pub expander_reset: bool,
+    /// The first bytes for an MCP23S17, and whether its address needs a setting that was not seen.
+    pub spi_bytes: &'a [I2cEvent],
+    pub lacks_haen: bool,
 }
 
 impl Setup<'_> {

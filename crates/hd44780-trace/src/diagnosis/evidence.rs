@@ -80,6 +80,9 @@ pub(super) struct Dropouts {
 pub(crate) struct Evidence {
     /// Wires can break in mid-run. What a backpack is sent cannot, so only its opening is kept.
     follows_wires: bool,
+    /// The controller has one, or is likely to.
+    has_dialect: bool,
+    has_text: bool,
     /// Unless it is A00.
     other_rom: Option<&'static Rom>,
     chunks: Vec<Chunk>,
@@ -100,9 +103,11 @@ pub(crate) struct Evidence {
 }
 
 impl Evidence {
-    pub fn new(module: &Module, follows_wires: bool, rom: &'static Rom) -> Self {
+    pub fn new(module: &Module, follows_wires: bool, rom: &'static Rom, has_dialect: bool) -> Self {
         Self {
             follows_wires,
+            has_dialect,
+            has_text: false,
             other_rom: Some(rom).filter(|&rom| rom != Rom::A00),
             chunks: Vec::new(),
             current: Chunk { number: 0, before: module.clone(), latches: Vec::new(), after: None },
@@ -158,15 +163,27 @@ impl Evidence {
     }
 
     /// The model of sensible traffic knows only the HD44780's instructions and ROM A00. So it is not
-    /// shown other instructions, and the further letters of another ROM do not count.
+    /// shown other instructions, and a dialect's start-up and another ROM's letters do not count.
     #[inline]
-    pub fn executed(&mut self, executed: &Executed) {
+    pub fn executed(&mut self, executed: &Executed, module: &Module) {
         let is_own = |latch: &mut Latch| latch.time >= executed.began;
-        while executed.is_foreign() && self.current.latches.pop_if(is_own).is_some() {}
-        if let (Some(rom), Instruction::WriteData(code @ 0x80..)) =
-            (self.other_rom, executed.instruction())
-            && rom.decode(code).is_some_and(char::is_alphabetic)
-        {
+        // Nor would it know that a width may be ignored.
+        let is_ignored = matches!(executed.sent(), Instruction::FunctionSet(set) if set.width != module.interface(executed.controller).width());
+        while (executed.is_foreign() || (self.has_dialect && is_ignored))
+            && self.current.latches.pop_if(is_own).is_some()
+        {}
+        let is_opaque = match executed.sent() {
+            Instruction::WriteData(code) => {
+                self.has_text = true;
+                let character =
+                    self.other_rom.filter(|_| code >= 0x80).and_then(|rom| rom.decode(code));
+                character.is_some_and(char::is_alphabetic)
+            }
+            Instruction::ReadStatus | Instruction::ReadData => false,
+            Instruction::Nop | Instruction::FunctionSet(_) => self.has_dialect,
+            _ => self.has_dialect && !self.has_text,
+        };
+        if is_opaque {
             let own = self
                 .current
                 .latches

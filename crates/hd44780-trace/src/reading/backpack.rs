@@ -138,10 +138,10 @@ pub(super) fn on_port(
         .sort_by_key(|board| (board.expander == Expander::Pcf8574) != (chip == Expander::Pcf8574));
     let listed = boards.iter().map(|board| board.wiring);
     let on_port_b = listed.clone().map(|wiring| wiring.on_port_b()).chain([Wiring::RGB_SHIELD]);
-    let hints: Vec<PinMap> = (own.iter().copied().chain(listed))
-        .chain(on_port_b.filter(|_| wide))
-        .map(PinMap::from)
-        .collect();
+    // A board for another bus says nothing of this one's backlight.
+    let others = listed.chain(on_port_b.filter(|_| wide)).map(PinMap::from);
+    let others = others.map(|map| if own.is_empty() { map } else { map.without(Line::Backlight) });
+    let hints: Vec<PinMap> = own.iter().copied().map(PinMap::from).chain(others).collect();
     let Some(map) = wiring else {
         return search
             .run(&hints)

@@ -1,9 +1,14 @@
 //! Tells a controller's dialect from the first bytes that it is sent.
 
 use super::{Detection, Reading};
-use crate::{BusKind, Options, capture::Batch, router::Router, stage::Executed};
+use crate::{
+    BusKind, Options,
+    capture::Batch,
+    router::Router,
+    stage::{Executed, Module},
+};
 use hd44780_proto::{
-    Access, Instruction, Profile, Register, Time, Transfer,
+    Access, Instruction, Lines, Profile, Register, Time, Transfer, Width,
     dialect::{Dialect, Extras},
 };
 
@@ -20,6 +25,8 @@ struct Trial {
     clues: u32,
     /// The clue of the last byte, which to an HD44780 is the address of a glyph.
     doubtful: u32,
+    /// An address was set that its three or four lines do not have.
+    has_left_rows: bool,
 }
 
 impl Trial {
@@ -28,6 +35,11 @@ impl Trial {
         let doubtful = std::mem::take(&mut self.doubtful);
         self.clues |= if transfer.register == Register::Instruction { doubtful } else { 0 };
         let is_extended = self.dialect.read(&mut self.extras, transfer).is_some();
+        if let (Some(layout), Instruction::SetDdramAddress(address)) =
+            (self.dialect.more_rows(&self.extras), transfer.decode())
+        {
+            self.has_left_rows |= !is_extended && !layout.has(address);
+        }
         let position =
             self.dialect.clues().bytes.iter().position(|bytes| bytes.contains(&transfer.byte));
         match (position.filter(|_| is_extended), transfer.decode()) {
@@ -53,6 +65,7 @@ impl Default for Recogniser {
             extras: Extras::UNKNOWN,
             clues: 0,
             doubtful: 0,
+            has_left_rows: false,
         };
         Self {
             trials: Dialect::profiles().map(trial).collect(),
@@ -88,7 +101,8 @@ impl Recogniser {
             is_native && address.is_some_and(|at| trial.dialect.i2c_addresses().contains(&at))
         };
         let has_the_rows = |trial: &Trial| {
-            options.geometry.is_some_and(|panel| trial.dialect.has_line_for_each_row(panel))
+            let are_used = trial.dialect.more_rows(&trial.extras).is_some() && !trial.has_left_rows;
+            options.geometry.map_or(are_used, |panel| trial.dialect.has_line_for_each_row(panel))
         };
         let possible = || {
             self.trials
@@ -141,8 +155,12 @@ impl Recogniser {
 
 /// The first writes that a reading gives, and whether a backlight's chip is sought or set up meanwhile.
 fn opening(reading: Reading, window: &Batch, options: &Options) -> (Vec<Executed>, bool) {
-    let (mut router, mut module) =
-        (Router::new(reading, None, None, Time(0), true), reading.module(options));
+    let mut router = Router::new(reading, None, None, Time(0), true);
+    // On eight lines, not every controller heeds the width in a Function Set.
+    let mut module = match reading.bus {
+        BusKind::Parallel(Width::Eight) => Module::serial(Lines::Two),
+        _ => reading.module(options),
+    };
     let (mut events, mut writes) = (Vec::new(), Vec::new());
     for start in (0..window.len()).step_by(STRIDE) {
         let part = start..(start + STRIDE).min(window.len());
@@ -180,9 +198,13 @@ pub(super) fn identify(detection: &mut Detection, window: &Batch, options: &Opti
     let own = recogniser.trials.iter().find(|trial| Some(trial.dialect) == dialect);
     let selected = own.filter(|_| recogniser.has_function_set).map(|trial| trial.extras.font_table);
     detection.font_table = selected.unwrap_or(options.controller.tuning.font_table);
+    let has_tables = dialect.is_some_and(|dialect| dialect.most_contrast().is_some());
+    if has_tables && detection.likely.is_none() && !recogniser.has_function_set {
+        detection.notes.push("the screen is uncertain: no Function Set says which table of instructions is in use, so it is taken to be the plain one".into());
+    }
     if let Some(Profile { name, .. }) = detection.likely {
         detection.notes.push(format!(
-            "the screen is uncertain: the traffic looks like that for a {}; if the module has one, give --controller {name}",
+            "the screen is uncertain: the traffic looks like that for the {}; if the module has one, give --controller {name}",
             name.to_uppercase()
         ));
     } else if reading.controller == Some(&Profile::AIP31068) {

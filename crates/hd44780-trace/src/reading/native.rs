@@ -8,10 +8,11 @@ use crate::{
     BusKind, Options, Start,
     stage::{Device, Event, Executed, I2cEvent, I2cKind, Module, NativeDecoder},
 };
-use hd44780_proto::{Instruction, Layout, Lines, Location, PinMap, Profile};
+use hd44780_proto::{Instruction, Layout, Lines, Location, PinMap, Profile, Register, Transfer};
 
 /// Those of all such controllers that are sold, also of some without a dialect here.
-const ADDRESSES: std::ops::RangeInclusive<u8> = 0x3A..=0x3F;
+pub(super) const ADDRESSES: std::ops::RangeInclusive<u8> = 0x3A..=0x3F;
+const USUAL_ADDRESS: u8 = 0x3E;
 /// The different letters or digits of a short word, and of a row's worth.
 const WORD: u32 = 3;
 const ROW: u32 = 8;
@@ -22,8 +23,10 @@ struct Tally {
     /// Function Set, display on, and Clear or entry mode, as bits.
     settings: u8,
     instructions: usize,
-    /// Instructions that no firmware means: 00, or an address that no controller has.
+    /// Instructions that no firmware means: 00, an address that no controller has, or a graphic one's.
     nonsense: usize,
+    /// The last byte, if it was an instruction.
+    last: Option<u8>,
     characters: usize,
     printable: usize,
     /// A bit for each letter and digit among them.
@@ -39,6 +42,13 @@ impl Tally {
                 .any(|layout| layout.has(address))
         };
         self.bytes += 1;
+        // A graphic controller is given a page and then a column, or a range of pages.
+        let Transfer { register, byte, .. } = executed.transfer;
+        let now = (register == Register::Instruction && !executed.is_foreign()).then_some(byte);
+        let pair = (std::mem::replace(&mut self.last, now), now);
+        self.nonsense += usize::from(
+            matches!(pair, (Some(0xB0..=0xB7), Some(0x00..=0x07 | 0x10..=0x17)) | (Some(0x22), Some(0x02..=0x03))),
+        );
         match (executed.instruction(), executed.location) {
             _ if executed.is_foreign() => {}
             (WriteData(_), Some(Location::Cgram(_))) | (ReadStatus | ReadData, _) => {}
@@ -84,8 +94,8 @@ fn executed(events: &[I2cEvent], profile: &Profile) -> Vec<Executed> {
     strobes.filter_map(|strobe| module.apply(&Event::Strobe(strobe))).collect()
 }
 
-/// Whether nineteen in twenty control bytes are such, and most have a byte after them.
-fn is_well_formed(events: &[I2cEvent]) -> bool {
+/// The share of the control bytes that are such, in percent; none unless most have a byte after them.
+fn usual_controls(events: &[I2cEvent]) -> usize {
     let (mut decoder, mut controls, mut usual, mut payload) = (NativeDecoder::default(), 0, 0, 0);
     for event in events {
         if let (I2cKind::Write { byte, acked: true }, true) = (event.kind, decoder.wants_control())
@@ -95,7 +105,7 @@ fn is_well_formed(events: &[I2cEvent]) -> bool {
         }
         payload += usize::from(decoder.push(event.time, event.kind).is_some());
     }
-    controls > 0 && usual * 20 >= controls * 19 && payload * 2 > controls
+    if controls > 0 && payload * 2 > controls { usual * 100 / controls } else { 0 }
 }
 
 pub(super) fn examine(
@@ -110,7 +120,11 @@ pub(super) fn examine(
         .address
         .map_or(ADDRESSES.contains(&device.address), |address| address == device.address);
     let bus_fits = options.i2c_bus.is_none_or(|bus| bus == device.bus);
-    if !(is_allowed && address_fits && bus_fits && (is_stated || is_well_formed(events))) {
+    if !(is_allowed && address_fits && bus_fits) {
+        return None;
+    }
+    let usual = usual_controls(events);
+    if !is_stated && usual < 50 {
         return None;
     }
     let mut recogniser = Recogniser::default();
@@ -120,7 +134,10 @@ pub(super) fn examine(
     executed(events, shown.unwrap_or(&options.controller))
         .iter()
         .for_each(|executed| tally.add(executed));
-    let is_clear = tally.has_start_up() || tally.has_text(ROW);
+    // Only a sound start-up makes up for odd control bytes. Data alone is also what a DAC gets.
+    let is_well_formed = usual >= 95 && (tally.instructions > 0 || device.address == USUAL_ADDRESS);
+    let has_text = |letters| is_well_formed && tally.has_text(letters);
+    let is_clear = tally.has_start_up() || has_text(ROW);
     let believed = is_stated && tally.bytes > 0;
     let reading = Reading {
         device: Some(device),
@@ -128,6 +145,6 @@ pub(super) fn examine(
         ..Reading::new(BusKind::NativeI2c, PinMap::new(), Start::EightBit)
     };
     let found = Found::whole(tally.bytes, is_clear);
-    (is_clear || believed || tally.has_text(WORD))
+    (is_clear || believed || has_text(WORD))
         .then(|| Candidate::new(reading, found, believed, false))
 }

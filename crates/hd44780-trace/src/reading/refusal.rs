@@ -122,14 +122,26 @@ impl Inventory {
                 options.wiring.is_none().then(|| "--wiring common".into()),
             ];
             let open = open.into_iter().flatten().collect::<Vec<_>>().join(" ");
-            return (!open.is_empty()).then(|| format!("name its backpack, as in {open}"));
+            let is_native = options.bus.is_none() && super::native::ADDRESSES.contains(&address);
+            let other = if is_native { "; or if it has none, give --bus native-i2c" } else { "" };
+            return (!open.is_empty()).then(|| format!("name its backpack, as in {open}{other}"));
         }
         if options.pins.is_complete() || claims.i2c().iter().all(Option::is_some) {
             return None;
         }
         let known = claims.known();
         let pins = match &self.nearest {
+            _ if matches!(options.bus, Some(BusKind::Spi(_))) => {
+                return Some(
+                    "name its --wiring and its lines, as in --pins sck=?,mosi=?,cs=?".into(),
+                );
+            }
             Some(nearest) => nearest.clone(),
+            None if (0..info.channels.len())
+                .any(|channel| super::spi::has_label(info, channel as u8, &["mosi", "copi"])) =>
+            {
+                return Some("give --bus hc595 or --bus mcp23s17, and its --wiring".into());
+            }
             None if is_i2c || (self.toggled.count_ones() <= 2 && known.pin(Line::E).is_none()) => {
                 "scl=?,sda=?".into()
             }

@@ -47,7 +47,7 @@ fn frames_bytes(changes: &[Change], clock: u8, select: u8) -> bool {
     whole >= FEWEST_FRAMES && whole * 10 >= frames * 9
 }
 
-fn has_label(info: &Info, channel: u8, words: &[&str]) -> bool {
+pub(super) fn has_label(info: &Info, channel: u8, words: &[&str]) -> bool {
     let name =
         info.channels.get(usize::from(channel)).map_or(String::new(), |name| name.to_lowercase());
     name.split(|character: char| !character.is_alphanumeric()).any(|word| words.contains(&word))
@@ -80,6 +80,28 @@ fn buses(changes: &[Change], usable: u64, claims: &Claims, info: &Info) -> Vec<S
     framed.flat_map(with_data).collect()
 }
 
+/// Whether nine in ten frames are an MCP23S17's: its opcode, a register and more. Their last bytes
+/// would read well on a shift register, even where they reach no pin of the chip that is there.
+fn is_for_expander(changes: &[Change], lines: SpiLines) -> bool {
+    let (mut clocks, mut first, mut frames, mut fitting) = (0u32, 0u8, 0u32, 0);
+    for pair in changes.windows(2).take(SAMPLE) {
+        let edge = |channel| (is_high(pair[0].levels, channel), is_high(pair[1].levels, channel));
+        if edge(lines.clock) == (false, true) && !is_high(pair[1].levels, lines.select) {
+            clocks += 1;
+            first = if clocks <= 8 {
+                first << 1 | u8::from(is_high(pair[1].levels, lines.mosi))
+            } else {
+                first
+            };
+        }
+        if edge(lines.select) == (false, true) {
+            frames += 1;
+            fitting += u32::from(std::mem::take(&mut clocks) >= 24 && first >> 4 == 4);
+        }
+    }
+    fitting * 10 >= frames * 9
+}
+
 fn on_chip(
     changes: &[Change],
     lines: SpiLines,
@@ -87,13 +109,14 @@ fn on_chip(
     options: &Options,
     at_end: bool,
 ) -> Option<Candidate> {
-    let mut decoder = SpiDecoder::new(chip, lines, address, 0);
-    let ports = changes.iter().filter_map(|&change| Some((change.time, decoder.push(change)?)));
-    let levels = levels_of(ports.take(PORT_SAMPLE));
+    let levels_from = |mut decoder: SpiDecoder| {
+        let ports = changes.iter().filter_map(|&change| Some((change.time, decoder.push(change)?)));
+        levels_of(ports.take(PORT_SAMPLE))
+    };
     let like = if chip == SpiChip::Hc595 { Expander::Mcp23008 } else { Expander::Mcp23017 };
-    let read = |wiring| {
+    let read_from = |levels: &[Change], wiring| {
         on_port(
-            &levels,
+            levels,
             like,
             &[chip.usual_wiring()],
             wiring,
@@ -101,6 +124,14 @@ fn on_chip(
             at_end && levels.len() < PORT_SAMPLE,
         )
     };
+    // A driver that leaves pins inputs still shows, in the values that it writes, what it is for.
+    let decoder = SpiDecoder::new(chip, lines, address, 0);
+    let (driven, written) = (levels_from(decoder.clone()), levels_from(decoder.with_all_outputs()));
+    let is_meant = written != driven
+        && read_from(&written, options.wiring)
+            .is_some_and(|found| found.is_strong() && found.score.settings);
+    let levels = if is_meant { written } else { driven };
+    let read = |wiring| read_from(&levels, wiring);
     let found = read(options.wiring).filter(|_| !levels.is_empty())?;
     let device = (chip == SpiChip::Mcp23s17).then(|| Device::new(0, address));
     let reading = |found: Found| Reading {
@@ -139,9 +170,11 @@ pub(super) fn examine(
         .filter(|chip| options.bus.is_none_or(|bus| bus == BusKind::Spi(chip.0)))
         .collect();
     let best = |lines| {
+        let may_be_register = options.bus.is_some() || !is_for_expander(changes, lines);
+        let possible =
+            chips.iter().rev().filter(|chip| may_be_register || chip.0 != SpiChip::Hc595);
         let candidates =
-            chips.iter().rev().filter_map(|&chip| on_chip(changes, lines, chip, options, at_end));
-        // The last byte of an MCP23S17's frame is what a shift register would show.
+            possible.filter_map(|&chip| on_chip(changes, lines, chip, options, at_end));
         candidates.max_by_key(|candidate| (candidate.found.is_strong(), candidate.is_acceptable()))
     };
     buses(changes, usable, claims, info).into_iter().filter_map(best).collect()

@@ -11,7 +11,7 @@ pub(super) const DARK: Content = 0x101;
 pub(super) const CONTENTS: usize = 0x102;
 
 /// What decides which address a cell shows.
-type Arrangement = (Geometry, [(Layout, u8); 2]);
+type Arrangement = (Geometry, [(Layout, u8, bool); 2]);
 
 /// What a step has changed.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,8 +77,12 @@ impl Cells {
         geometry: Geometry,
     ) -> Changed {
         let controllers = module.controllers();
-        let arrangement =
-            Some((geometry, controllers.each_ref().map(|own| (own.layout(), own.shift()))));
+        let arrangement = Some((
+            geometry,
+            controllers
+                .each_ref()
+                .map(|own| (own.layout(), own.shift(), own.extras().has_tall_row)),
+        ));
         let before = std::mem::replace(&mut self.arrangement, arrangement);
         let has_moved = before != arrangement;
         let is_sole = is_sole && before.is_some_and(|before| before.0 == geometry);

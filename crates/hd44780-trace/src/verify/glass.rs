@@ -151,7 +151,10 @@ pub fn same_glass(found: &mut Decoder, expected: &mut Decoder) -> Result<Verdict
     };
     let ((time, found_screen), (their_time, expected_screen)) =
         (screen(&ours, found), screen(&theirs, expected));
-    let found = if found_screen == expected_screen {
+    let found = if found_screen == expected_screen && found.options().rom != expected.options().rom
+    {
+        "other dots, perhaps as the controllers imply different ROMs; --rom gives both the same"
+    } else if found_screen == expected_screen {
         "other dots: a glyph, the cursor or a hidden cell differs"
     } else {
         "another screen"

@@ -1,24 +1,35 @@
-//! Faults on the I2C side of a backpack.
+//! Faults on the I2C side of a backpack or a controller.
 
 use crate::{
     check::{Path, Severity, context::Context, fault::Fault, ledger::Ledger},
-    stage::{I2cEvent, I2cKind},
+    stage::{I2cEvent, I2cKind, NativeDecoder},
 };
 use hd44780_proto::Time;
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::check) struct Link {
     answered: bool,
+    native: NativeDecoder,
 }
 
 impl Link {
     #[inline]
     pub fn event(&mut self, event: &I2cEvent, context: &Context, ledger: &mut Ledger) {
-        let is_unreadable = matches!(context.bench.path, Path::NativeI2c(_))
-            && context.dialect().is_some_and(|dialect| !dialect.has_i2c_reads());
+        let is_native = matches!(context.bench.path, Path::NativeI2c(_));
+        let is_unreadable =
+            is_native && context.dialect().is_some_and(|dialect| !dialect.has_i2c_reads());
+        let is_control = is_native && self.native.wants_control();
+        if is_native {
+            self.native.push(event.time, event.kind);
+        }
         let fault = match event.kind {
             I2cKind::Address { read: true, .. } if is_unreadable => {
                 Some((Fault::NativeRead, Severity::Warning))
+            }
+            I2cKind::Write { byte, acked: true }
+                if is_control && !NativeDecoder::is_usual_control(byte) =>
+            {
+                Some((Fault::OddControl(byte), Severity::Warning))
             }
             I2cKind::Address { acked: true, .. } => {
                 self.answered = true;

@@ -11,4 +11,5 @@ pub(super) mod reads;
 mod slip;
 pub(super) mod startup;
 pub(super) mod supply;
+pub(super) mod tables;
 pub(super) mod timing;

@@ -27,7 +27,7 @@ impl Supply {
         if matches!(executed.instruction(), Instruction::WriteData(_)) {
             self.text.get_or_insert(executed.time);
         }
-        self.was_shown |= self.text.is_some() && blank.is_none();
+        self.was_shown |= self.text.is_some() && matches!(blank, None | Some(Blank::Booster));
         self.has_seen_follower |= blank == Some(Blank::Follower);
         self.graphics = self.graphics.or((blank == Some(Blank::Graphics)).then_some(executed.time));
     }

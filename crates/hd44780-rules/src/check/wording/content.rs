@@ -57,6 +57,24 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
             "a dark display",
             "send `mode power=1` (0x17)",
         ),
+        ContentFault::TextAsInstructions => words(
+            Rule::Controller,
+            "text is sent behind a control byte for instructions",
+            "no text, or other settings",
+            "send text behind the control byte 0x40; after 0x00 all bytes up to STOP are instructions, and after 0x80 the next is",
+        ),
+        ContentFault::ShadowedAddress(byte) => words(
+            Rule::Controller,
+            format!("0x{byte:02X} before text is no address, as an extended table is still in use"),
+            "text in the wrong place",
+            "leave the table first: 0x78 if OLED commands are on, and then a Function Set without RE",
+        ),
+        ContentFault::IconRam => words(
+            Rule::Controller,
+            "bytes that no icon shows go to icon RAM, as 0x40 to 0x4F point there in the extended table",
+            "a glyph or text that is missing",
+            "send a Function Set with IS = 0, such as 0x38, before a CGRAM address",
+        ),
         ContentFault::Graphics => words(
             Rule::Controller,
             "the controller is put into graphics mode, which is listed but not drawn",

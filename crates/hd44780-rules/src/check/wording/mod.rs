@@ -92,6 +92,12 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
             "perhaps nothing",
             format!("if characters go missing, allow {required}, as this toolkit's driver does"),
         ),
+        Fault::OddControl(byte) => words(
+            Rule::Controller,
+            format!("0x{byte:02X} is taken for a control byte, and has bits that none has"),
+            "missing characters",
+            "begin each write with 0x00 or 0x40, and after 0x80 or 0xC0 send one byte and then a control byte again",
+        ),
         Fault::NativeRead => words(
             Rule::Controller,
             format!("the host reads from 0x{address:02X}, which cannot be read"),

@@ -11,9 +11,9 @@ use crate::{
         suspect::{EVIDENT, Reach, Suspect, error, softened},
         trial::intention,
     },
-    stage::{Event, ExpanderDecoder, I2cEvent, I2cKind, StrobeDecoder},
+    stage::{Event, ExpanderDecoder, I2cEvent, I2cKind, Port, StrobeDecoder},
 };
-use hd44780_proto::{Expander, Line, PinMap};
+use hd44780_proto::{Expander, Line, PinMap, SpiChip};
 use std::ops::Range;
 
 /// The MCP23008's register numbers. An MCP23017 has each twice, side by side or else 0x10 apart.
@@ -22,12 +22,14 @@ const IOCON: u8 = 0x05;
 const GPIO: u8 = 0x09;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
-    let BusKind::I2c(chip @ (Expander::Mcp23008 | Expander::Mcp23017)) =
-        case.setup.detection.reading.bus
-    else {
-        return Vec::new();
+    let (chip, events) = match case.setup.detection.reading.bus {
+        BusKind::I2c(chip @ (Expander::Mcp23008 | Expander::Mcp23017)) => {
+            (chip, &case.evidence.i2c[..])
+        }
+        BusKind::Spi(SpiChip::Mcp23s17) => (Expander::Mcp23017, case.setup.spi_bytes),
+        _ => return Vec::new(),
     };
-    let (events, powered) = (&case.evidence.i2c, case.setup.expander_reset);
+    let powered = case.setup.expander_reset;
     let finding = |message, fix| {
         let since = events.first().map_or(case.start(), |event| event.time);
         error(Rule::Expander, since, message, "a row of blocks, or garbage", fix)
@@ -47,8 +49,13 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         }
     };
     // In mid-run it has been set up before the capture.
-    let omitted =
-        omission(events, chip, case.map()).filter(|_| powered || case.setup.has_start_up());
+    let deaf = case.setup.lacks_haen.then_some((
+        "IOCON.HAEN is never set, so the expander listens only at address 0",
+        "write 0x08 to IOCON at address 0 first",
+    ));
+    let omitted = deaf
+        .or_else(|| omission(events, chip, case.map()))
+        .filter(|_| powered || case.setup.has_start_up());
     let is_mute =
         || case.evidence.strobes == [0; 2] && !as_if_set_up(events, chip, case.map()).is_empty();
     vec![match omitted {
@@ -62,8 +69,29 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             "IODIR makes the pin of E an input, so no strobe leaves the expander",
             "write 0 to the bits of IODIR that go to the module: 1 means input",
         )),
+        None if has_undriven_line(events, chip, case.map()) => certain(finding(
+            "IODIR keeps the pin of RS or of a data line an input, so the module's pull-up holds it high",
+            "write 0 to the bits of IODIR that go to the module: 1 means input",
+        )),
         None => return Vec::new(),
     }]
+}
+
+/// Whether a line that must be driven is an input at every write strobe.
+fn has_undriven_line(events: &[I2cEvent], chip: Expander, map: PinMap) -> bool {
+    let mask = |lines: &[Line]| {
+        let pins = lines.iter().filter_map(|&line| 1u16.checked_shl(map.pin(line)?.into()));
+        pins.fold(0, |mask, pin| mask | pin)
+    };
+    let (enable, read) = (mask(&[Line::E]), mask(&[Line::Rw]));
+    let mut expander = ExpanderDecoder::new(chip, enable);
+    let at_writes = events.iter().filter_map(|event| match expander.push(event.kind)? {
+        Port::Driven(pins) if pins & (enable | read) == enable => Some(expander.inputs()),
+        _ => None,
+    });
+    at_writes
+        .reduce(|all, inputs| all & inputs)
+        .is_some_and(|inputs| inputs & (mask(&Line::DATA) | mask(&[Line::Rs])) != 0)
 }
 
 /// The step of the expander's set-up that the driver leaves out, and the fix.
