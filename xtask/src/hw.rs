@@ -76,11 +76,12 @@ impl Args {
 }
 
 /// Plays a trace, and compares the module's RAM with what the decoder's model ended up with.
-fn play(lcd: &mut Lcd<Connection>, trace: &corpus::Trace) -> anyhow::Result<()> {
+/// Returns whether the trace is one that can be played.
+fn play(lcd: &mut Lcd<Connection>, trace: &corpus::Trace) -> anyhow::Result<bool> {
     let mut decoder = trace.decoder()?;
     // The module on the bench is an HD44780.
     if decoder.detection().unanswered || decoder.options().controller.dialect.is_some() {
-        return Ok(());
+        return Ok(false);
     }
     lcd.init().map_err(Error::from)?;
     // A lone nibble goes out as the whole byte that the pull-ups on D0 to D3 made of it.
@@ -104,7 +105,7 @@ fn play(lcd: &mut Lcd<Connection>, trace: &corpus::Trace) -> anyhow::Result<()> 
     let difference =
         selftest::compare(lcd, ControllerId::First, &decoder.module().controllers()[0])
             .map_err(Error::from)?;
-    difference.map_or(Ok(()), |difference| Err(anyhow!("{difference}")))
+    difference.map_or(Ok(true), |difference| Err(anyhow!("{difference}")))
 }
 
 fn run_on(args: &Args, kind: BusKind) -> anyhow::Result<usize> {
@@ -128,13 +129,16 @@ fn run_on(args: &Args, kind: BusKind) -> anyhow::Result<usize> {
 
     let (mut lcd, traces) =
         (Lcd::new(connection, Geometry::G20X4), corpus::traces(&corpus::bundled())?);
-    traces.iter().try_for_each(|trace| play(&mut lcd, trace).context(trace.name.clone()))?;
+    let mut played = 0;
+    for trace in &traces {
+        played += usize::from(play(&mut lcd, trace).context(trace.name.clone())?);
+    }
     let mut broken: Vec<String> = Vec::new();
     if let Some(Rig { sim, .. }) = &rig {
         broken.extend(sim.violations().iter().map(ToString::to_string));
         broken.extend(sim.i2c_violations().iter().map(ToString::to_string));
     }
-    broken.first().map_or(Ok(traces.len()), |finding| Err(anyhow!("a limit was broken: {finding}")))
+    broken.first().map_or(Ok(played), |finding| Err(anyhow!("a limit was broken: {finding}")))
 }
 
 /// Runs the task.

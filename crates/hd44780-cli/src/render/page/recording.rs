@@ -120,7 +120,10 @@ impl Recording {
     fn executed(&mut self, executed: &Executed, rom: &Rom, mut step: Step) -> Step {
         let undefined = executed.undefined();
         let rise = self.rises.into_iter().flatten().find(|&rise| rise <= executed.began);
-        let mut start = rise.unwrap_or(executed.began);
+        // On a controller's own I2C interface no E rises, and a byte lasts as long as on the wire.
+        let on_wire =
+            self.i2c.last().filter(|byte| byte.end == executed.began).map(|byte| byte.start);
+        let mut start = rise.or(on_wire).unwrap_or(executed.began);
         match executed.sent() {
             _ if undefined.is_some() => {}
             Instruction::ReadStatus => {
