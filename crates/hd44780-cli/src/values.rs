@@ -56,10 +56,8 @@ pub fn controller() -> impl TypedValueParser<Value = Profile> {
 }
 
 pub fn rgb_chip() -> impl TypedValueParser<Value = &'static RgbChip> {
-    let named = |name: String| {
-        RgbChip::ALL.iter().find(|chip| chip.name.eq_ignore_ascii_case(&name)).ok_or("unknown chip")
-    };
-    PossibleValuesParser::new(RgbChip::ALL.iter().map(|chip| chip.name)).try_map(named)
+    PossibleValuesParser::new(RgbChip::ALL.iter().map(|chip| chip.name))
+        .try_map(|name| RgbChip::named(&name).ok_or("unknown chip"))
 }
 
 pub fn colour(text: &str) -> Result<Colour, String> {

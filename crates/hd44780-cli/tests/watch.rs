@@ -9,7 +9,7 @@ use std::{
 };
 use support::{
     BUSES, Folder,
-    live::{split_at, wait_until, without},
+    live::{spawn_piped, split_at, wait_until, without},
 };
 
 const TWO_SCREENS: &str = "startup\nwrite \"Heating\"\nwait 500ms\ngoto 0x40\nwrite \"Ready\"";
@@ -199,12 +199,7 @@ fn a_reader_that_falls_behind_loses_screens_and_no_samples() {
         (0..2_600).map(|count| format!("goto 0\nwrite \"{count}\"\nwait 25ms\n")).collect();
     let vcd = folder.vcd("parallel8", &format!("startup\n{counts}"));
     let mut command = folder.command("watch - --format json --record out.vcd");
-    let mut child = command
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child = spawn_piped(&mut command);
     child.stdin.take().unwrap().write_all(vcd.as_bytes()).unwrap();
     wait_until("the recording", || {
         folder.path("out.vcd").metadata().is_ok_and(|file| file.len() == vcd.len() as u64)

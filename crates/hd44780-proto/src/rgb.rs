@@ -76,7 +76,13 @@ impl RgbChip {
         &[Self::PCA9633, Self::GROVE, Self::GROVE_V5, Self::DFROBOT_V1_1, Self::DFROBOT_V2];
 
     /// The chip with this name, in any case.
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|chip| chip.name.eq_ignore_ascii_case(name))
+    pub fn named(name: &str) -> Option<&'static Self> {
+        Self::ALL.iter().find(|chip| chip.name.eq_ignore_ascii_case(name))
+    }
+
+    /// Whether it has a PCA9633's registers, which a datasheet describes.
+    #[doc(hidden)]
+    pub fn is_pca9633(&self) -> bool {
+        self.set_up == Self::PCA9633.set_up
     }
 }

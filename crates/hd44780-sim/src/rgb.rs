@@ -24,13 +24,9 @@ impl Leds {
         Self { chip, registers, pointer: 0, colour: Colour::OFF }
     }
 
-    fn is_pca9633(&self) -> bool {
-        self.chip.set_up == RgbChip::PCA9633.set_up
-    }
-
     fn brightness(&self, register: u8) -> u8 {
         let duty = self.registers[usize::from(register & !ADVANCES)];
-        if !self.is_pca9633() {
+        if !self.chip.is_pca9633() {
             return duty;
         }
         match self.registers[LEDOUT] >> (2 * (register.wrapping_sub(PWM0) & 3)) & 3 {

@@ -5,7 +5,7 @@ use crate::{
     names::{Role, ends_path, indexed},
     printable::{listed, quoted},
 };
-use hd44780_proto::Line;
+use hd44780_proto::{Line, PinMap};
 use std::str::FromStr;
 
 /// Which channels carry which signals: `rs=D0,e=D1,d4=D2`, `data=lcd_db[7:4]` or `scl=D0,sda=D1`.
@@ -20,6 +20,12 @@ pub struct Pins {
     /// A whole vector as the data bus. A slice is among `given`, line by line.
     pub(crate) bus: Option<String>,
     pub(crate) no_rw: bool,
+}
+
+/// The pins of a port that go to these lines.
+pub(crate) fn port_mask(map: PinMap, lines: &[Line]) -> u16 {
+    let pins = lines.iter().filter_map(|&line| 1u16.checked_shl(map.pin(line)?.into()));
+    pins.fold(0, |mask, pin| mask | pin)
 }
 
 /// The part of `--pins` for four or eight data lines with these names, from the least significant.

@@ -3,6 +3,7 @@
 use crate::{
     BusKind,
     capture::Change,
+    pins::port_mask,
     reading::{Neighbours, Reading},
     stage::{
         Event, ExpanderDecoder, I2cDecoder, I2cEvent, I2cKind, NativeDecoder, Port, RgbDecoder,
@@ -47,10 +48,7 @@ pub(crate) struct Router {
 
 /// The pins of a port that go to E.
 fn enables(reading: &Reading) -> u16 {
-    let pins = [Line::E, Line::E2]
-        .into_iter()
-        .filter_map(|line| 1u16.checked_shl(reading.map.pin(line)?.into()));
-    pins.fold(0, |mask, pin| mask | pin)
+    port_mask(reading.map, &[Line::E, Line::E2])
 }
 
 fn expander(reading: &Reading) -> Option<ExpanderDecoder> {

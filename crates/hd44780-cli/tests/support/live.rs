@@ -29,14 +29,13 @@ pub struct Running {
     pub seen: Vec<String>,
 }
 
+pub fn spawn_piped(command: &mut Command) -> Child {
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
 impl Running {
     pub fn start(command: &mut Command) -> Self {
-        let mut child = command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
+        let mut child = spawn_piped(command);
         let ((sender, lines), stdout) = (mpsc::channel(), child.stdout.take().unwrap());
         thread::spawn(move || {
             BufReader::new(stdout)

@@ -96,9 +96,13 @@ impl Module {
     #[doc(hidden)]
     #[must_use]
     pub fn untouched(mut self) -> Self {
+        self.reset_controllers();
+        self
+    }
+
+    fn reset_controllers(&mut self) {
         let dialect = self.controllers[0].dialect();
         self.controllers.fill(Controller::power_on().with_dialect(dialect));
-        self
     }
 
     /// Whether it gets whole bytes.
@@ -120,8 +124,7 @@ impl Module {
             Event::Backlight { on, .. } => self.backlight = Some(on),
             Event::PowerOn(_) => {
                 self.interfaces = [Interface::new(Width::Eight); 2];
-                let dialect = self.controllers[0].dialect();
-                self.controllers.fill(Controller::power_on().with_dialect(dialect));
+                self.reset_controllers();
                 self.started_up = [true; 2];
             }
             Event::Undefined { .. } => self.controllers.iter_mut().for_each(forget),

@@ -20,7 +20,7 @@ struct Leds {
 
 impl Leds {
     fn write(&mut self, chip: &RgbChip, byte: u8) -> Option<Colour> {
-        let is_pca9633 = chip.set_up == RgbChip::PCA9633.set_up;
+        let is_pca9633 = chip.is_pca9633();
         let Some(pointer) = self.pointer else {
             self.pointer = Some(byte);
             return None;

@@ -45,10 +45,10 @@ pub struct SpiDecoder {
     /// Clocks since chip select fell; for a 74HC595, since the capture began. `None` within a frame
     /// whose start is not known.
     clocks: Option<u32>,
-    is_reading: bool,
+    /// The frame's first byte.
+    opcode: u8,
     /// The frame's second byte, if the first was an MCP23S17's for a write.
     register: Option<u8>,
-    is_any_write: bool,
     has_seen_haen: bool,
     was_reset: bool,
     byte: Option<I2cKind>,
@@ -67,9 +67,8 @@ impl SpiDecoder {
             levels: None,
             shifted: [0; 2],
             clocks,
-            is_reading: false,
+            opcode: 0,
             register: None,
-            is_any_write: false,
             has_seen_haen: false,
             was_reset: false,
             byte: None,
@@ -141,8 +140,8 @@ impl SpiDecoder {
     fn byte(&mut self, nth: u32) -> Option<Port> {
         let [sent, returned] = self.shifted;
         match nth {
-            1 => (self.is_any_write, self.register) = (sent & 0xF1 == OPCODE, None),
-            2 => self.register = Some(sent).filter(|_| self.is_any_write),
+            1 => (self.opcode, self.register) = (sent, None),
+            2 => self.register = Some(sent).filter(|_| self.opcode & 0xF1 == OPCODE),
             // A burst may run through IOCON.
             _ => {
                 self.has_seen_haen |=
@@ -155,11 +154,10 @@ impl SpiDecoder {
             }
         }
         let kind = match nth {
-            1 => {
-                self.is_reading = sent & 1 != 0;
-                I2cKind::Address { read: false, acked: sent >> 1 == OPCODE >> 1 | self.address }
+            1 => I2cKind::Address { read: false, acked: sent >> 1 == OPCODE >> 1 | self.address },
+            3.. if self.opcode & 1 != 0 => {
+                self.lines.miso.map(|_| I2cKind::Read { byte: returned })?
             }
-            3.. if self.is_reading => self.lines.miso.map(|_| I2cKind::Read { byte: returned })?,
             _ => I2cKind::Write { byte: sent, acked: true },
         };
         self.byte = Some(kind);

@@ -124,10 +124,13 @@ impl Decoder {
 
     /// The stated geometry, or else a guess from the traffic so far.
     pub fn geometry(&self) -> Geometry {
-        let dual = self.detection.reading.map.pin(Line::E2).is_some();
-        self.options.geometry.unwrap_or_else(|| {
-            self.stages.usage.guess(self.module().controllers()[0].layout(), dual)
-        })
+        self.options
+            .geometry
+            .unwrap_or_else(|| self.guess(&self.stages.usage, self.module().controllers()))
+    }
+
+    fn guess(&self, usage: &Usage, controllers: &[Controller; 2]) -> Geometry {
+        usage.guess(controllers[0].layout(), self.detection.reading.map.pin(Line::E2).is_some())
     }
 
     /// The stated geometry, or else a guess from what the firmware meant, where the report has that.
@@ -139,10 +142,9 @@ impl Decoder {
     /// The stated geometry, or else a guess from what these controllers hold.
     #[doc(hidden)]
     pub fn geometry_of(&self, controllers: &[Controller; 2]) -> Geometry {
-        let dual = self.detection.reading.map.pin(Line::E2).is_some();
         self.options
             .geometry
-            .unwrap_or_else(|| Usage::of(&controllers[0]).guess(controllers[0].layout(), dual))
+            .unwrap_or_else(|| self.guess(&Usage::of(&controllers[0]), controllers))
     }
 
     /// The last colour of an RGB backlight, once the capture has been decoded to its end.

@@ -1,6 +1,6 @@
 //! Tells a controller's dialect from the first bytes that it is sent.
 
-use super::{Detection, Reading};
+use super::{Detection, Reading, native::USUAL_ADDRESS};
 use crate::{
     BusKind, Options,
     capture::Batch,
@@ -138,9 +138,7 @@ impl Recogniser {
                 let likeliest = possible()
                     .filter(|trial| is_at_home(trial))
                     .max_by_key(|trial| (has_the_rows(trial), trial.dialect.clues().bytes.len()));
-                let is_usual = address.is_some_and(|at| {
-                    Profile::AIP31068.dialect.is_some_and(|own| own.i2c_addresses().contains(&at))
-                });
+                let is_usual = address == Some(USUAL_ADDRESS);
                 (
                     Some(&Profile::AIP31068),
                     likeliest

@@ -12,7 +12,8 @@ use hd44780_proto::{Instruction, Layout, Lines, Location, PinMap, Profile, Regis
 
 /// Those of all such controllers that are sold, also of some without a dialect here.
 pub(super) const ADDRESSES: std::ops::RangeInclusive<u8> = 0x3A..=0x3F;
-const USUAL_ADDRESS: u8 = 0x3E;
+/// An AiP31068's.
+pub(super) const USUAL_ADDRESS: u8 = 0x3E;
 /// The different letters or digits of a short word, and of a row's worth.
 const WORD: u32 = 3;
 const ROW: u32 = 8;

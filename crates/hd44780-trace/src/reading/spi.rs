@@ -124,15 +124,16 @@ fn on_chip(
             at_end && levels.len() < PORT_SAMPLE,
         )
     };
-    // A driver that leaves pins inputs still shows, in the values that it writes, what it is for.
     let decoder = SpiDecoder::new(chip, lines, address, 0);
-    let (driven, written) = (levels_from(decoder.clone()), levels_from(decoder.with_all_outputs()));
+    let driven = Some(levels_from(decoder.clone())).filter(|levels| !levels.is_empty())?;
+    // A driver that leaves pins inputs still shows, in the values that it writes, what it is for.
+    let written = levels_from(decoder.with_all_outputs());
     let is_meant = written != driven
         && read_from(&written, options.wiring)
             .is_some_and(|found| found.is_strong() && found.score.settings);
     let levels = if is_meant { written } else { driven };
     let read = |wiring| read_from(&levels, wiring);
-    let found = read(options.wiring).filter(|_| !levels.is_empty())?;
+    let found = read(options.wiring)?;
     let device = (chip == SpiChip::Mcp23s17).then(|| Device::new(0, address));
     let reading = |found: Found| Reading {
         device,

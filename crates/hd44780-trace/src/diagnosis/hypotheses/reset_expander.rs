@@ -11,6 +11,7 @@ use crate::{
         suspect::{EVIDENT, Reach, Suspect, error, softened},
         trial::intention,
     },
+    pins::port_mask,
     stage::{Event, ExpanderDecoder, I2cEvent, I2cKind, Port, StrobeDecoder},
 };
 use hd44780_proto::{Expander, Line, PinMap, SpiChip};
@@ -48,11 +49,11 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             ..Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes)
         }
     };
-    // In mid-run it has been set up before the capture.
     let deaf = case.setup.lacks_haen.then_some((
         "IOCON.HAEN is never set, so the expander listens only at address 0",
         "write 0x08 to IOCON at address 0 first",
     ));
+    // In mid-run it has been set up before the capture.
     let omitted = deaf
         .or_else(|| omission(events, chip, case.map()))
         .filter(|_| powered || case.setup.has_start_up());
@@ -79,10 +80,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
 
 /// Whether a line that must be driven is an input at every write strobe.
 fn has_undriven_line(events: &[I2cEvent], chip: Expander, map: PinMap) -> bool {
-    let mask = |lines: &[Line]| {
-        let pins = lines.iter().filter_map(|&line| 1u16.checked_shl(map.pin(line)?.into()));
-        pins.fold(0, |mask, pin| mask | pin)
-    };
+    let mask = |lines: &[Line]| port_mask(map, lines);
     let (enable, read) = (mask(&[Line::E]), mask(&[Line::Rw]));
     let mut expander = ExpanderDecoder::new(chip, enable);
     let at_writes = events.iter().filter_map(|event| match expander.push(event.kind)? {
