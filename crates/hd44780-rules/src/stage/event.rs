@@ -98,6 +98,9 @@ pub struct Strobe {
     pub data_setup: Option<Time>,
     /// The lines that a simulator left undefined, as in [`Event::Lines`]. They count as low.
     pub(crate) undefined: u16,
+    /// The lines just after E rose and just after it fell, likewise.
+    #[doc(hidden)]
+    pub at_edges: [u16; 2],
 }
 
 impl Strobe {
@@ -116,6 +119,7 @@ impl Strobe {
             address_setup,
             data_setup,
             undefined: 0,
+            at_edges: [0; 2],
         }
     }
 }

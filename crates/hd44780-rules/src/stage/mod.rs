@@ -14,6 +14,7 @@ mod i2c;
 mod module;
 mod native;
 mod rgb;
+pub(crate) mod spare;
 mod spi;
 pub(crate) mod strobe;
 

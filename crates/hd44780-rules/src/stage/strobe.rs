@@ -1,5 +1,5 @@
 use super::{Event, Hold, Port, Readback, Strobe};
-use crate::Change;
+use crate::{Change, Enable, Fall};
 use hd44780_proto::{Access, ControllerId, Line, PinMap, Register, Time, Transfer};
 
 const fn bit(line: Line) -> u16 {
@@ -27,8 +27,7 @@ pub struct StrobeDecoder {
     connected: u16,
     backlight_off: u16,
     levels: Option<u16>,
-    /// The last two rises of each E.
-    rises: [[Option<Time>; 2]; 2],
+    enables: [Enable; 2],
     address_changed: Option<Time>,
     data_changed: Option<Time>,
     /// The fall that RS and RW, and that the data lines, have been held since.
@@ -57,7 +56,7 @@ impl StrobeDecoder {
             connected: lines_of(u64::MAX),
             backlight_off: if map.backlight_active_low() { bit(Line::Backlight) } else { 0 },
             levels: None,
-            rises: [[None; 2]; 2],
+            enables: ENABLES.map(|mask| Enable::new(mask.into())),
             address_changed: None,
             data_changed: None,
             held_since: [None; 2],
@@ -120,11 +119,10 @@ impl StrobeDecoder {
         for controller in
             ControllerId::ALL.into_iter().filter(|id| changed & ENABLES[id.index()] != 0)
         {
-            let rises = &mut self.rises[controller.index()];
-            if levels & ENABLES[controller.index()] != 0 {
-                (*rises, self.sampled) = ([Some(time), rises[0]], None);
-            } else {
-                emit(Event::Strobe(self.fall(time, controller, levels ^ changed, expander)));
+            let change = Change { time, levels: levels.into() };
+            match self.enables[controller.index()].push((levels ^ changed).into(), change) {
+                Some(fall) => emit(Event::Strobe(self.strobe(fall, controller, expander))),
+                None => self.sampled = None,
             }
         }
         for (data, lines) in
@@ -143,13 +141,8 @@ impl StrobeDecoder {
         }
     }
 
-    fn fall(
-        &mut self,
-        time: Time,
-        controller: ControllerId,
-        before: u16,
-        expander: bool,
-    ) -> Strobe {
+    fn strobe(&mut self, fall: Fall, controller: ControllerId, expander: bool) -> Strobe {
+        let (Fall { time, rises: [rise, earlier_rise], .. }, before) = (fall, fall.latched as u16);
         let access = if before & bit(Line::Rw) != 0 { Access::Read } else { Access::Write };
         let register =
             if before & bit(Line::Rs) != 0 { Register::Data } else { Register::Instruction };
@@ -160,18 +153,18 @@ impl StrobeDecoder {
             None => (Readback::Skipped, before),
         };
         self.held_since = [Some(time), (access == Access::Write).then_some(time)];
-        let [rise, earlier_rise] = self.rises[controller.index()];
         let between = |from: Option<Time>, to: Option<Time>| Some(to? - from?);
         Strobe {
             time,
             controller,
             levels: Transfer { register, access, byte: (data >> DATA_SHIFT) as u8 },
             readback,
-            pulse: between(rise, Some(time)),
+            pulse: fall.pulse(),
             cycle: between(earlier_rise, rise),
             address_setup: between(self.address_changed, rise),
             data_setup: between(self.data_changed, Some(time)),
             undefined: self.undefined & (ADDRESS | DATA),
+            at_edges: [fall.at_rise as u16, fall.at_fall as u16],
         }
     }
 }

@@ -8,9 +8,11 @@
 mod habits;
 mod instructions;
 mod repeats;
+mod score;
 mod text;
 
-pub use repeats::Repeats;
+pub use repeats::{Repeats, drop_repeated_pair};
+pub use score::{Beat, Scorer, Step, Unpaired, joined, walk};
 
 use habits::Habits;
 use hd44780_proto::{Access, Register, Time, Transfer, Work};
@@ -47,7 +49,7 @@ impl Pause {
     }
 
     /// For a gap on a bus whose bytes are usually `usual` apart.
-    pub fn of(gap: Time, usual: Time) -> Self {
+    fn of(gap: Time, usual: Time) -> Self {
         match gap {
             Time(..=0) => Self::Unknown,
             _ if gap < Self::INSTRUCTION => Self::None,
@@ -55,18 +57,6 @@ impl Pause {
             _ if gap - usual >= Self::CLEAR => Self::Long,
             _ => Self::Unknown,
         }
-    }
-}
-
-/// Whether the gap within a byte speaks for the pairing: drivers wait longer between bytes.
-pub fn pairing_cost(before: Time, within: Time) -> Bits {
-    let clearly_less = |a: Time, b: Time| a.0 < b.0 - b.0 / 32;
-    if clearly_less(within, before) {
-        -0.6
-    } else if clearly_less(before, within) {
-        1.2
-    } else {
-        0.0
     }
 }
 
@@ -93,7 +83,7 @@ enum Glyphs {
 
 /// The context that the cost of the next byte depends on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Traffic {
+struct Traffic {
     /// The last byte other than a status read.
     last: Option<(Register, Access)>,
     after: After,
@@ -106,6 +96,7 @@ pub struct Traffic {
     status: u8,
     /// Whether there were status reads since the last other byte, and before that one.
     polled: [bool; 2],
+    /// The firmware has gone on although the busy flag was set.
     impatient: bool,
     /// The last character came after a pause, as from a keyboard.
     typing: bool,
@@ -158,9 +149,9 @@ impl Traffic {
         kind
     }
 
-    /// Whether the firmware has gone on although the busy flag was set.
-    pub fn is_impatient(&self) -> bool {
-        self.impatient
+    /// After the spare nibble of start-up, whose stray Home has not ended it.
+    pub fn resume_start_up(&mut self) {
+        (self.after, self.cleared) = (After::FunctionSet, false);
     }
 
     /// That a status read comes next.

@@ -1,4 +1,18 @@
+//! Keeps traffic that repeats itself from counting as ever more evidence.
+
 use hd44780_proto::{Register, Transfer};
+
+/// Polls and idle buses repeat one pair of strobes, and would fill any sample. If the last pair of
+/// `strobes` is `alike` to the three pairs before it, drops it. That keeps the nibble phase.
+#[inline]
+pub fn drop_repeated_pair<T>(strobes: &mut Vec<T>, alike: impl Fn(&T, &T) -> bool) -> bool {
+    let repeats = |last: &[T; 8]| (2..8).all(|index| alike(&last[index], &last[index - 2]));
+    let is_repeat = strobes.last_chunk().is_some_and(repeats);
+    if is_repeat {
+        strobes.truncate(strobes.len() - 2);
+    }
+    is_repeat
+}
 
 /// A row of dashes, or a screen that is drawn again and again, is one piece of evidence and not
 /// hundreds. Otherwise a map that turns it into likelier bytes would outweigh a whole start-up.

@@ -7,6 +7,7 @@ use crate::{
     stage::{Event, Executed, I2cEvent, I2cKind, Module},
 };
 use hd44780_proto::{ControllerId, Instruction, Line, Time, Transfer, Width, model::Interface};
+use hd44780_rules::Enable;
 use hd44780_text::Rom;
 
 /// Strobes in a chunk: a few screens, or one with its busy polls.
@@ -16,8 +17,6 @@ const OPENING: usize = 10;
 const OPENING_EVENTS: usize = 100_000;
 /// Changes after the last strobe that are kept: a row of text, set one pin at a time.
 const TAIL: usize = 256;
-
-const ENABLES: [u16; 2] = [bit(Line::E), bit(Line::E2)];
 
 /// A stretch of a capture.
 #[derive(Clone)]
@@ -40,16 +39,15 @@ impl Excerpt {
 
     /// The strobes that other changes of the lines would make.
     pub fn latches_of(changes: impl IntoIterator<Item = Change>) -> Vec<Latch> {
-        let (mut latches, mut last, mut at_rise) = (Vec::new(), None, 0);
-        for Change { time, levels } in changes {
-            let levels = levels as u16;
-            let before = last.replace(levels).unwrap_or(levels);
-            for (controller, enable) in ControllerId::ALL.into_iter().zip(ENABLES) {
-                at_rise = if !before & levels & enable != 0 { levels } else { at_rise };
-                latches.extend(
-                    (before & !levels & enable != 0)
-                        .then(|| Latch::new(time, controller, [at_rise, before, levels])),
-                );
+        let (mut latches, mut last) = (Vec::new(), None);
+        let mut enables = [Line::E, Line::E2].map(|line| Enable::new(bit(line).into()));
+        for change in changes {
+            let before = last.replace(change.levels).unwrap_or(change.levels);
+            for (controller, enable) in ControllerId::ALL.into_iter().zip(&mut enables) {
+                latches.extend(enable.push(before, change).map(|fall| {
+                    let levels = [fall.at_rise, fall.latched, fall.at_fall];
+                    Latch::new(fall.time, controller, levels.map(|levels| levels as u16))
+                }));
             }
         }
         weigh(&mut latches);
@@ -91,8 +89,6 @@ pub(crate) struct Evidence {
     /// The chunk in which each line last differed between two strobes.
     moved_in: [usize; 16],
     last: Option<Latch>,
-    levels: u16,
-    at_rise: u16,
     fresh: [bool; 2],
     pub(super) strobes: [u64; 2],
     /// The lines since the last strobe.
@@ -114,8 +110,6 @@ impl Evidence {
             changes: Vec::new(),
             moved_in: [0; 16],
             last: None,
-            levels: 0,
-            at_rise: 0,
             fresh: [false; 2],
             strobes: [0; 2],
             tail: Vec::new(),
@@ -136,21 +130,13 @@ impl Evidence {
                 self.changes
                     .extend((in_opening && self.changes.len() < OPENING_EVENTS).then_some(change));
                 self.tail.extend((self.tail.len() < TAIL).then_some(change));
-                if !std::mem::replace(&mut self.levels, levels) & levels & (ENABLES[0] | ENABLES[1])
-                    != 0
-                {
-                    self.at_rise = levels;
-                }
             }
             Event::Strobe(strobe) => {
                 let index = strobe.controller.index();
                 self.strobes[index] += 1;
                 if in_opening || self.follows_wires {
                     let fresh = std::mem::take(&mut self.fresh[index]);
-                    self.latch(
-                        Latch { fresh, ..Latch::of(&strobe, self.at_rise, self.levels) },
-                        module,
-                    );
+                    self.latch(Latch { fresh, ..Latch::of(&strobe) }, module);
                 }
             }
             Event::PowerOn(_) => self.fresh = [true; 2],

@@ -2,7 +2,7 @@
 
 use crate::stage::{Readback, Strobe};
 use hd44780_proto::{Access, ControllerId, Line, Register, Time, Transfer};
-use hd44780_rules::traffic::Repeats;
+use hd44780_rules::traffic::{Repeats, joined};
 use std::collections::HashSet;
 
 /// A line's bit in the levels of [`Event::Lines`](crate::stage::Event::Lines).
@@ -30,11 +30,6 @@ pub(super) fn transfer(levels: u16) -> Transfer {
         access: if levels & RW != 0 { Access::Read } else { Access::Write },
         byte: (levels >> DATA_SHIFT) as u8,
     }
-}
-
-/// The byte of two strobes.
-pub(super) fn joined(high: u16, low: u16) -> u16 {
-    high & !LOW_NIBBLE | (low & HIGH_NIBBLE) >> 4
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,8 +71,9 @@ impl Latch {
         }
     }
 
-    pub fn of(strobe: &Strobe, at_rise: u16, at_fall: u16) -> Self {
-        let Transfer { register, access, byte } = strobe.levels;
+    pub fn of(strobe: &Strobe) -> Self {
+        let (Transfer { register, access, byte }, [at_rise, at_fall]) =
+            (strobe.levels, strobe.at_edges);
         let levels = (RS * u16::from(register == Register::Data))
             | (RW * u16::from(access == Access::Read))
             | u16::from(byte) << DATA_SHIFT;
@@ -140,7 +136,7 @@ pub(super) fn weigh(latches: &mut [Latch]) {
         let is_news = pair.iter().all(is_letter) && bigrams.insert(pair);
         let weight = [
             alone.weight(transfer(levels)).max(is_news.into()),
-            paired[index % 2].weight(transfer(joined(levels, next))),
+            paired[index % 2].weight(joined(transfer(levels), transfer(next))),
         ];
         latches[index].weight = if latches[index].is_opaque { [0.0; 2] } else { weight };
     }

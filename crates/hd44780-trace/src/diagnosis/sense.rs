@@ -5,16 +5,10 @@
 //! Any nibble may also be left without a partner at a price, so one slip costs that price and does
 //! not make nonsense of all that follows.
 
-use super::latch::{DATA, HIGH_NIBBLE, Latch, RS, RW, joined, transfer};
+use super::latch::{DATA, HIGH_NIBBLE, Latch, RS, RW, transfer};
 use hd44780_proto::{Access, ControllerId, Register, Time, Transfer, Width};
-use hd44780_rules::traffic::{Bits, Pause, Traffic};
+use hd44780_rules::traffic::{Beat, Bits, Pause, Scorer, Unpaired, joined};
 
-/// A nibble without a partner, and one that is cut off by an end of the excerpt or by a reset.
-const SLIP: Bits = 16.0;
-const CUT_OFF: Bits = 2.0;
-/// A string that is no text, such as a test of the RAM. Any repair would make some of its bytes
-/// likelier by chance.
-const BINARY: Bits = 10.0;
 /// Readings that are followed at each strobe, and how far behind the best they may be.
 const BEAM: usize = 32;
 const BEHIND: Bits = 24.0;
@@ -43,10 +37,7 @@ pub(super) struct Meant {
 /// The readings that reach one strobe in one state.
 #[derive(Clone, Copy)]
 struct Path {
-    traffic: Traffic,
-    /// The present string is no text.
-    binary: bool,
-    mode: Width,
+    scorer: Scorer,
     sense: Sense,
     /// The last entry of the likeliest of them in [`Lattice::history`].
     last: Option<u32>,
@@ -58,8 +49,7 @@ struct Path {
 #[derive(Clone, Copy)]
 struct Way {
     transfer: Transfer,
-    traffic: Traffic,
-    binary: bool,
+    scorer: Scorer,
     cost: Bits,
 }
 
@@ -72,7 +62,7 @@ fn is_unseen(strobes: &[Latch]) -> bool {
 struct Lattice<'a> {
     latches: &'a [Latch],
     wiring: Width,
-    pauses: Vec<Pause>,
+    beats: Vec<Beat>,
     /// The paths to the present strobe and to the next two.
     ahead: [Vec<Path>; 3],
     history: Vec<(Option<u32>, Meant)>,
@@ -84,18 +74,12 @@ fn add_bits(a: Bits, b: Bits) -> Bits {
 
 impl<'a> Lattice<'a> {
     fn new(latches: &'a [Latch], wiring: Width, timed: bool) -> Self {
-        let gaps = || {
-            latches.iter().scan(None, |last, latch| {
-                Some(last.replace(latch.time).map_or(Time(0), |last| latch.time - last))
-            })
-        };
-        let usual = Pause::usual_gap(gaps());
-        let pauses =
-            gaps().map(|gap| if timed { Pause::of(gap, usual) } else { Pause::Unknown }).collect();
+        let gaps = latches.iter().scan(None, |last, latch| {
+            let before = last.replace(latch.time).filter(|_| timed);
+            Some(before.map_or(Time(0), |before| latch.time - before))
+        });
         let begin = |mode| Path {
-            traffic: Traffic::default(),
-            binary: false,
-            mode,
+            scorer: Scorer::new(wiring, mode),
             sense: Sense::default(),
             last: None,
             byte: None,
@@ -103,14 +87,12 @@ impl<'a> Lattice<'a> {
         let modes =
             [Width::Eight].into_iter().chain((wiring == Width::Four).then_some(Width::Four));
         let ahead = [modes.map(begin).collect(), Vec::new(), Vec::new()];
-        Self { latches, wiring, pauses, ahead, history: Vec::new() }
+        Self { latches, wiring, beats: Beat::all(gaps), ahead, history: Vec::new() }
     }
 
     fn arrive(&mut self, distance: usize, path: Path) {
         let paths = &mut self.ahead[distance];
-        match paths.iter_mut().find(|known| {
-            (known.binary, known.mode, known.traffic) == (path.binary, path.mode, path.traffic)
-        }) {
+        match paths.iter_mut().find(|known| known.scorer == path.scorer) {
             Some(known) => {
                 let all = add_bits(known.sense.all, path.sense.all);
                 if path.sense.likeliest > known.sense.likeliest {
@@ -123,47 +105,50 @@ impl<'a> Lattice<'a> {
     }
 
     /// Fills `ways` with those in which the firmware may have meant `strobes`, which are one byte.
-    fn ways(&self, strobes: &[Latch], pause: Pause, path: &Path, ways: &mut Vec<Way>) {
-        let lone = (path.mode, self.wiring) == (Width::Eight, Width::Four);
-        let mut offer = |levels: u16| {
-            let (transfer, mut traffic) = (transfer(levels), path.traffic);
-            let is_data = transfer.register == Register::Data && !lone;
-            if !(is_data && path.binary) {
+    fn ways(strobes: &[Latch], beats: &[Beat], before: Scorer, ways: &mut Vec<Way>) {
+        let is_lone = before.takes_lone_nibble();
+        let mut offer = |transfer: Transfer| {
+            let is_data = transfer.register == Register::Data && !is_lone;
+            if !(is_data && before.is_binary()) {
+                let mut scorer = before;
                 let cost = match transfer.access {
-                    _ if lone => traffic.lone_nibble(transfer),
-                    Access::Read if is_unseen(strobes) => traffic.unseen_read(transfer.register),
-                    _ => traffic.byte(transfer, pause),
+                    Access::Read if !is_lone && is_unseen(strobes) => {
+                        scorer.unseen_read(transfer.register)
+                    }
+                    _ => scorer.byte(transfer, beats),
                 };
-                ways.push(Way { transfer, traffic, binary: false, cost });
+                ways.push(Way { transfer, scorer, cost });
             }
+            // Any repair would make some bytes of a string that is no text likelier by chance.
             if is_data && !is_unseen(strobes) {
-                let mut traffic = path.traffic;
-                let cost = traffic.binary(transfer.access) + if path.binary { 0.0 } else { BINARY };
-                ways.push(Way { transfer, traffic, binary: true, cost });
+                let mut scorer = before;
+                let cost = scorer.binary(transfer.access, beats);
+                ways.push(Way { transfer, scorer, cost });
             }
         };
         for high in strobes[0].options() {
             let Some(second) = strobes.get(1) else {
-                offer(high);
+                offer(transfer(high));
                 continue;
             };
             let lows = second.options().filter(|low| (low ^ high) & (RS | RW) == 0);
-            lows.for_each(|low| offer(joined(high, low)));
+            lows.for_each(|low| offer(joined(transfer(high), transfer(low))));
         }
     }
 
     /// Takes the byte that begins at `index`, in every way that it may have been meant.
     fn byte(&mut self, index: usize, path: Path, ways: &mut Vec<Way>) {
-        let (first, paired) = (self.latches[index], path.mode == Width::Four);
-        let Some(strobes) = self.latches.get(index..=index + usize::from(paired)) else { return };
+        let (first, own) = (self.latches[index], index..index + path.scorer.strobes());
+        let Some(strobes) = self.latches.get(own.clone()) else { return };
+        let paired = strobes.len() == 2;
         let shown = match self.wiring {
             _ if is_unseen(strobes) => RS,
-            Width::Eight if !paired => RS | DATA,
-            _ => RS | HIGH_NIBBLE,
+            Width::Eight => RS | DATA,
+            Width::Four => RS | HIGH_NIBBLE,
         };
         let random: u32 = strobes.iter().map(|latch| (shown & !latch.hidden).count_ones()).sum();
         ways.clear();
-        self.ways(strobes, self.pauses[index], &path, ways);
+        Self::ways(strobes, &self.beats[own], path.scorer, ways);
 
         // A repeat counts little, but which way of meaning it is likelier is as clear as ever.
         let least = ways.iter().map(|way| way.cost).fold(Bits::INFINITY, Bits::min);
@@ -175,18 +160,13 @@ impl<'a> Lattice<'a> {
         // An address before each character looks like a poll that says busy. Only the wait for the
         // flag to clear shows that it is one.
         let patient = |way: &Way| {
-            first.open & RW == 0 || way.traffic.is_impatient() == path.traffic.is_impatient()
+            first.open & RW == 0 || way.scorer.is_impatient() == path.scorer.is_impatient()
         };
         ways.retain(|way| way.cost < least + BEHIND / 2.0 && patient(way));
 
-        for &Way { transfer, traffic, binary, cost } in &*ways {
+        for &Way { transfer, scorer, cost } in &*ways {
             let is_instruction =
                 (transfer.register, transfer.access) == (Register::Instruction, Access::Write);
-            let mode = match transfer.byte >> 4 {
-                2 if is_instruction => Width::Four,
-                3 if is_instruction => Width::Eight,
-                _ => path.mode,
-            };
             let gain = saved(likeliest) - (cost - least);
             let sense = Sense {
                 all: path.sense.all + saved(together) - (cost - together),
@@ -195,8 +175,31 @@ impl<'a> Lattice<'a> {
                 ..path.sense
             };
             let byte = Some(Meant { transfer, fresh: first.fresh });
-            self.arrive(strobes.len(), Path { traffic, binary, mode, sense, byte, ..path });
+            self.arrive(strobes.len(), Path { scorer, sense, byte, ..path });
         }
+    }
+
+    /// Leaves the nibble at `index` without a partner.
+    fn unpaired(&mut self, index: usize, mut path: Path) {
+        let (latch, next) = (self.latches[index], self.latches.get(index + 1));
+        let reason = match next {
+            _ if index == 0 => Unpaired::CutOff,
+            None => Unpaired::CaptureEnds,
+            _ if path.scorer.skip_spare(&self.beats[index..]) => Unpaired::Spare,
+            Some(next)
+                if transfer(next.levels) == Transfer::instruction(0x30)
+                    && self.beats[index + 1].pause == Pause::Long =>
+            {
+                Unpaired::CutOff
+            }
+            Some(_) => Unpaired::Slip,
+        };
+        let price = reason.cost() - Scorer::random(Width::Four);
+        let in_text = index > 0 && latch.kind() == RS && next.is_some_and(|own| own.kind() == RS);
+        let Sense { all, likeliest, slip, .. } = path.sense;
+        let slip = slip.or(in_text.then_some(latch.time));
+        let sense = Sense { all: all - price, likeliest: likeliest - price, slip, ..path.sense };
+        self.arrive(1, Path { sense, ..path });
     }
 
     /// The best paths to the present strobe, with their last bytes entered in the history.
@@ -230,32 +233,11 @@ impl<'a> Lattice<'a> {
             }
             for mut path in paths {
                 if latch.fresh {
-                    (path.traffic, path.mode) = (Traffic::default(), Width::Eight);
+                    path.scorer = Scorer::new(self.wiring, Width::Eight);
                 }
                 self.byte(index, path, &mut ways);
-                if path.mode == Width::Four {
-                    let next = self
-                        .latches
-                        .get(index + 1)
-                        .map(|next| (transfer(next.levels), self.pauses[index + 1]));
-                    let resets = next == Some((Transfer::instruction(0x30), Pause::Long));
-                    let price = if index == 0 || next.is_none() || resets { CUT_OFF } else { SLIP };
-                    let in_text = index > 0
-                        && self.latches[index..]
-                            .iter()
-                            .take(2)
-                            .filter(|latch| latch.kind() == RS)
-                            .count()
-                            == 2;
-                    let Sense { all, likeliest, slip, .. } = path.sense;
-                    let slip = slip.or(in_text.then_some(latch.time));
-                    let sense = Sense {
-                        all: all - price,
-                        likeliest: likeliest - price,
-                        slip,
-                        ..path.sense
-                    };
-                    self.arrive(1, Path { sense, ..path });
+                if path.scorer.strobes() == 2 {
+                    self.unpaired(index, path);
                 }
             }
             self.ahead.rotate_left(1);

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::check::Finding;
 use hd44780_proto::{ControllerId, Time, Width, model::Controller};
-use hd44780_rules::traffic::Bits;
+use hd44780_rules::traffic::{Bits, drop_repeated_pair};
 use std::rc::Rc;
 
 /// Strobes that are weighed, after repeats have been folded: start-up, eight glyphs and some screens.
@@ -34,20 +34,16 @@ impl FromIterator<Latch> for Repaired {
     }
 }
 
-/// Drops pairs of strobes that repeat the three pairs before them, as polls do. That keeps the
-/// nibble phase; the times close up.
+/// The strobes without long runs of polls, each with its time in the capture. Its own time closes up.
 fn folded(latches: &[Latch]) -> impl Iterator<Item = (Time, Latch)> {
     let (mut kept, mut dropped) = (Vec::<(Time, Latch)>::new(), Time(0));
     for &latch in latches {
         kept.push((latch.time, Latch { time: latch.time - dropped, ..latch }));
-        let alike = |a: &Latch, b: &Latch| {
+        let alike = |(_, a): &(Time, Latch), (_, b): &(Time, Latch)| {
             (a.levels, a.controller, a.levels & RS) == (b.levels, b.controller, 0)
         };
-        if let Some(recent) = kept.last_chunk::<8>()
-            && (2..8).all(|index| alike(&recent[index].1, &recent[index - 2].1))
-        {
-            dropped = dropped + (recent[7].1.time - recent[5].1.time);
-            kept.truncate(kept.len() - 2);
+        if drop_repeated_pair(&mut kept, alike) {
+            dropped = latch.time - kept[kept.len() - 1].1.time;
         }
         if kept.len() > SAMPLE + 8 {
             break;

@@ -12,7 +12,7 @@ use crate::{
     stage::{Device, ExpanderDecoder, I2cEvent, I2cKind, Port},
 };
 use hd44780_proto::{Board, Expander, Line, PinMap, Time, Width, Wiring};
-use hd44780_rules::traffic::Bits;
+use hd44780_rules::{Enable, traffic::Bits};
 use std::collections::BTreeMap;
 
 /// The highest register of an MCP23017.
@@ -240,9 +240,8 @@ pub(super) fn scrap(bus: &Bus, options: &Options) -> Option<Candidate> {
     let enable = map.pin(Line::E).and_then(|pin| 1u64.checked_shl(pin.into()))?;
     // One pin that goes on and off is as likely a lamp.
     let is_scrap = changes.len() <= SCRAP && changes.iter().any(|own| own.levels & !enable != 0);
-    let mut falls =
-        changes.windows(2).filter(|pair| pair[0].levels & !pair[1].levels & enable != 0);
-    let is_scrap = is_scrap && falls.all(|pair| pair[0].levels ^ pair[1].levels == enable);
+    let mut falls = Enable::new(enable).falls(changes.iter().copied());
+    let is_scrap = is_scrap && falls.all(|fall| fall.latched ^ fall.at_fall == enable);
     let is_pcf8574 = options.bus.is_none_or(|bus| bus == BusKind::I2c(Expander::Pcf8574));
     if !(is_scrap && is_pcf8574 && may_be_display(device, options)) || uses_registers(events) {
         return None;

@@ -6,9 +6,9 @@
 
 use crate::{
     check::fault::Slip,
-    traffic::{Bits, Pause, Traffic, pairing_cost},
+    traffic::{Beat, Bits, Pause, Scorer, joined},
 };
-use hd44780_proto::{Time, Transfer};
+use hd44780_proto::{Time, Transfer, Width};
 
 /// What a slip must save to beat "the capture or the firmware was stopped here".
 const STOPPED: Bits = 8.0;
@@ -49,9 +49,7 @@ fn median(times: impl Iterator<Item = Time>) -> Option<Time> {
     times.get(times.len().saturating_sub(1) / 2).copied()
 }
 
-fn joined(high: Transfer, low: u8) -> Transfer {
-    Transfer { byte: high.byte & 0xF0 | low >> 4, ..high }
-}
+const UNTIMED: [Beat; 2] = [Beat::UNTIMED; 2];
 
 impl Run<'_> {
     /// The strobe at an index of the run, or just outside it.
@@ -68,37 +66,36 @@ impl Run<'_> {
     }
 
     /// The cost of the byte whose high nibble is at `first`.
-    fn byte(&self, first: usize, traffic: &mut Traffic) -> Bits {
-        let (transfer, at) = (
-            joined(self.nibbles[first].levels, self.nibbles[first + 1].levels.byte),
-            first as isize,
-        );
-        let gaps = self.between(at - 1, at).zip(self.between(at, at + 1));
-        traffic.byte(transfer, Pause::Unknown)
-            + gaps.map_or(0.0, |(before, within)| pairing_cost(before, within))
+    fn byte(&self, first: usize, scorer: &mut Scorer) -> Bits {
+        let beats = [first, first + 1].map(|index| {
+            let gap = self.between(index as isize - 1, index as isize);
+            Beat { gap: gap.unwrap_or_default(), ..Beat::UNTIMED }
+        });
+        scorer.byte(joined(self.nibbles[first].levels, self.nibbles[first + 1].levels), &beats)
     }
 
     /// What the traffic before the run leads one to expect.
-    fn context(&self) -> Traffic {
-        let mut traffic = Traffic::default();
+    fn context(&self) -> Scorer {
+        let mut scorer = Scorer::new(Width::Four, Width::Four);
         for pair in self.before.rchunks_exact(2).rev() {
-            traffic.byte(joined(pair[0].levels, pair[1].levels.byte), Pause::Unknown);
+            scorer.byte(joined(pair[0].levels, pair[1].levels), &UNTIMED);
         }
-        traffic
+        scorer
     }
 
     /// The likelier reason for an orphan at this index, and its cost with that of the byte after it.
-    fn explain(&self, orphan: usize, traffic: Traffic, pace: Option<Pace>) -> (Slip, Bits) {
+    fn explain(&self, orphan: usize, scorer: Scorer, pace: Option<Pace>) -> (Slip, Bits) {
         let (own, at) = (self.nibbles[orphan].levels, orphan as isize);
-        let next = |mut traffic: Traffic| {
-            if orphan + 1 < self.nibbles.len() { self.byte(orphan + 1, &mut traffic) } else { 0.0 }
+        let next = |mut scorer: Scorer| {
+            if orphan + 1 < self.nibbles.len() { self.byte(orphan + 1, &mut scorer) } else { 0.0 }
         };
         let completions = (0..16).flat_map(|missing: u8| {
-            [joined(own, missing << 4), joined(Transfer { byte: missing << 4, ..own }, own.byte)]
+            let missing = Transfer { byte: missing << 4, ..own };
+            [joined(own, missing), joined(missing, own)]
         });
         let likelihood = |transfer| {
-            let mut traffic = traffic;
-            (-(traffic.byte(transfer, Pause::Unknown) + next(traffic))).exp2() / 2.0
+            let mut scorer = scorer;
+            (-(scorer.byte(transfer, &UNTIMED) + next(scorer))).exp2() / 2.0
         };
         let lost = -completions.map(likelihood).sum::<f32>().log2();
 
@@ -122,7 +119,7 @@ impl Run<'_> {
             Some(0.75..1.3) => (0.0, 6.0),
             _ => (2.0, 2.0),
         };
-        let (lost, extra) = (lost + as_lost, value + as_extra + next(traffic));
+        let (lost, extra) = (lost + as_lost, value + as_extra + next(scorer));
         if extra < lost { (Slip::Extra, extra) } else { (Slip::Lost, lost) }
     }
 
@@ -142,22 +139,22 @@ impl Run<'_> {
             Pause::usual_gap(all().zip(all().skip(1)).map(|(first, next)| next.time - first.time));
         let pace = period.map(|period| Pace { period, gap });
 
-        let (last, mut traffic) = (self.nibbles.len() - 1, self.context());
-        let mut from_back = traffic;
+        let (last, mut scorer) = (self.nibbles.len() - 1, self.context());
+        let mut from_back = scorer;
         let shifted: Vec<Bits> =
             (1..last).step_by(2).map(|first| self.byte(first, &mut from_back)).collect();
         let (mut front, mut back) = (0.0, shifted.iter().sum::<Bits>());
         let mut best = (last, Slip::Cut, Bits::INFINITY);
         for orphan in (0..=last).step_by(2) {
             back -= shifted.get(orphan / 2).unwrap_or(&0.0);
-            let (slip, cost) = self.explain(orphan, traffic, pace);
+            let (slip, cost) = self.explain(orphan, scorer, pace);
             let stopped = orphan == last && (self.at_end || self.start_up_follows());
             let total = front + back + cost - if stopped { STOPPED } else { 0.0 };
             if total < best.2 {
                 best = (orphan, slip, total);
             }
             if orphan < last {
-                front += self.byte(orphan, &mut traffic);
+                front += self.byte(orphan, &mut scorer);
             }
         }
         match best {
@@ -173,7 +170,9 @@ impl Run<'_> {
 
     fn start_up_follows(&self) -> bool {
         self.next.is_some_and(|next| {
-            [0x20, 0x30].map(Transfer::instruction).contains(&joined(next.levels, 0))
+            [0x20, 0x30]
+                .map(Transfer::instruction)
+                .contains(&joined(next.levels, Transfer::data(0)))
         })
     }
 }

@@ -1,6 +1,8 @@
 //! The first changes of every signal, in bounded memory.
 
 use super::Design;
+use hd44780_proto::Time;
+use hd44780_rules::{Change, Enable};
 
 /// Changes that are kept of one signal: start-up and two screens of strobes.
 const LONGEST: usize = 1_024;
@@ -59,9 +61,12 @@ impl History {
 
     /// When a bit goes from high to low.
     pub fn falls(&self, bit: u32) -> impl Iterator<Item = Ticks> {
-        let mask = 1u64.checked_shl(bit).unwrap_or(0);
-        let pairs = self.changes.windows(2);
-        pairs.filter(move |pair| pair[0].1.high & !pair[1].1.high & mask != 0).map(|pair| pair[1].0)
+        let change = |&(ticks, value): &(Ticks, Value)| Change {
+            time: Time(ticks.cast_signed()),
+            levels: value.high,
+        };
+        let line = Enable::new(1u64.checked_shl(bit).unwrap_or(0));
+        line.falls(self.changes.iter().map(change)).map(|fall| fall.time.0.cast_unsigned())
     }
 }
 

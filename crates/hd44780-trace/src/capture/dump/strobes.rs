@@ -7,7 +7,7 @@ use super::{
 };
 use crate::Start;
 use hd44780_proto::{Access, Instruction, Register, Transfer, Width};
-use hd44780_rules::traffic::{Bits, Pause, Repeats, Traffic};
+use hd44780_rules::traffic::{Beat, Bits, Step, Unpaired, drop_repeated_pair, walk};
 use std::cmp::Ordering;
 
 /// Strobes that are weighed: start-up and a screen.
@@ -16,9 +16,7 @@ pub(super) const ENOUGH: usize = 96;
 const SENSIBLE: Bits = 6.0;
 /// The same after a million tries among signals whose names say nothing.
 const CONVINCING: Bits = SENSIBLE + 20.0;
-/// A byte in which RS changes is this much less likely than noise.
-const TORN: Bits = 4.0;
-/// So is, a little, the same character twice in a row.
+/// The same character twice in a row is a little less likely than noise.
 const AGAIN: Bits = 0.5;
 
 /// The levels of up to eight lines, from the top of a byte; `None` where any is undefined.
@@ -105,13 +103,7 @@ impl<'a> Strobes<'a> {
         let mut values: Vec<(Ticks, Levels)> = Vec::new();
         for moment in known.filter(|&moment| self.rw.before(moment).unwrap_or(0) == 0) {
             values.push((moment, probe.before(moment)));
-            // An idle bus repeats one value or one pair. Dropping pairs keeps the nibble phase.
-            if values
-                .last_chunk::<6>()
-                .is_some_and(|last| (2..6).all(|at| last[at].1 == last[at - 2].1))
-            {
-                values.truncate(values.len() - 2);
-            }
+            drop_repeated_pair(&mut values, |a, b| a.1 == b.1);
             if values.len() >= ENOUGH {
                 break;
             }
@@ -152,27 +144,18 @@ impl Sense {
 }
 
 fn saved(strobes: &[Option<Transfer>], wiring: Width, start: Start) -> Bits {
-    let (mut interface, mut traffic) = (start.between_bytes().interface(), Traffic::default());
-    let (mut repeats, mut last, mut total) = (Repeats::default(), None, 0.0);
-    for &levels in strobes.iter().skip(usize::from(start == Start::MidByte)) {
-        let width = interface.width();
-        let framed = interface.strobe(levels.unwrap_or(Transfer::data(0)));
-        let Some(framed) = framed.filter(|_| levels.is_some()) else { continue };
-        // Each strobe of random lines costs a bit for RS and one for each data line.
-        let gain = match (wiring, width) {
-            _ if framed.torn => -TORN,
-            (Width::Four, Width::Eight) => 5.0 - traffic.lone_nibble(framed.transfer),
-            (_, Width::Four) => 10.0 - traffic.byte(framed.transfer, Pause::Unknown),
-            (_, Width::Eight) => 9.0 - traffic.byte(framed.transfer, Pause::Unknown),
-        };
+    let levels: Vec<_> = strobes.iter().map(|own| own.unwrap_or(Transfer::data(0))).collect();
+    let (beats, mut last) = (vec![Beat::UNTIMED; levels.len()], None);
+    let saved = |step: Step| {
         // Otherwise any signal that falls twice for each byte would beat E.
-        let is_again = last.replace(framed.transfer) == Some(framed.transfer);
-        total += match framed.transfer.decode() {
-            Instruction::WriteData(_) if is_again => -AGAIN,
-            _ => gain * repeats.weight(framed.transfer),
-        };
-    }
-    total
+        let is_again = std::mem::replace(&mut last, step.transfer) == step.transfer;
+        match step.transfer.map(Transfer::decode) {
+            _ if strobes[step.strobes.clone()].contains(&None) => 0.0,
+            Some(Instruction::WriteData(_)) if is_again => -AGAIN,
+            _ => step.saved(wiring),
+        }
+    };
+    walk((&levels, &beats), wiring, start, Unpaired::SampleEnds).map(saved).sum()
 }
 
 impl Latched {

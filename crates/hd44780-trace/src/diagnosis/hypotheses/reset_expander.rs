@@ -144,7 +144,7 @@ fn as_if_set_up(events: &[I2cEvent], chip: Expander, map: PinMap) -> Vec<Latch> 
     {
         strobes.push_port(time, port, |event| {
             if let Event::Strobe(strobe) = event {
-                latches.push(Latch::of(&strobe, 0, 0));
+                latches.push(Latch::of(&strobe));
             }
         });
     }

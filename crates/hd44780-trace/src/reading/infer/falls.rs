@@ -3,7 +3,10 @@
 use super::channels;
 use crate::capture::Change;
 use hd44780_proto::Time;
-use hd44780_rules::traffic::{Bits, Pause};
+use hd44780_rules::{
+    Enable, Fall,
+    traffic::{Beat, Bits, drop_repeated_pair},
+};
 
 /// Strobes that are looked at: start-up and a few rows of text.
 pub(in crate::reading) const ENOUGH_STROBES: usize = 320;
@@ -12,19 +15,10 @@ const MOST_TOGGLES: u8 = 4;
 /// RW goes high only for a read. Resets and start-up may raise it idly this often.
 const MOST_IDLE_RISES: usize = 3;
 
-pub(super) struct Sample {
-    pub levels: u64,
-    /// The channels that changed together with the fall.
-    pub at_fall: u64,
-    /// Those that changed with the rise, or after it and before the fall.
-    pub while_high: u64,
-    /// Since the fall before; zero for the first.
-    pub gap: Time,
-    pub pause: Pause,
-}
-
 pub(super) struct Falls {
-    pub samples: Vec<Sample>,
+    pub samples: Vec<Fall>,
+    /// The time before each sample.
+    pub beats: Vec<Beat>,
     /// All falls in the window.
     pub count: usize,
     /// The usual length of a pulse, if most are about as long as each other, as those of E are.
@@ -52,55 +46,38 @@ struct Habits {
 impl Falls {
     /// `width` is the number of channels.
     pub fn collect(changes: &[Change], enable: u8, width: usize, at_end: bool) -> Self {
-        let (mut samples, mut count, mut gaps) = (Vec::<Sample>::new(), 0, 0);
+        let (mut samples, mut count, mut gaps) = (Vec::<(Fall, Time)>::new(), 0, 0);
         let (mut habits, mut pulses) = ([Habits::default(); 64], Vec::new());
-        let (mut last_fall, mut rise) = (None::<Time>, None::<Time>);
-        let (mut risen, mut while_high) = (0, 0);
+        let (mut line, mut last_fall, mut risen) = (Enable::new(1 << enable), None::<Time>, 0);
         for pair in changes.windows(2) {
-            let (time, before, changed) =
-                (pair[1].time, pair[0].levels, pair[0].levels ^ pair[1].levels);
-            let (is_edge, fell) =
-                (changed >> enable & 1 != 0, (before & changed) >> enable & 1 != 0);
-            count += usize::from(fell);
+            let (before, fall) = (pair[0].levels, line.push(pair[0].levels, pair[1]));
+            count += usize::from(fall.is_some());
             if samples.len() >= ENOUGH_STROBES {
                 continue;
             }
-            for channel in channels(changed) {
+            for channel in channels(before ^ pair[1].levels) {
                 let own = &mut habits[usize::from(channel)];
                 own.toggles = own.toggles.saturating_add(1);
                 own.idle_rises += usize::from(before >> channel & 1 == 0);
             }
-            risen |= changed & !before;
-            if !fell {
-                (rise, while_high) =
-                    if is_edge { (Some(time), changed) } else { (rise, while_high | changed) };
-                continue;
-            }
+            risen |= pair[1].levels & !before;
+            let Some(fall) = fall else { continue };
             for own in &mut habits[..width] {
                 own.busy_gaps += usize::from(std::mem::take(&mut own.toggles) > MOST_TOGGLES);
             }
             channels(before & std::mem::take(&mut risen))
                 .for_each(|channel| habits[usize::from(channel)].idle_rises -= 1);
-            pulses.extend(rise.map(|rise| time - rise));
+            pulses.extend(fall.pulse());
             gaps += 1;
-            let gap = last_fall.replace(time).map_or(Time(0), |last| time - last);
-            samples.push(Sample {
-                levels: before,
-                at_fall: changed,
-                while_high,
-                gap,
-                pause: Pause::Unknown,
-            });
-            // Polls and runs of spaces repeat one pair. Dropping pairs keeps the nibble phase.
-            if let Some(recent) = samples.last_chunk::<8>()
-                && (2..8).all(|index| recent[index].levels == recent[index - 2].levels)
-            {
-                samples.truncate(samples.len() - 2);
-            }
+            samples.push((
+                fall,
+                last_fall.replace(fall.time).map_or(Time(0), |last| fall.time - last),
+            ));
+            drop_repeated_pair(&mut samples, |a, b| a.0.latched == b.0.latched);
         }
-        let usual = Pause::usual_gap(samples.iter().map(|sample| sample.gap));
-        samples.iter_mut().for_each(|sample| sample.pause = Pause::of(sample.gap, usual));
-        let first = samples.first().map_or(0, |sample| sample.levels);
+        let beats = Beat::all(samples.iter().map(|sample| sample.1));
+        let samples: Vec<_> = samples.into_iter().map(|sample| sample.0).collect();
+        let first = samples.first().map_or(0, |sample| sample.latched);
         let those = |test: &dyn Fn(Habits) -> bool| {
             (0..width)
                 .filter(|&channel| test(habits[channel]))
@@ -111,11 +88,12 @@ impl Falls {
             pulse: even_pulse(pulses),
             complete: at_end && samples.len() < ENOUGH_STROBES,
             unrelated: (0..width).map(|channel| unrelated_costs(&samples, channel)).collect(),
-            varying: samples.iter().fold(0, |mask, sample| mask | (sample.levels ^ first)),
+            varying: samples.iter().fold(0, |mask, sample| mask | (sample.latched ^ first)),
             // In more than one gap in ten, and not just the one that holds a reset.
             restless: those(&|own| own.busy_gaps > gaps / 10 + 1),
             fidgety: those(&|own| own.idle_rises > MOST_IDLE_RISES),
             samples,
+            beats,
         }
     }
 
@@ -125,7 +103,7 @@ impl Falls {
 
     /// The levels at the first fall.
     pub fn first_levels(&self) -> u64 {
-        self.samples.first().map_or(0, |sample| sample.levels)
+        self.samples.first().map_or(0, |sample| sample.latched)
     }
 
     /// The channels that are high at any fall.
@@ -150,10 +128,10 @@ fn even_pulse(mut pulses: Vec<Time>) -> Option<Time> {
 }
 
 /// An adaptive estimate of a channel's next level from its last one.
-fn unrelated_costs(samples: &[Sample], channel: usize) -> Vec<Bits> {
+fn unrelated_costs(samples: &[Fall], channel: usize) -> Vec<Bits> {
     let (mut counts, mut last) = ([[0.5f32; 2]; 2], 0);
-    let cost = |sample: &Sample| {
-        let level = (sample.levels >> channel & 1) as usize;
+    let cost = |sample: &Fall| {
+        let level = (sample.latched >> channel & 1) as usize;
         let seen = &mut counts[std::mem::replace(&mut last, level)];
         let bits = ((seen[0] + seen[1]) / seen[level]).log2();
         seen[level] += 1.0;

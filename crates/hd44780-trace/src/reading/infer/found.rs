@@ -5,7 +5,7 @@
 
 use super::{mask, score::Score};
 use crate::Start;
-use hd44780_proto::{Line, PinMap, Width};
+use hd44780_proto::{Line, PinMap, Transfer, Width};
 use hd44780_rules::traffic::Bits;
 
 /// Odds of four million to one: a dozen boards at sixteen addresses never reach it by chance.
@@ -60,37 +60,20 @@ impl Score {
 }
 
 impl Found {
-    /// For this many whole bytes, which need no map. They may be clearly a display's, or plausibly.
-    pub fn whole(bytes: usize, is_clear: bool) -> Self {
-        let score = Score {
-            start: Start::EightBit,
-            total: SUGGESTED,
-            full: SUGGESTED,
-            best: if is_clear { SUGGESTED } else { 0.0 },
-            fit: ORDINARY_FIT,
-            variety: VARIED,
-            letters: WORD,
-            positions: true,
-            paced: true,
-            even: true,
-            clean: true,
-            wakes: false,
-            settings: is_clear,
-            digest: 0,
-        };
-        let (second_strobes, second_inferred, rival) = Default::default();
-        // It counts like the strobes of four lines.
-        let strobes = 2 * bytes;
+    /// For whole bytes, which need no map.
+    pub fn of_bytes(bytes: &[Transfer]) -> Self {
         Self {
             map: PinMap::new(),
-            score,
-            strobes,
-            second_strobes,
-            second_inferred,
-            needed: SUGGESTED,
+            score: Score::of_bytes(bytes),
+            // Candidates are compared by their strobes, and most have two for each byte.
+            strobes: 2 * bytes.len(),
+            second_strobes: 0,
+            second_inferred: false,
+            // Only a few addresses are tried, and one way to read them.
+            needed: SUGGESTED - BENEFIT_OF_DOUBT,
             hinted: true,
             exhaustive: true,
-            rival,
+            rival: None,
         }
     }
 

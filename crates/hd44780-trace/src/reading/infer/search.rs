@@ -69,8 +69,8 @@ impl Search<'_> {
         // strobe, a wait, and the same again. Test benches leave out the wait.
         let opens = falls.samples.first_chunk().is_some_and(|[first, second, third]| {
             let repeats =
-                [second, third].iter().all(|next| (next.levels ^ first.levels) & mask(&map) == 0);
-            (second.gap >= FIRST_WAIT || !found.score.paced) && repeats
+                [second, third].iter().all(|next| (next.latched ^ first.latched) & mask(&map) == 0);
+            (second.time - first.time >= FIRST_WAIT || !found.score.paced) && repeats
         });
         let is_mid_run = found.is_convincing() && found.score.paced;
         // A single strobe would be dropped as the end of a byte.
