@@ -2,8 +2,8 @@
 
 use anyhow::{Context, ensure};
 use hd44780_proto::{CgramAddress, Geometry, Profile};
-use hd44780_text::Rom;
-use hd44780_trace::{Decoder, Options, capture::Capture};
+use hd44780_text::{Glass, Rom};
+use hd44780_trace::{Decoder, Options, capture::Capture, check::{Rule, Severity}};
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
@@ -17,15 +17,33 @@ pub struct Answer {
     rom: Option<String>,
     address: Option<u8>,
     geometry: String,
-    screen_codes: Vec<Vec<Option<u8>>>,
+    screen_codes: Option<Vec<Vec<Option<u8>>>>,
     #[serde(default)]
     cgram: BTreeMap<u8, Vec<Option<u8>>>,
+    /// At which speeds an independent model shows that screen.
+    pub works: Option<Works>,
+}
+
+/// Oscillators in kHz, for each thing that a module may do with a strobe while it is busy.
+#[derive(serde::Deserialize)]
+pub struct Works {
+    /// It takes the strobe.
+    pub applied: Vec<u32>,
+    /// It ignores the strobe.
+    pub ignored: Vec<u32>,
 }
 
 impl Answer {
-    /// Compares a decoder that has reached its end.
+    /// Compares a decoder that has reached its end. An answer is what the firmware has sent, and also
+    /// the screen, unless a finding says that a typical module loses some of that.
     pub fn compare(&self, decoder: &Decoder) -> anyhow::Result<()> {
-        let (reading, glass) = (decoder.detection().reading, decoder.glass());
+        let (reading, report) = (decoder.detection().reading, decoder.report());
+        let is_harmed = report.findings.first().is_some_and(|first| {
+            first.severity == Severity::Error && matches!(first.rule, Rule::Busy | Rule::Init)
+        });
+        let meant = report.intended.as_ref().filter(|_| is_harmed);
+        let controllers = meant.unwrap_or(decoder.module().controllers());
+        let glass = Glass::new(controllers, decoder.geometry(), decoder.options().rom);
         let bus = (reading.bus.to_string(), reading.device.map(|device| device.address));
         ensure!(
             bus == (self.bus.clone(), self.address),
@@ -37,11 +55,11 @@ impl Answer {
         let codes: Vec<Vec<_>> = (0..geometry.rows())
             .map(|row| (0..geometry.columns()).map(|column| glass.code(column, row)).collect())
             .collect();
-        ensure!(codes == self.screen_codes, "the screen is wrong:\n{glass}");
+        ensure!(self.screen_codes.as_ref().is_none_or(|own| *own == codes), "the screen is wrong:\n{glass}");
         for slot in 0..8 {
             let row = |row| {
                 Some(
-                    decoder.module().controllers()[0].cgram(CgramAddress::new(slot * 8 + row)?)?
+                    controllers[0].cgram(CgramAddress::new(slot * 8 + row)?)?
                         & 0x1F,
                 )
             };
@@ -106,10 +124,10 @@ pub fn traces(dir: &Path) -> anyhow::Result<Vec<Trace>> {
         if path.is_dir() {
             found.extend(traces(&path)?);
         } else if !other {
-            let (name, beside) = (
-                path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-                path.with_extension("json"),
-            );
+            let file = path.file_name().unwrap_or_default().to_string_lossy();
+            let unpacked = Path::new(file.trim_end_matches(".gz"));
+            let name = unpacked.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            let beside = path.with_file_name(format!("{name}.json"));
             let read = || anyhow::Ok(serde_json::from_slice::<Answer>(&std::fs::read(&beside)?)?);
             let answer = beside
                 .exists()

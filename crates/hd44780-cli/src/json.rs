@@ -7,7 +7,7 @@ use hd44780_trace::{
     Decoder,
     capture::ReadError,
     check::{Finding, Report},
-    script::describe,
+    script::{Ignored, describe},
     stage::Executed,
 };
 use serde::Serialize;
@@ -57,6 +57,8 @@ impl<'a, W: Write> Object<'a, W> {
             controller: Option<usize>,
             #[serde(skip_serializing_if = "Option::is_none")]
             known_bits: Option<u8>,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            ignored: Option<&'static str>,
         }
         let event = Event {
             time_ns: nanos(decoder.real_time(executed.time)),
@@ -70,6 +72,7 @@ impl<'a, W: Write> Object<'a, W> {
             text: describe(executed, decoder.options().rom),
             controller: Some(executed.controller.index() + 1).filter(|&number| number > 1),
             known_bits: Some(executed.known).filter(|&known| known != 0xFF),
+            ignored: Ignored::of(executed).map(|part| if part == Ignored::Nibble { "nibble" } else { "whole" }),
         };
         self.out.write_all(if self.events == 0 { b"\n" } else { b",\n" })?;
         self.events += 1;

@@ -2,12 +2,12 @@
 
 use crate::{Builder, builder::Attachment, fault::Countdown};
 use hd44780_proto::{
-    ControllerId, Geometry, Line, PinMap, Profile, Register, Time, Transfer, Width, model::Busy,
+    ControllerId, Geometry, Line, PinMap, Profile, Register, Time, Transfer, Width,
 };
 use hd44780_rules::{
     Change, Start,
     check::Checker,
-    stage::{Device, Event, I2cEvent, I2cKind, Module, Strobe, StrobeDecoder},
+    stage::{Device, Event, I2cEvent, I2cKind, Module, Speed, Strobe, StrobeDecoder},
 };
 use hd44780_text::Rom;
 
@@ -43,7 +43,6 @@ pub(crate) struct Panel {
     pub profile: Profile,
     map: PinMap,
     strobes: StrobeDecoder,
-    busy: [Option<Busy>; 2],
     pub host: Drive,
     /// The levels at the module.
     pub levels: u16,
@@ -68,6 +67,9 @@ impl Panel {
             _ => Module::new(Width::Four, lines, Start::EightBit),
         }
         .with_controller(&profile);
+        // Nothing is known of what a controller's own I2C interface does while it is busy.
+        let speed = (!module.is_serial()).then(|| Speed::known(profile));
+        let module = module.with_speed(speed);
         let connected = Line::ALL
             .iter()
             .filter(|line| module.wiring() == Width::Eight || !Line::DATA[..4].contains(line));
@@ -81,7 +83,6 @@ impl Panel {
             profile,
             map,
             strobes: StrobeDecoder::new(map),
-            busy: [None; 2],
             host,
             levels: 0,
             reading: None,
@@ -95,7 +96,6 @@ impl Panel {
 
     pub fn power_on(&mut self, now: Time) {
         (self.powered, self.strobes, self.reading) = (true, StrobeDecoder::new(self.map), None);
-        self.busy = [Some(Busy { work: hd44780_proto::Work::Reset, since: now }); 2];
         self.take(Event::PowerOn(now));
         self.update(now);
     }
@@ -122,9 +122,6 @@ impl Panel {
         self.checker.observe(&event, &self.module);
         if let Some(executed) = executed {
             self.checker.observe(&Event::Executed(executed), &self.module);
-            let busy = &mut self.busy[executed.controller.index()];
-            *busy =
-                executed.transfer.work().map(|work| Busy { work, since: executed.time }).or(*busy);
         }
     }
 
@@ -143,7 +140,7 @@ impl Panel {
             }
             Register::Instruction => {
                 let busy =
-                    self.busy[id.index()].is_some_and(|busy| now < busy.until(&self.profile));
+                    self.module.busy(id).is_some_and(|busy| now < busy.until(&self.profile));
                 u8::from(busy) << 7 | controller.location().map_or(0, |location| location.get())
             }
         }

@@ -30,7 +30,7 @@ impl Usage {
             (Instruction::WriteData(b' '), _) => {}
             (Instruction::WriteData(_), Some(Location::Ddram(address))) => {
                 self.written |= 1 << address.get();
-                self.shifted |= module.controllers()[0].entry_mode().shift;
+                self.shifted |= module.controllers_as_sent()[0].entry_mode().shift;
             }
             (Instruction::ShiftDisplay(_), _) => self.shifted = true,
             _ => {}

@@ -85,7 +85,7 @@ pub const ALL: &[Fault] = &[
         }
         host
     }),
-    direct("extra-nibble_16x2", Rule::Desync, Error, |host, faulty| {
+    direct("extra-nibble_16x2", Rule::Init, Error, |host, faulty| {
         host.power(50 * MS).wake(Host::WAKE);
         if faulty {
             host.nibble(0, 0);

@@ -39,9 +39,9 @@ pub const ALL: &[Fault] = &[
     }),
     direct("no-wait-after-4-bit_16x2", Rule::Busy, Error, |host, faulty| {
         host.power(50 * MS)
-            .wake([4_500 * US, 150 * US, 150 * US, either(faulty, 0, 150 * US)])
+            .wake([4_500 * US, 150 * US, 150 * US, either(faulty, 32 * US, 150 * US)])
             .configure()
-            .write("One line only")
+            .write("Half a command")
     }),
     direct("clear-2ms_16x2", Rule::Busy, Warning, |host, faulty| {
         host.start().byte(0, 1).wait(either(faulty, 1_927 * US, 2_300 * US)).write("Slow module")

@@ -64,6 +64,8 @@ impl Bench {
                     }
                     strobes.push((rise, fall));
                 }
+                // It is told only with the next strobe, which begins a byte.
+                Event::Executed(executed) if executed.is_spare() => _ = strobes.remove(0),
                 Event::Executed(executed) => bytes.push(Byte {
                     transfer: executed.transfer,
                     strobes: std::mem::take(&mut strobes),
@@ -88,6 +90,41 @@ impl Bench {
             .windows(2)
             .filter(|pair| pair[0].levels & !pair[1].levels & bit(Line::E) != 0);
         falls.map(|pair| pair[0].levels).collect()
+    }
+
+    /// The levels at each write that a module at 270 kHz takes, from its first character on. Behind a
+    /// backpack, where the lines are drawn anew and slowly, it takes them all.
+    pub fn taken(&self) -> Vec<u64> {
+        let (mut taken, mut ready, mut is_wide, mut high) = (Vec::new(), Time(i64::MIN), true, None);
+        for pair in self.changes.windows(2) {
+            let (levels, time) = (pair[0].levels, pair[1].time);
+            let is_read = levels & bit(Line::Rw) != 0;
+            let is_busy = time < ready && !is_read && self.reading.device.is_none();
+            if levels & !pair[1].levels & bit(Line::E) == 0 || is_busy {
+                continue;
+            }
+            taken.extend((!is_read).then_some(levels & !bit(Line::Backlight)));
+            let lines = (levels / bit(Line::D0)) as u8;
+            let byte = match high.take() {
+                _ if is_wide => lines,
+                Some(high) => high & 0xF0 | lines >> 4,
+                None => {
+                    high = Some(lines);
+                    continue;
+                }
+            };
+            let is_instruction = levels & bit(Line::Rs) == 0;
+            match byte {
+                _ if is_read => continue,
+                0x20..=0x3F if is_instruction => is_wide = byte >= 0x30,
+                _ => {}
+            }
+            let is_slow = is_instruction && (1..=3).contains(&byte);
+            ready = time + Time(if is_slow { 1_520_000 } else { 37_000 });
+        }
+        // Lines that are still pulled up are no character.
+        let is_text = |levels: &u64| levels & bit(Line::Rs) != 0 && levels & NIBBLE != NIBBLE;
+        taken.split_off(taken.iter().position(is_text).unwrap_or(0))
     }
 
     /// A capture and its options. With `labelled`, they say which line is which; otherwise the

@@ -33,7 +33,8 @@ struct Planter<'a> {
 }
 
 impl Planter<'_> {
-    /// A fault applies if it changes what the module latches, or when it does.
+    /// A fault applies if it changes what the module latches. One that only adds or moves strobes
+    /// must also change what a module takes, as that ignores a strobe while it is busy.
     fn plant(
         &mut self,
         kind: &'static str,
@@ -43,7 +44,13 @@ impl Planter<'_> {
     ) {
         let mut bench = self.bench.clone();
         damage(&mut bench);
-        if bench.latched() != self.bench.latched() || matches!(rule, Rule::Enable | Rule::Busy) {
+        let applies = match rule {
+            Rule::Busy => true,
+            Rule::Enable if bench.geometry != self.bench.geometry => true,
+            Rule::Enable | Rule::Desync => bench.taken() != self.bench.taken(),
+            _ => bench.latched() != self.bench.latched(),
+        };
+        if applies {
             self.plants.push(Plant {
                 kind,
                 bench,

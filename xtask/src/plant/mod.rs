@@ -7,10 +7,11 @@ mod working;
 
 pub use working::false_alarms;
 
-use crate::corpus;
+use crate::corpus::{self, Trace};
 use bench::Bench;
 use damage::Plant;
-use hd44780_trace::{Decoder, Error, capture::Capture, check::Severity};
+use hd44780_trace::{BusKind, Decoder, Error, capture::Capture, check::Severity};
+use std::path::PathBuf;
 
 /// Plant faults in the drivers' traces, and count the verdicts
 #[derive(clap::Args)]
@@ -21,6 +22,12 @@ pub struct Args {
     /// List each fault that is not named first, and each false alarm
     #[arg(long)]
     misses: bool,
+    /// Working captures with their answers, in place of the bundled drivers
+    #[arg(long, value_name = "FOLDER")]
+    from: Vec<PathBuf>,
+    /// Only the table for captures with labels
+    #[arg(long)]
+    labelled: bool,
 }
 
 /// The seed of the test and of the figures.
@@ -106,13 +113,33 @@ impl Counts {
     }
 }
 
+/// The working captures in some folders, or else the bundled drivers. A capture of whole ports or of a
+/// fault that someone else has planted is left out.
+pub fn programs(folders: &[PathBuf]) -> anyhow::Result<Vec<Trace>> {
+    let bundled = ["drivers", "wild"].map(|name| corpus::bundled().join(name));
+    let mut traces = Vec::new();
+    for folder in if folders.is_empty() { &bundled[..] } else { folders } {
+        traces.extend(corpus::traces(folder)?);
+    }
+    traces.retain(|trace| {
+        let is_variant = trace.name.ends_with("_raw") || trace.name.starts_with("planted_");
+        trace.answer.is_some() && !is_variant
+    });
+    Ok(traces)
+}
+
 /// The counts for each kind of fault.
-pub fn count(seed: u64, labelled: bool) -> anyhow::Result<Vec<(&'static str, Counts)>> {
+pub fn count(traces: &[Trace], seed: u64, labelled: bool) -> anyhow::Result<Vec<(&'static str, Counts)>> {
     let (mut planting, mut shuffling) =
         (fastrand::Rng::with_seed(seed), fastrand::Rng::with_seed(!seed));
     let mut kinds: Vec<(&str, Counts)> = Vec::new();
-    for trace in corpus::traces(&corpus::bundled().join("drivers"))? {
-        for plant in damage::plants(&Bench::of(&trace)?, &mut planting) {
+    for trace in traces {
+        let bench = Bench::of(trace)?;
+        // A bench can be drawn again only as its own lines, or behind an I2C expander.
+        if !matches!(bench.reading.bus, BusKind::Parallel(_) | BusKind::I2c(_)) {
+            continue;
+        }
+        for plant in damage::plants(&bench, &mut planting) {
             let index = kinds.iter().position(|kind| kind.0 == plant.kind).unwrap_or_else(|| {
                 kinds.push((plant.kind, Counts::default()));
                 kinds.len() - 1
@@ -125,8 +152,9 @@ pub fn count(seed: u64, labelled: bool) -> anyhow::Result<Vec<(&'static str, Cou
 
 /// Prints a table for captures with labels, and one for those without.
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    for labelled in [true, false] {
-        let kinds = count(args.seed, labelled)?;
+    let traces = programs(&args.from)?;
+    for labelled in [true, false].into_iter().filter(|&labelled| labelled || !args.labelled) {
+        let kinds = count(&traces, args.seed, labelled)?;
         let total = Counts::total(&kinds);
         println!(
             "| {} labels | Planted | Named first | Pass | Refused |\n|---|---|---|---|---|",

@@ -29,6 +29,7 @@ fn remarks(group: &Group) -> Vec<String> {
             let bits: String = (0..8).rev().map(bit).collect();
             executed.undefined().map(|lines| format!("0b{bits}, {lines} undefined"))
         }
+        Item::Single(executed) if executed.is_spare() => Some("spare".into()),
         Item::Single(executed) if executed.lone_nibble => {
             Some(format!("nibble {:X}", executed.transfer.byte >> 4))
         }
@@ -46,9 +47,10 @@ fn remarks(group: &Group) -> Vec<String> {
         _ => None,
     };
     let second = (group.controller == ControllerId::Second).then(|| "controller 2".to_owned());
+    let ignored = group.ignored.map(|ignored| ignored.to_string());
     let polls = (group.polls > 0)
         .then(|| format!("{} busy poll{}", group.polls, if group.polls == 1 { "" } else { "s" }));
-    second.into_iter().chain(about).chain(polls).collect()
+    second.into_iter().chain(about).chain(ignored).chain(polls).collect()
 }
 
 fn write_group(out: &mut Output, group: &Group, decoder: &Decoder) -> io::Result<()> {
@@ -170,7 +172,7 @@ pub fn listing(
     writeln!(out)?;
     let report = decoder.report();
     let mut notes = capture::late_notes(decoder);
-    let first = report.findings.first().filter(|first| first.severity > Severity::Note);
+    let first = report.findings.iter().find(|first| first.severity > Severity::Note);
     notes.extend(capture::bench_fault(&report).or(first.map(|first| {
         let is_error = report.severity() == Some(Severity::Error);
         let doubt = if is_error { "the screen is uncertain: " } else { "" };

@@ -34,8 +34,14 @@ impl Rule {
     }
 }
 
+/// The greater comes first. What shows on every module is likelier to be why the user has come than
+/// what harms only some.
+fn rank(finding: &Finding) -> (bool, bool, Severity) {
+    (finding.severity == Severity::Error, finding.is_seen_on_every_module || finding.severity == Severity::Error, finding.severity)
+}
+
 fn sort(findings: &mut [Finding]) {
-    findings.sort_by_key(|finding| (std::cmp::Reverse(finding.severity), finding.first));
+    findings.sort_by_key(|finding| (std::cmp::Reverse(rank(finding)), finding.first));
 }
 
 /// Puts `cause` first, and directly behind it what `explains` accepts.
@@ -96,7 +102,7 @@ impl Report {
         let is_cause =
             |own: &Finding| self.findings.iter().any(|other| other.follows == Some(own.rule));
         let stays_ahead = |own: &Finding| {
-            own.severity >= finding.severity || own.follows.is_some() || is_cause(own)
+            rank(own) >= rank(&finding) || own.follows.is_some() || is_cause(own)
         };
         let place = self.findings.iter().rposition(stays_ahead).map_or(0, |last| last + 1);
         self.findings.insert(place, finding);

@@ -6,7 +6,7 @@ use super::{
     fault::{Fault, Limit, Measure},
     ledger::Ledger,
     rules::{
-        backlight::Backlight, charset::Charset, flicker::Flicker, glyphs::Glyphs, intent::Intent,
+        backlight::Backlight, charset::Charset, consequences::Consequences, flicker::Flicker, glyphs::Glyphs, intent::Intent,
         link::Link, placement::Placement, reads, startup::Startup, supply::Supply, tables::Tables,
         timing::Timing,
     },
@@ -39,13 +39,17 @@ pub struct Checker {
     contents: [Content; 2],
     /// Only on a 4-bit bus.
     intents: Option<[Intent; 2]>,
+    /// Only for a capture whose screen is that of a typical module.
+    consequences: Option<Consequences>,
+    /// The module is simulated, and each strobe that it ignores is a finding.
+    is_exact: bool,
     first_event: Option<Time>,
     end: Option<Time>,
 }
 
 fn intents(module: &Module) -> Option<[Intent; 2]> {
     let intent = |id: ControllerId| {
-        Intent::new(module.interface(id), module.controllers()[id.index()].clone())
+        Intent::new(module.interface_as_sent(id), module.controllers_as_sent()[id.index()].clone())
     };
     (module.wiring() == Width::Four).then(|| ControllerId::ALL.map(intent))
 }
@@ -61,9 +65,12 @@ impl Checker {
             waveform: true,
             path: if module.is_serial() { Path::NativeI2c(0) } else { Path::Direct },
             unanswered: false,
+            ignores_early_strobes: false,
+            may_begin_late: false,
         };
         let oscillator = profile.oscillator;
-        Self::new(module, Context::new(bench, module.wiring(), oscillator, oscillator))
+        let context = Context::new(bench, module.wiring(), oscillator, oscillator);
+        Self { is_exact: true, ..Self::new(module, context) }
     }
 
     /// For a module with this character set instead of A00.
@@ -91,6 +98,8 @@ impl Checker {
         };
         Self {
             contents: ControllerId::ALL.map(content),
+            consequences: Consequences::new(module, &context),
+            is_exact: false,
             context,
             ledger: Ledger::default(),
             timing: Timing::new(),
@@ -107,16 +116,29 @@ impl Checker {
     #[inline]
     pub fn observe(&mut self, event: &Event, module: &Module) {
         let Self { context, ledger, timing, .. } = self;
-        self.first_event.get_or_insert_with(|| event.time());
+        if self.first_event.is_none() {
+            self.first_event = Some(event.time());
+            if context.bench.may_begin_late && matches!(event, Event::Lines { .. }) {
+                self.startups.iter_mut().for_each(|startup| startup.begin_at(event.time()));
+            }
+        }
+        if let Some(consequences) = &mut self.consequences {
+            consequences.observe(event, ledger);
+        }
         match event {
             Event::Strobe(strobe) => {
                 let index = strobe.controller.index();
                 ledger.strobe += 1;
-                timing.strobe(strobe, context, ledger);
+                timing.strobe(strobe, module.ignored_during.filter(|_| self.is_exact), context, ledger);
                 self.backlight.strobe(strobe.time, ledger);
-                self.intents.iter_mut().for_each(|intents| intents[index].strobe(strobe, ledger));
+                if let Some(intents) = &mut self.intents {
+                    if module.has_dropped_spare {
+                        intents[index].drop_spare();
+                    }
+                    intents[index].strobe(strobe, ledger);
+                }
                 self.startups[index].strobe(strobe, timing, context, ledger);
-                if module.has_resynchronised(strobe.controller) {
+                if module.sent.chips.has_resynchronised(strobe.controller) {
                     self.startups[index].end_zeros(ledger);
                 }
             }
@@ -139,6 +161,9 @@ impl Checker {
     fn executed(&mut self, executed: &Executed, module: &Module) {
         let Self { context, ledger, .. } = self;
         let index = executed.controller.index();
+        if executed.is_spare {
+            return self.startups[index].spare(executed, context, ledger);
+        }
         self.timing.executed(executed, context);
         let instruction = executed.instruction();
         if executed.undefined != 0 {
@@ -151,7 +176,7 @@ impl Checker {
         if executed.torn || instruction == Instruction::ReadStatus {
             return;
         }
-        let (content, controller) = (&mut self.contents[index], &module.controllers()[index]);
+        let (content, controller) = (&mut self.contents[index], &module.controllers_as_sent()[index]);
         content.supply.executed(executed, controller);
         content.tables.executed(executed, context, ledger);
         content.placement.executed(instruction, executed, controller, ledger);
@@ -201,9 +226,10 @@ impl Checker {
     /// The findings, as if the traffic ended here.
     pub fn report(&self, module: &Module) -> Report {
         let Self {
-            context, mut ledger, mut timing, mut startups, mut contents, mut intents, ..
+            context, mut ledger, mut timing, mut startups, mut contents, mut intents, consequences, ..
         } = self.clone();
-        for (id, controller) in ControllerId::ALL.into_iter().zip(module.controllers()) {
+        consequences.into_iter().for_each(|mut consequences| consequences.finish(&mut ledger));
+        for (id, controller) in ControllerId::ALL.into_iter().zip(module.controllers_as_sent()) {
             let (index, ledger) = (id.index(), &mut ledger);
             startups[index].end_wake(&mut timing, &context, ledger);
             startups[index].finish(&context, ledger);
@@ -224,6 +250,8 @@ impl Checker {
             .iter()
             .any(|finding| (finding.rule, finding.severity) == (Rule::Desync, Severity::Error));
         let intended = intents.filter(|_| slipped).map(|both| both.map(|intent| intent.controller));
+        let has_lost = module.has_parted() && findings.iter().any(|own| own.severity == Severity::Error && matches!(own.rule, Rule::Busy | Rule::PowerOn | Rule::Init));
+        let intended = intended.or_else(|| has_lost.then(|| module.controllers_as_sent().clone()));
         Report { findings, margins, intended, intended_is_guess: false, shown: None }
     }
 }

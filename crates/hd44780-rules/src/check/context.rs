@@ -1,5 +1,6 @@
 //! What the rules need to know beside the events.
 
+use crate::stage::Speed;
 use hd44780_proto::{Expander, Geometry, Hertz, Profile, Time, Width, dialect::Dialect};
 use hd44780_text::Rom;
 
@@ -33,12 +34,36 @@ pub struct Bench {
     pub path: Path,
     /// The backpack never acknowledges.
     pub unanswered: bool,
+    /// The screen is that of a typical module, which ignores a strobe while it is busy.
+    pub ignores_early_strobes: bool,
+    /// The capture may begin at any moment, unlike a simulation.
+    pub may_begin_late: bool,
+}
+
+impl Bench {
+    /// The speed of a typical module, if that is the one whose screen is drawn.
+    pub fn speed(&self) -> Option<Speed> {
+        Some(Speed::typical(self.profile, self.resolution.filter(|_| self.ignores_early_strobes)?))
+    }
+}
+
+impl Speed {
+    /// Of a typical module with this controller, in a capture with this resolution.
+    pub fn typical(profile: Profile, resolution: Time) -> Self {
+        let profile = at(chip_makers(profile), Profile::TYPICAL_OSCILLATOR);
+        Self { profile, resolution, is_assumed: true }
+    }
+}
+
+/// The sheets of the dialects give no range for the oscillator.
+fn at(profile: Profile, oscillator: Hertz) -> Profile {
+    if profile.dialect.is_some() { profile } else { profile.at(oscillator) }
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Context {
     pub bench: Bench,
-    /// Breaking this profile's execution times is an error, and the other's a warning.
+    /// The execution times of a typical module and of the slowest.
     pub typical: Profile,
     pub slowest: Profile,
     pub width: Width,
@@ -48,18 +73,12 @@ impl Context {
     /// For a module whose oscillator is `typical`, and no less than `slowest`.
     pub fn new(bench: Bench, width: Width, typical: Hertz, slowest: Hertz) -> Self {
         let profile = bench.profile;
-        // The sheets of the dialects give no range for the oscillator.
-        let (typical, slowest) = if profile.dialect.is_some() {
-            (profile.oscillator, profile.oscillator)
-        } else {
-            (typical, slowest)
-        };
-        Self {
-            bench,
-            typical: chip_makers(profile).at(typical),
-            slowest: profile.at(slowest),
-            width,
-        }
+        Self { bench, typical: at(chip_makers(profile), typical), slowest: at(profile, slowest), width }
+    }
+
+    /// The fastest module that the datasheets allow.
+    pub fn fastest(&self) -> Profile {
+        at(self.typical, Hertz::from_khz(350))
     }
 
     pub fn expander(&self) -> Option<Expander> {

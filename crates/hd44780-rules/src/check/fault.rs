@@ -50,6 +50,8 @@ pub(super) enum Slip {
     Extra,
     /// The last nibble before RS or RW changed has no partner.
     Cut,
+    /// An extra one just after the switch to four bits.
+    AfterSwitch,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,11 +66,17 @@ pub(super) enum Fault {
     OddControl(u8),
     /// A write this long after the busy flag read as set.
     IgnoredBusy(Time),
+    /// The spare nibble of a start-up in whole bytes, this long into this work.
+    SpareNibble(Work, Time),
+    /// A byte's last strobe once more, this long after it.
+    Echo(Time),
     Untimed,
     OneSample,
     Runt(Time),
     Stray(u64),
     NoWake(u8),
+    /// The same where the others may have come before the capture.
+    CutWake(u8),
     EarlyPoll,
     StillEightBit,
     Slip(Slip),

@@ -8,9 +8,9 @@ use std::{fmt, str::FromStr};
 pub enum Severity {
     /// Harmless, or a verdict that the capture cannot give.
     Note,
-    /// Outside the datasheet, or fails only on a slow module.
+    /// It harms only some modules, or breaks an electrical limit.
     Warning,
-    /// It would corrupt a typical module.
+    /// It harms a typical module's screen.
     Error,
 }
 
@@ -139,6 +139,8 @@ pub struct Finding {
     /// The first occurrence, on the clock of the events.
     #[doc(hidden)]
     pub first: Time,
+    /// Its effect does not depend on which module it is.
+    pub(crate) is_seen_on_every_module: bool,
 }
 
 impl Finding {
@@ -166,6 +168,7 @@ impl Finding {
             affects: (severity == Severity::Warning).then(|| "every module".into()),
             follows: None,
             first,
+            is_seen_on_every_module: severity > Severity::Note,
         }
     }
 }
@@ -197,7 +200,8 @@ pub struct Margin {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// A cause first, if there is one, and what follows from it. Then the gravest, and then by time.
+    /// A cause first, if there is one, and what follows from it. Then errors, then what
+    /// shows on every module, then other warnings and other notes; each of those by time.
     pub findings: Vec<Finding>,
     /// One for each limit that the traffic put to the test.
     pub margins: Vec<Margin>,

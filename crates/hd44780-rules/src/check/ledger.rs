@@ -1,6 +1,6 @@
 //! Collects faults, folds repeats, and forgets those that a start-up sequence cures.
 
-use super::{Severity, fault::Fault};
+use super::{Severity, fault::Fault, harm::Harm};
 use hd44780_proto::Time;
 use std::collections::VecDeque;
 
@@ -9,13 +9,43 @@ const GRACE: u64 = 32;
 /// The most faults that stay open, which bounds the memory on a bus without strobes.
 const MAX_OPEN: usize = 512;
 
+/// What a fault's severity rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ground {
+    /// The datasheet alone.
+    Rule,
+    /// What it does to modules, which is not known yet. Until then, an error is a strobe that a typical
+    /// module ignores, and a warning one that only a slow module does.
+    Undecided,
+    Harm(Harm),
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Observation {
     pub fault: Fault,
     pub severity: Severity,
+    pub ground: Ground,
     pub span: (Time, Time),
     /// The number of the strobe that it came with.
     pub strobe: u64,
+}
+
+impl Observation {
+    /// Of the `harm` that several short waits have done together, takes what this one accounts for.
+    fn decide(&mut self, harm: Harm, has_slow_breach: bool) {
+        let own = match self.severity {
+            Severity::Error => Harm { slow: harm.slow.filter(|_| !has_slow_breach), is_ignored: true, ..harm },
+            _ => Harm { slow: harm.slow, ..Harm::default() },
+        };
+        self.ground = Ground::Harm(own);
+        self.severity = match (own.typical, own.damage()) {
+            // A start-up that gets back in step only at the price of its Clear has not worked.
+            _ if own.uncleared && matches!(self.fault, Fault::SpareNibble(..)) => Severity::Error,
+            (Some(_), _) => Severity::Error,
+            (None, Some(_)) => Severity::Warning,
+            (None, None) => Severity::Note,
+        };
+    }
 }
 
 /// A fault with all its repeats.
@@ -32,6 +62,7 @@ pub(super) struct Ledger {
     pub strobe: u64,
     recent: VecDeque<Observation>,
     folded: Vec<Folded>,
+    has_undecided: bool,
 }
 
 impl Ledger {
@@ -40,7 +71,45 @@ impl Ledger {
     }
 
     pub fn add_span(&mut self, fault: Fault, severity: Severity, span: (Time, Time)) {
-        self.recent.push_back(Observation { fault, severity, span, strobe: self.strobe });
+        self.push(fault, severity, Ground::Rule, span);
+    }
+
+    /// Adds a strobe that came too early, for [`Self::decide`] to give it its severity.
+    pub fn add_undecided(&mut self, fault: Fault, severity: Severity, span: (Time, Time)) {
+        self.has_undecided = true;
+        self.push(fault, severity, Ground::Undecided, span);
+    }
+
+    pub fn has_undecided(&self) -> bool {
+        self.has_undecided
+    }
+
+    fn has_undecided_of(&self, severity: Severity) -> bool {
+        let mut all = self.recent.iter().chain(self.folded.iter().map(|folded| &folded.worst));
+        all.any(|own| (own.ground, own.severity) == (Ground::Undecided, severity))
+    }
+
+    pub fn has_undecided_error(&self) -> bool {
+        self.has_undecided_of(Severity::Error)
+    }
+
+    /// Takes what the undecided faults have done.
+    pub fn decide(&mut self, harm: Harm) {
+        let has_slow_breach = self.has_undecided_of(Severity::Warning);
+        let is_undecided = |own: &Observation| own.ground == Ground::Undecided;
+        for observation in self.recent.iter_mut().filter(|own| is_undecided(own)) {
+            observation.decide(harm, has_slow_breach);
+        }
+        let older: Vec<_> = self.folded.extract_if(.., |own| is_undecided(&own.worst)).collect();
+        for mut folded in older {
+            folded.worst.decide(harm, has_slow_breach);
+            self.merge(folded);
+        }
+        self.has_undecided = false;
+    }
+
+    fn push(&mut self, fault: Fault, severity: Severity, ground: Ground, span: (Time, Time)) {
+        self.recent.push_back(Observation { fault, severity, ground, span, strobe: self.strobe });
         while let Some(&old) = self
             .recent
             .front()
@@ -57,22 +126,40 @@ impl Ledger {
     }
 
     fn fold(&mut self, new: Observation) {
-        match self.folded.iter_mut().find(|known| {
-            known.worst.severity == new.severity && known.worst.fault.is_like(&new.fault)
-        }) {
-            Some(known) => {
-                known.count += 1;
-                known.first = known.first.min(new.span.1);
-                if new.fault.badness() > known.worst.fault.badness() {
-                    known.worst = new;
-                }
-            }
-            None => self.folded.push(Folded { first: new.span.1, worst: new, count: 1 }),
+        self.merge(Folded { first: new.span.1, worst: new, count: 1 });
+    }
+
+    fn merge(&mut self, new: Folded) {
+        let kind = |own: &Observation| (own.severity, std::mem::discriminant(&own.ground));
+        let Some(known) = self.folded.iter_mut().find(|known| {
+            kind(&known.worst) == kind(&new.worst) && known.worst.fault.is_like(&new.worst.fault)
+        }) else {
+            return self.folded.push(new);
+        };
+        let ground = match (known.worst.ground, new.worst.ground) {
+            (Ground::Harm(own), Ground::Harm(other)) => Ground::Harm(own.and(other)),
+            (own, _) => own,
+        };
+        (known.count, known.first) = (known.count + new.count, known.first.min(new.first));
+        if new.worst.fault.badness() > known.worst.fault.badness() {
+            known.worst = new.worst;
         }
+        known.worst.ground = ground;
     }
 
     pub fn close(mut self) -> impl Iterator<Item = Folded> {
         std::mem::take(&mut self.recent).into_iter().for_each(|observation| self.fold(observation));
-        self.folded.into_iter()
+        // A wait that does harm in one place need not be reported again where it happens not to.
+        let is_ignored = |own: &Observation| match own.ground {
+            Ground::Harm(harm) => Some(harm.is_ignored),
+            _ => None,
+        };
+        let graver: Vec<_> = self.folded.iter().map(|own| own.worst).collect();
+        self.folded.into_iter().filter(move |Folded { worst: own, .. }| {
+            let covers = |other: &Observation| {
+                other.severity > Severity::Note && other.fault.is_like(&own.fault) && is_ignored(other) == is_ignored(own)
+            };
+            own.severity > Severity::Note || is_ignored(own).is_none() || !graver.iter().any(covers)
+        })
     }
 }

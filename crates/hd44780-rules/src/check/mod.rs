@@ -8,6 +8,7 @@ mod checker;
 mod context;
 mod fault;
 mod finding;
+mod harm;
 mod ledger;
 mod rules;
 mod wording;

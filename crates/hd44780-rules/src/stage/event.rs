@@ -22,7 +22,7 @@ pub enum Event {
     Strobe(Strobe),
     /// Lines changed for the first time after E fell.
     Hold(Hold),
-    /// A strobe completed a byte, and the controller executed it.
+    /// A strobe completed a byte.
     Executed(Executed),
     /// The backlight changed, or was first seen.
     Backlight {
@@ -136,7 +136,7 @@ pub struct Hold {
     pub held: Time,
 }
 
-/// A byte that a controller executed.
+/// A byte that was sent to a controller, and that it executed unless it was busy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Executed {
@@ -158,6 +158,10 @@ pub struct Executed {
     pub location: Option<Location>,
     /// What it is in the controller's dialect, if an HD44780 has no such instruction.
     pub extended: Option<&'static Word>,
+    /// It has two strobes.
+    pub(crate) is_paired: bool,
+    pub(crate) is_spare: bool,
+    pub(crate) ignored: u8,
     /// What RAM held there.
     pub(crate) held: Option<u8>,
     pub(crate) prefetched: bool,
@@ -166,6 +170,45 @@ pub struct Executed {
 }
 
 impl Executed {
+    /// A nibble that belongs to no byte.
+    pub(crate) fn spare(strobe: &Strobe) -> Self {
+        Self {
+            time: strobe.time,
+            began: strobe.time,
+            controller: strobe.controller,
+            transfer: strobe.levels,
+            known: 0xF0,
+            lone_nibble: true,
+            torn: false,
+            location: None,
+            extended: None,
+            is_paired: false,
+            is_spare: true,
+            ignored: 0,
+            held: None,
+            prefetched: false,
+            undefined: 0,
+        }
+    }
+
+    /// How many of its strobes came while the module was busy, and were ignored.
+    pub fn ignored_strobes(&self) -> u8 {
+        self.ignored
+    }
+
+    /// Whether the module has ignored one of its two nibbles, and taken the other.
+    #[doc(hidden)]
+    pub fn is_half_ignored(&self) -> bool {
+        self.is_paired && self.ignored == 1
+    }
+
+    /// Whether it is a [lone nibble](Self::lone_nibble) that the firmware has sent too many, and that
+    /// came while the controller was busy. It does nothing.
+    #[doc(hidden)]
+    pub fn is_spare(&self) -> bool {
+        self.is_spare
+    }
+
     /// If a simulator's `x` or `U` leaves open what it did: those lines, such as `RS` or `D2, D3`.
     pub fn undefined(&self) -> Option<String> {
         (self.undefined != 0).then(|| line_names(self.undefined))
@@ -181,7 +224,7 @@ impl Executed {
     /// nibble ends in ones (HD44780U datasheet, page 51). An [extended](Self::extended) one that does
     /// nothing of what an HD44780's do is `Nop`.
     pub fn instruction(&self) -> Instruction {
-        if self.is_foreign() { Instruction::Nop } else { self.taken().decode() }
+        if self.is_foreign() || self.is_spare { Instruction::Nop } else { self.taken().decode() }
     }
 
     pub(crate) fn taken(&self) -> Transfer {
@@ -198,6 +241,6 @@ impl Executed {
     /// What the host has sent, as [`Self::instruction`] but with no pull-ups.
     #[doc(hidden)]
     pub fn sent(&self) -> Instruction {
-        if self.is_foreign() { Instruction::Nop } else { self.transfer.decode() }
+        if self.is_foreign() || self.is_spare { Instruction::Nop } else { self.transfer.decode() }
     }
 }

@@ -7,6 +7,7 @@
 //!                                       └─ NativeDecoder ────────────────────┘
 //! ```
 
+pub(crate) mod chips;
 mod event;
 mod expander;
 mod glitch;
@@ -14,9 +15,12 @@ mod i2c;
 mod module;
 mod native;
 mod rgb;
+pub(crate) mod sent;
 pub(crate) mod spare;
 mod spi;
 pub(crate) mod strobe;
+pub(crate) mod variant;
+pub(crate) mod workload;
 
 pub use event::{Event, Executed, Hold, Readback, Strobe};
 pub use expander::{ExpanderDecoder, Port};
@@ -28,3 +32,5 @@ pub use native::NativeDecoder;
 pub use rgb::RgbDecoder;
 pub use spi::{SpiDecoder, SpiLines};
 pub use strobe::StrobeDecoder;
+#[doc(hidden)]
+pub use workload::Speed;

@@ -33,7 +33,6 @@ impl Stages {
         window: &Batch,
     ) -> Self {
         let reading = detection.reading;
-        let module = reading.module(options);
         let begin = window.changes.first().map_or(Time(0), |first| first.time);
         let address = reading.device.map_or(0, |device| device.address);
         let path = match reading.bus {
@@ -53,7 +52,10 @@ impl Stages {
             waveform: !info.channels.is_empty(),
             path,
             unanswered: detection.unanswered,
+            ignores_early_strobes: reading.ignores_early_strobes,
+            may_begin_late: !info.selection.is_design(),
         };
+        let module = reading.module(options).with_speed(bench.speed());
         Self {
             router: Router::new(
                 reading,

@@ -33,7 +33,7 @@ pub(super) struct Excerpt {
 impl Excerpt {
     /// The interface that takes the first strobe, as it is between two bytes.
     pub fn first_interface(&self) -> Interface {
-        let first = self.latches.first().map(|latch| self.before.interface(latch.controller));
+        let first = self.latches.first().map(|latch| self.before.interface_as_sent(latch.controller));
         Interface::new(first.map_or(Width::Eight, |interface| interface.width()))
     }
 
@@ -152,9 +152,12 @@ impl Evidence {
     /// shown other instructions, and a dialect's start-up and another ROM's letters do not count.
     #[inline]
     pub fn executed(&mut self, executed: &Executed, module: &Module) {
+        if executed.is_spare() {
+            return self.current.latches.retain(|latch| latch.time != executed.time);
+        }
         let is_own = |latch: &mut Latch| latch.time >= executed.began;
         // Nor would it know that a width may be ignored.
-        let is_ignored = matches!(executed.sent(), Instruction::FunctionSet(set) if set.width != module.interface(executed.controller).width());
+        let is_ignored = matches!(executed.sent(), Instruction::FunctionSet(set) if set.width != module.interface_as_sent(executed.controller).width());
         while (executed.is_foreign() || (self.has_dialect && is_ignored))
             && self.current.latches.pop_if(is_own).is_some()
         {}

@@ -159,7 +159,7 @@ pub(super) fn intention(
 ) -> Intention {
     let wiring = wiring.unwrap_or(whole.before.wiring());
     let run = |id: ControllerId| {
-        let mut controller = whole.before.controllers()[id.index()].clone();
+        let mut controller = whole.before.controllers_as_sent()[id.index()].clone();
         for byte in meant(&latches, id, wiring, timed) {
             if byte.fresh {
                 controller = Controller::power_on();

@@ -1,20 +1,11 @@
 //! Tells a controller's dialect from the first bytes that it is sent.
 
-use super::{Detection, Reading, native::USUAL_ADDRESS};
-use crate::{
-    BusKind, Options,
-    capture::Batch,
-    router::Router,
-    stage::{Executed, Module},
-};
+use super::{Detection, native::USUAL_ADDRESS};
+use crate::{BusKind, Options, stage::Executed};
 use hd44780_proto::{
-    Access, Instruction, Lines, Profile, Register, Time, Transfer, Width,
+    Access, Instruction, Profile, Register, Transfer,
     dialect::{Dialect, Extras},
 };
-
-/// Start-up comes within this many writes, or is not in the capture.
-const OPENING: usize = 600;
-const STRIDE: usize = 1_024;
 
 /// What one dialect makes of the bytes.
 struct Trial {
@@ -80,6 +71,7 @@ impl Recogniser {
         let transfer = executed.transfer;
         self.is_garbled |= executed.torn
             || (executed.lone_nibble
+                && !executed.is_spare()
                 && transfer.register == Register::Data
                 && transfer.byte < 0xF0);
         if transfer.access == Access::Write && !executed.lone_nibble && !self.is_garbled {
@@ -151,35 +143,10 @@ impl Recogniser {
     }
 }
 
-/// The first writes that a reading gives, and whether a backlight's chip is sought or set up meanwhile.
-fn opening(reading: Reading, window: &Batch, options: &Options) -> (Vec<Executed>, bool) {
-    let mut router = Router::new(reading, None, None, Time(0), true);
-    // On eight lines, not every controller heeds the width in a Function Set.
-    let mut module = match reading.bus {
-        BusKind::Parallel(Width::Eight) => Module::serial(Lines::Two),
-        _ => reading.module(options),
-    };
-    let (mut events, mut writes) = (Vec::new(), Vec::new());
-    for start in (0..window.len()).step_by(STRIDE) {
-        let part = start..(start + STRIDE).min(window.len());
-        match window.i2c.is_empty() {
-            true => router.changes(&window.changes[part], &mut events),
-            false => window.i2c[part].iter().for_each(|&event| router.byte(event, &mut events)),
-        }
-        let executed = events.drain(..).filter_map(|event| module.apply(&event));
-        writes.extend(executed.filter(|executed| executed.transfer.access == Access::Write));
-        if writes.len() >= OPENING {
-            break;
-        }
-    }
-    writes.truncate(OPENING);
-    (writes, router.rgb.has_seen_set_up())
-}
-
-/// Adds the controller to a detection.
-pub(super) fn identify(detection: &mut Detection, window: &Batch, options: &Options) {
+/// Adds the controller to a detection, from the first `writes` and whether a backlight's chip is
+/// sought or set up meanwhile.
+pub(super) fn identify(detection: &mut Detection, writes: &[Executed], sets_up_backlight: bool, options: &Options) {
     let (reading, mut recogniser) = (&mut detection.reading, Recogniser::default());
-    let (writes, sets_up_backlight) = opening(*reading, window, options);
     writes.iter().for_each(|executed| recogniser.take(executed));
     reading.is_untouched = sets_up_backlight
         && options.power_on.is_none()

@@ -4,10 +4,11 @@ use super::{
     Detection, backpack,
     candidate::{Candidate, Trust},
     claims::Claims,
-    controller,
     i2c::{self, Bus, DEVICE_SAMPLE},
     infer::{ENOUGH_STROBES, toggled},
-    native, parallel,
+    native,
+    opening::Opening,
+    parallel,
     refusal::Inventory,
     resolution, spi,
 };
@@ -271,7 +272,6 @@ impl Finder {
         detection.notes.extend(first.filter(|_| self.skipped).map(|time| {
             format!("no display could be recognised before {time}, so decoding starts there")
         }));
-        controller::identify(&mut detection, &self.window, &self.options);
         let [scl, sda] = self.claims.i2c();
         if sda.zip(scl).is_some_and(|crossed| detection.reading.i2c_lines == Some(crossed)) {
             detection
@@ -287,6 +287,10 @@ impl Finder {
                 "the file states no sample rate; its edges lie on a grid of {period}"
             ));
         }
+        // Times in a guessed unit could make any strobe seem early.
+        let resolution = info.timing.resolution().filter(|_| !info.time_unit_is_guess);
+        let opening = Opening::new(&self.window, &self.options, resolution);
+        opening.complete(&mut detection);
         let powered = |channel: &u8| changes.iter().any(|change| change.levels >> channel & 1 != 0);
         if self.claims.power().is_some_and(|channel| !powered(&channel)) {
             detection.notes.push(

@@ -13,6 +13,7 @@ mod i2c;
 mod infer;
 mod labels;
 mod native;
+mod opening;
 mod outcome;
 mod parallel;
 mod refusal;

@@ -16,13 +16,15 @@ pub(super) const ADDRESSES: std::ops::RangeInclusive<u8> = 0x3A..=0x3F;
 pub(super) const USUAL_ADDRESS: u8 = 0x3E;
 /// The different letters or digits of a short word.
 const WORD: usize = 3;
+const FUNCTION_SET: Transfer = Transfer::instruction(0x38);
+const CLEAR: Transfer = Transfer::instruction(0x01);
 
 /// A byte as it bears on whether this is a display. A dialect's own instructions say nothing, and
 /// the width in a Function Set has no effect on this interface.
 fn plain(executed: &Executed) -> Option<Transfer> {
     match executed.sent() {
         _ if executed.is_foreign() => None,
-        Instruction::FunctionSet(_) => Some(Transfer::instruction(0x38)),
+        Instruction::FunctionSet(_) => Some(FUNCTION_SET),
         _ => Some(executed.transfer),
     }
 }
@@ -76,12 +78,12 @@ pub(super) fn examine(
     // Only a sound start-up makes up for odd control bytes. Data alone is also what a DAC gets.
     let has_instructions = bytes.iter().any(|byte| byte.register == Register::Instruction);
     let is_well_formed = usual >= 95 && (has_instructions || device.address == USUAL_ADDRESS);
-    let has_word = found.score.letters >= WORD;
-    let is_display = match is_well_formed {
-        true if found.is_strong() => has_instructions || has_word,
-        true => has_word && found.score.total > 0.0,
-        false => found.is_strong() && found.score.settings,
-    };
+    // The columns of a bitmap are letters now and then.
+    let score = found.score;
+    let has_word = score.letters >= WORD && score.letters * 4 >= score.variety;
+    let has_start_up = [FUNCTION_SET, CLEAR].iter().all(|byte| bytes.contains(byte));
+    let is_display = (has_start_up && found.is_strong() && score.total > 0.0)
+        || (is_well_formed && has_word && (found.is_strong() || score.total > 0.0));
     let believed = is_stated && !all.is_empty();
     let reading = Reading {
         device: Some(device),

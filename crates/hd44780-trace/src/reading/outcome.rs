@@ -27,6 +27,8 @@ pub struct Reading {
     pub controller: Option<&'static Profile>,
     /// The capture shows a firmware's start, and no instruction to the controller.
     pub(crate) is_untouched: bool,
+    /// The screen is that of a typical module, which ignores a strobe while it is busy.
+    pub(crate) ignores_early_strobes: bool,
 }
 
 impl Reading {
@@ -40,6 +42,7 @@ impl Reading {
             start,
             controller: None,
             is_untouched: false,
+            ignores_early_strobes: false,
         }
     }
 

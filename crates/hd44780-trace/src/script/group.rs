@@ -2,6 +2,7 @@
 
 use crate::stage::{Event, Executed};
 use hd44780_proto::{Access, ControllerId, Instruction, Location, Register, Time};
+use std::fmt;
 
 /// A run of characters ends at this length, or at a pause this long.
 const LONGEST_RUN: usize = 40;
@@ -43,6 +44,35 @@ pub struct Group {
     pub item: Item,
     /// Status reads folded into it, from before each of its bytes.
     pub polls: u64,
+    /// What the module has ignored of each of its bytes, as it was busy.
+    pub ignored: Option<Ignored>,
+}
+
+/// How much of a byte a typical module has ignored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ignored {
+    /// All of it.
+    Whole,
+    /// One of its two nibbles.
+    Nibble,
+}
+
+impl Ignored {
+    /// `None` if the module has taken the byte.
+    pub fn of(executed: &Executed) -> Option<Self> {
+        let part = if executed.is_half_ignored() { Self::Nibble } else { Self::Whole };
+        (executed.ignored_strobes() > 0).then_some(part)
+    }
+}
+
+impl fmt::Display for Ignored {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Whole => "ignored while busy",
+            Self::Nibble => "one nibble ignored while busy",
+        })
+    }
 }
 
 /// Takes events and gives groups.
@@ -79,6 +109,7 @@ impl Grouper {
             controller: ControllerId::First,
             item,
             polls: 0,
+            ignored: None,
         });
     }
 
@@ -92,6 +123,7 @@ impl Grouper {
                 end: time,
                 controller: ControllerId::First,
                 item: Item::Polls,
+                ignored: None,
                 polls,
             });
         }
@@ -108,8 +140,9 @@ impl Grouper {
             return;
         }
         let polls = std::mem::take(&mut self.polls).0;
-        let group = |item| Group { time, began, end: time, controller, item, polls };
-        if executed.undefined().is_some() || executed.extended.is_some() {
+        let ignored = Ignored::of(&executed);
+        let group = |item| Group { time, began, end: time, controller, item, polls, ignored };
+        if executed.undefined().is_some() || executed.extended.is_some() || executed.is_spare() {
             self.flush(groups);
             return groups.push(group(Item::Single(executed)));
         }
@@ -127,7 +160,7 @@ impl Grouper {
         }
         let value = (executed.known == 0xFF).then_some(transfer.byte);
         let open =
-            self.run.as_mut().filter(|run| run.controller == controller && time - run.end < PAUSE);
+            self.run.as_mut().filter(|run| (run.controller, run.ignored) == (controller, ignored) && time - run.end < PAUSE);
         match (open, transfer.access) {
             (
                 Some(Group { item: Item::Write(_, bytes), end, polls: folded, .. }),
@@ -144,7 +177,7 @@ impl Grouper {
             }
             (_, access) => {
                 if self.run.is_some()
-                    || self.address.as_ref().is_some_and(|address| address.controller != controller)
+                    || self.address.as_ref().is_some_and(|address| (address.controller, address.ignored) != (controller, ignored))
                 {
                     self.flush(groups);
                 }

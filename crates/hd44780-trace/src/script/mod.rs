@@ -18,7 +18,7 @@ mod token;
 mod write;
 
 pub use actions::Action;
-pub use group::{Group, Grouper, Item};
+pub use group::{Group, Grouper, Ignored, Item};
 pub use write::{ScriptWriter, describe};
 
 use hd44780_proto::Geometry;

@@ -1,6 +1,6 @@
 //! Groups as lines of the notation.
 
-use super::{Group, Item};
+use super::{Group, Ignored, Item};
 use crate::stage::Executed;
 use hd44780_proto::{ControllerId, Instruction, Location, Time};
 use hd44780_text::Rom;
@@ -37,6 +37,7 @@ pub fn describe(executed: &Executed, rom: &Rom) -> String {
         return word.display(transfer.byte).to_string();
     }
     match (transfer.decode(), executed.known) {
+        _ if executed.is_spare() => format!("nibble {:X}", transfer.byte >> 4),
         _ if executed.is_of_unknown_kind() => "any".into(),
         (Instruction::WriteData(_), _) if executed.undefined().is_some() => "write ?".into(),
         _ if executed.undefined().is_some() => "command ?".into(),
@@ -57,6 +58,7 @@ fn has_spare_bits(executed: &Executed) -> bool {
     executed.transfer.dont_care_mask() != 0
         && executed.undefined().is_none()
         && executed.extended.is_none()
+        && !executed.is_spare()
 }
 
 impl Group {
@@ -153,6 +155,14 @@ impl<W: Write> ScriptWriter<W> {
                 Some(text) => text,
                 None => return Ok(()),
             },
+        };
+        let text = match (group.ignored, &group.item) {
+            // The notation has no step for it, and a module does nothing with it.
+            (_, Item::Single(executed)) if executed.is_spare() => {
+                return self.line(&format!("# a spare {text}, {}", Ignored::Whole));
+            }
+            (Some(ignored), _) => format!("{text}  # {ignored}"),
+            (None, _) => text,
         };
         if matches!(group.item, Item::Backlight(_)) {
             self.changes = self.changes.saturating_add(1);

@@ -24,7 +24,7 @@ pub(super) struct Seen {
     pub event: Event,
     /// The fall of its first strobe.
     pub began: Time,
-    /// The module has not been powered on since the step before.
+    /// Nothing else has changed the module since the step before, such as power-on or an ignored strobe.
     pub is_sole: bool,
 }
 
@@ -98,8 +98,10 @@ impl<'a> Steps<'a> {
                 Tick::Pause(pause) => return Ok(Polled::Pause(pause)),
                 Tick::Reread => return Ok(Polled::Reread),
             };
-            self.is_sole &= !matches!(event, Event::PowerOn(_));
+            let has_parted = self.decoder.module().has_parted();
+            self.is_sole &= !matches!(event, Event::PowerOn(_)) && !has_parted;
             let began = match event {
+                Event::Executed(executed) if executed.is_spare() => None,
                 Event::Executed(executed) => Some(executed.began).filter(|_| {
                     self.polls || executed.transfer.decode() != Instruction::ReadStatus
                 }),
@@ -113,7 +115,7 @@ impl<'a> Steps<'a> {
                 }
                 self.recent.push_back(event);
                 self.count += 1;
-                let is_sole = std::mem::replace(&mut self.is_sole, true);
+                let is_sole = std::mem::replace(&mut self.is_sole, !has_parted);
                 return Ok(Polled::Step(Seen { event, began, is_sole }));
             }
         }

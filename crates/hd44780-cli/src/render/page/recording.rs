@@ -5,7 +5,7 @@ use hd44780_proto::{ControllerId, Instruction, Line, Location, Time};
 use hd44780_text::Rom;
 use hd44780_trace::{
     Decoder,
-    script::describe,
+    script::{Ignored, describe},
     stage::{Event, Executed, I2cEvent, I2cKind, Module},
 };
 
@@ -140,6 +140,7 @@ impl Recording {
         }
         let remarks = [
             executed.lone_nibble.then(|| "nibble".to_owned()),
+            Ignored::of(executed).map(|ignored| ignored.to_string()),
             (executed.controller == ControllerId::Second).then(|| "controller 2".into()),
             undefined.map(|lines| format!("{lines} undefined")),
             (step.polls > 1).then(|| format!("{} polls", step.polls)),

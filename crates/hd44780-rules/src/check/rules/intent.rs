@@ -63,6 +63,11 @@ impl Intent {
         self.run.push(nibble);
     }
 
+    /// Takes back the last strobe, which has turned out to be spare.
+    pub fn drop_spare(&mut self) {
+        self.run.pop();
+    }
+
     /// Moves the start of the run into the lead-in.
     fn retire(&mut self, count: usize) {
         self.before.extend(self.run.drain(..count).skip(count.saturating_sub(LEAD_IN)));
@@ -104,6 +109,8 @@ impl Intent {
             let before = [&self.before, &self.run[..paired]].concat();
             let run = Run { before: &before, nibbles: &self.run[paired..], next, at_end };
             let (orphan, slip) = run.locate();
+            let is_after_switch = paired > 0 && orphan <= 2 && slip == Slip::Extra;
+            let slip = if is_after_switch { Slip::AfterSwitch } else { slip };
             let (orphan, nibble) = (paired + orphan, self.run[paired + orphan]);
             match slip {
                 Slip::Cut if at_end => ledger.add(Fault::EndsMidByte, Severity::Note, nibble.time),

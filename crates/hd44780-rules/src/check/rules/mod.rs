@@ -2,6 +2,7 @@
 
 pub(super) mod backlight;
 pub(super) mod charset;
+pub(super) mod consequences;
 pub(super) mod flicker;
 pub(super) mod glyphs;
 pub(super) mod intent;

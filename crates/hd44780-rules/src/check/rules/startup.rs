@@ -6,16 +6,19 @@ use crate::{
         Path, Severity,
         context::Context,
         fault::{ContentFault, Fault, Limit, Measure, Slip},
-        ledger::Ledger,
+        ledger::{Ground, Ledger},
     },
-    stage::{Executed, Strobe},
+    stage::{Executed, Strobe, spare::Switch},
 };
-use hd44780_proto::{Access, Instruction, Profile, Register, Time, Width, dialect::Dialect};
+use hd44780_proto::{Access, Instruction, Profile, Register, Time, Width, Work, dialect::Dialect};
 
 /// More strobes than this before start-up are traffic, not strays.
 const MAX_STRAYS: u64 = 24;
 /// Lines that are still pulled up make a stray write or two. More are text.
 const MAX_STRAY_WRITES: u64 = 2;
+
+/// What drivers usually wait after the first Function Set, at most.
+const LONGEST_WAIT: Time = Time(5_000_000);
 
 const ZEROS: u64 = Profile::WS0010.leading_zeros as u64;
 
@@ -47,6 +50,11 @@ pub(in crate::check) struct Startup {
     strobes: (u64, Time),
     /// Data write strobes.
     writes: u64,
+    /// When the capture begins, unless power-on is known to come later.
+    begin: Option<Time>,
+    /// The end of the last byte, and the work that it gave.
+    last: Option<(Time, Option<Work>)>,
+    switch: Switch,
 }
 
 /// Whether the controller's sheet asks for the three Function Sets.
@@ -56,6 +64,24 @@ fn has_wake_up(context: &Context) -> bool {
 }
 
 impl Startup {
+    /// Notes that the capture begins at this time, and may have missed strobes before it.
+    pub fn begin_at(&mut self, time: Time) {
+        self.begin = Some(time);
+    }
+
+    /// Takes a strobe that the firmware has sent too many, in place of its short wait.
+    pub fn spare(&mut self, spare: &Executed, context: &Context, ledger: &mut Ledger) {
+        let Some((since, Some(work))) = self.last else { return };
+        let (gap, span) = (spare.time - since, (since, spare.time));
+        let is_echo = self.switch == Switch::Past;
+        let fault = if is_echo { Fault::Echo(gap) } else { Fault::SpareNibble(work, gap) };
+        if !context.bench.ignores_early_strobes {
+            return ledger.add_span(fault, Severity::Warning, span);
+        }
+        ledger.excuse(|seen| seen.ground == Ground::Undecided && seen.span.1 == spare.time);
+        ledger.add_undecided(fault, Severity::Error, span);
+    }
+
     pub fn strobe(
         &mut self,
         strobe: &Strobe,
@@ -167,6 +193,8 @@ impl Startup {
     }
 
     pub fn executed(&mut self, executed: &Executed, context: &Context, ledger: &mut Ledger) {
+        self.last = Some((executed.time, executed.transfer.work()));
+        self.switch = self.switch.then(executed.transfer, executed.lone_nibble);
         match executed.sent() {
             Instruction::FunctionSet(_) if self.writes <= MAX_STRAY_WRITES && !executed.torn => {
                 _ = self.function_set.get_or_insert(executed.time)
@@ -187,7 +215,10 @@ impl Startup {
             .take()
             .filter(|_| !self.woken && self.wake.is_none() && has_wake_up(context))
         {
-            ledger.add(Fault::NoWake(self.most_threes), Severity::Warning, time);
+            match self.begin.is_some_and(|begin| self.strobes.1 - begin < LONGEST_WAIT) {
+                true => ledger.add(Fault::CutWake(self.most_threes), Severity::Note, time),
+                false => ledger.add(Fault::NoWake(self.most_threes), Severity::Warning, time),
+            }
         }
     }
 }

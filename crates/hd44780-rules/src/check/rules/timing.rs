@@ -7,20 +7,21 @@ use crate::{
         fault::{ContentFault, Fault, Limit, Measure},
         ledger::Ledger,
     },
-    stage::{Executed, Hold, Readback, Strobe},
+    stage::{Executed, Hold, Readback, Strobe, workload::Workload},
 };
-use hd44780_proto::{Access, Nanos, Register, Time, Transfer, Work, model::Busy};
+use hd44780_proto::{Access, Nanos, Register, Time, Work, model::Busy};
 
 /// No driver means a pulse shorter than this, nor a drop of E shorter than half of it.
 const RUNT: Time = Time(200);
+/// More short pulses than a burst of noise has.
+const HABIT: u64 = 16;
 
 #[derive(Clone, Debug)]
 pub(in crate::check) struct Timing {
-    busy: [Option<Busy>; 2],
-    /// No datasheet says how long the last work takes.
+    /// Of each controller, until the next strobe has been judged by it.
+    workloads: [Workload; 2],
+    /// No datasheet says how long the work that is being judged takes.
     is_untimed: bool,
-    /// When the busy flag was read, if it was set and nothing has happened since.
-    flagged: [Option<Time>; 2],
     /// When power came, until the first instruction.
     powered: Option<Time>,
     /// The closest measure of each limit.
@@ -34,9 +35,8 @@ pub(in crate::check) struct Timing {
 impl Timing {
     pub fn new() -> Self {
         Self {
-            busy: [None; 2],
+            workloads: Default::default(),
             is_untimed: false,
-            flagged: [None; 2],
             powered: None,
             closest: Vec::new(),
             pulses: [Default::default(); 64],
@@ -45,7 +45,7 @@ impl Timing {
     }
 
     pub fn power_on(&mut self, since: Time) {
-        (self.busy, self.flagged, self.powered) = ([None; 2], [None; 2], Some(since));
+        (self.workloads, self.powered) = (Default::default(), Some(since));
     }
 
     /// Judges a time that ended at `end`. Below `fatal` it would corrupt a typical module.
@@ -93,17 +93,20 @@ impl Timing {
         let span = (start.min(end), start.max(end));
         if measured < required && measured + error <= required {
             let certain = measured < fatal && (on_bus || measured + error <= fatal);
-            ledger.add_span(
-                Fault::TooShort(measure),
-                if certain { Severity::Error } else { Severity::Warning },
-                span,
-            );
+            let severity = if certain { Severity::Error } else { Severity::Warning };
+            // After its internal reset, a module is ready unless its supply is slow.
+            let is_busy = matches!(limit, Limit::Busy(work) if certain || work != Work::Reset);
+            match is_busy && context.bench.ignores_early_strobes {
+                true => ledger.add_undecided(Fault::TooShort(measure), severity, span),
+                false => ledger.add_span(Fault::TooShort(measure), severity, span),
+            }
         } else {
             ledger.add_span(Fault::Unresolved(measure), Severity::Note, span);
         }
     }
 
-    pub fn strobe(&mut self, strobe: &Strobe, context: &Context, ledger: &mut Ledger) {
+    /// `ignored` is the work during which a simulated module has ignored the strobe.
+    pub fn strobe(&mut self, strobe: &Strobe, ignored: Option<Busy>, context: &Context, ledger: &mut Ledger) {
         let (profile, write) = (&context.slowest, strobe.levels.access == Access::Write);
         let rise = strobe.time - strobe.pulse.unwrap_or_default();
         // Modules commonly beat their datasheet by a third, and never by much more.
@@ -141,14 +144,14 @@ impl Timing {
             self.count_pulses(strobe, context, ledger);
         }
 
-        self.wait(strobe, context, ledger);
+        self.wait(strobe, ignored, context, ledger);
         if strobe.readback == Readback::Blocked {
             ledger.add(ContentFault::BlockedRead, Severity::Error, strobe.time);
         }
     }
 
     /// Judges the time since the controller was given its last work.
-    fn wait(&mut self, strobe: &Strobe, context: &Context, ledger: &mut Ledger) {
+    fn wait(&mut self, strobe: &Strobe, ignored: Option<Busy>, context: &Context, ledger: &mut Ledger) {
         let (profile, index, levels) = (&context.slowest, strobe.controller.index(), strobe.levels);
         if (levels.register, levels.access) == (Register::Instruction, Access::Read) {
             return;
@@ -158,10 +161,11 @@ impl Timing {
             .powered
             .take_if(|_| levels.access == Access::Write && levels.byte < 0xF0)
             .map(|since| Busy { work: Work::Reset, since });
-        let busy = reset.or(self.busy[index].take());
-        if let Some(read) =
-            self.flagged[index].take().filter(|_| context.bench.resolution.is_some())
-        {
+        let Workload { busy, is_untimed, flagged } = std::mem::take(&mut self.workloads[index]);
+        let ignored = ignored.filter(|busy| busy.work != Work::Reset || levels.byte < 0xF0);
+        let busy = reset.or(ignored).or(busy);
+        self.is_untimed = is_untimed;
+        if let Some(read) = flagged.filter(|_| context.bench.resolution.is_some()) {
             Self::after_flag(read, busy, strobe.time, context, ledger);
         }
         let Some(Busy { work, since }) = busy else { return };
@@ -188,8 +192,12 @@ impl Timing {
         }
         // Only where a typical module finishes between the read and the write is there hope.
         let hope = busy.is_some_and(|busy| (read..=now).contains(&busy.until(&context.typical)));
-        let severity = if hope { Severity::Warning } else { Severity::Error };
-        ledger.add_span(Fault::IgnoredBusy(now - read), severity, (read, now));
+        let (fault, span) = (Fault::IgnoredBusy(now - read), (read, now));
+        match (hope, context.bench.ignores_early_strobes) {
+            (true, _) => ledger.add_span(fault, Severity::Warning, span),
+            (false, true) => ledger.add_undecided(fault, Severity::Error, span),
+            (false, false) => ledger.add_span(fault, Severity::Error, span),
+        }
     }
 
     fn count_pulses(&mut self, strobe: &Strobe, context: &Context, ledger: &mut Ledger) {
@@ -236,24 +244,7 @@ impl Timing {
     }
 
     pub fn executed(&mut self, executed: &Executed, context: &Context) {
-        let index = executed.controller.index();
-        // A parameter is no Clear, whatever it looks like.
-        let transfer = if executed.is_foreign() {
-            Transfer { byte: 0xFF, ..executed.transfer }
-        } else {
-            executed.transfer
-        };
-        if transfer.work().is_some() {
-            self.is_untimed = context.dialect().is_some_and(|dialect| !dialect.is_timed(transfer));
-        }
-        match (transfer.work(), transfer.byte) {
-            (Some(work), _) => self.busy[index] = Some(Busy { work, since: executed.time }),
-            (None, _) if executed.known & 0x80 == 0 => self.flagged[index] = None,
-            (None, ..0x80) => (self.busy[index], self.flagged[index]) = (None, None),
-            // All ones are the pull-ups: no controller has its counter at 0x7F.
-            (None, 0xFF) => {}
-            (None, _) => self.flagged[index] = Some(executed.began).filter(|_| !executed.torn),
-        }
+        self.workloads[executed.controller.index()].take(executed, context.dialect());
     }
 
     /// Reports pulses that are far shorter than most, and too short for any driver to mean. Returns
@@ -272,8 +263,11 @@ impl Timing {
         let runts = self.pulses[..median.saturating_sub(1)]
             .iter()
             .filter(|bucket| bucket.0 > 0 && bucket.1 < RUNT);
-        if let Some(&(_, longest, when)) = runts.clone().next_back() {
-            (0..runts.map(|bucket| bucket.0).sum()).for_each(|_: u64| {
+        let count: u64 = runts.clone().map(|bucket| bucket.0).sum();
+        // A firmware that drops E only briefly between two nibbles does so in most bytes.
+        let is_habit = count > HABIT && count * 4 > total;
+        if let Some(&(_, longest, when)) = runts.clone().next_back().filter(|_| !is_habit) {
+            (0..count).for_each(|_: u64| {
                 ledger.add_span(Fault::Runt(longest), Severity::Warning, (when - longest, when))
             });
         }

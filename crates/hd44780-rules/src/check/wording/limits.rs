@@ -9,6 +9,7 @@ use crate::check::{
 use hd44780_proto::{Hertz, Nanos, Profile, Time, Work};
 
 const FLAKY: &str = "wrong or missing characters on some modules, or with other compiler settings";
+pub(super) const RANGE: &str = "the datasheets allow 190 to 350 kHz";
 pub(super) const UNRESET: &str = "modules whose own reset fails, as on a slow supply, or that stay powered while the host restarts";
 
 /// The rate with this period, to three digits.
@@ -82,12 +83,8 @@ pub(super) fn too_short(
                 ),
             };
             let effect = match (work, severity) {
-                (Work::ClearOrHome, Severity::Error) => {
-                    "the first characters lost, or garbage; the decoded screen is uncertain from here"
-                }
-                (_, Severity::Error) => {
-                    "lost characters or settings, or garbage; the decoded screen is uncertain from here"
-                }
+                (Work::ClearOrHome, Severity::Error) => "the first characters lost, or garbage",
+                (_, Severity::Error) => "lost characters or settings, or garbage",
                 (Work::ClearOrHome, _) => "on a slow module, the first characters lost",
                 _ => "on a slow module, lost characters or settings",
             };
@@ -147,10 +144,7 @@ pub(super) fn hits(Measure { limit, measured, required }: Measure, context: &Con
         Limit::Wake(_) => return UNRESET.into(),
         Limit::Busy(_) => {
             let needed = i64::from(context.slowest.oscillator.0) * required.0 / measured.0.max(1);
-            return format!(
-                "modules whose oscillator is under {} kHz; the datasheets allow 190 to 350",
-                (needed + 999) / 1_000
-            );
+            return format!("modules slower than {} kHz; {RANGE}", (needed + 999) / 1_000);
         }
     };
     let chips = Profile::ALL.iter().filter(|&&profile| profile != Profile::ANY);

@@ -1,13 +1,14 @@
 //! Each fault in words: what happened, what the user would see, and what to do.
 
 mod content;
+mod early;
 mod limits;
 
 use super::{
     Finding, Margin, Rule, Severity,
     context::Context,
     fault::{ContentFault, Fault, Measure, Slip},
-    ledger::Folded,
+    ledger::{Folded, Ground},
 };
 use crate::stage::strobe::line_names;
 use hd44780_proto::Time;
@@ -39,7 +40,11 @@ pub(super) fn margin(Measure { limit, measured, required }: Measure) -> Margin {
 }
 
 pub(super) fn finding(&Folded { first, worst, count }: &Folded, context: &Context) -> Finding {
-    let Words { rule, message, effect, fix } = describe(worst.fault, worst.severity, context);
+    let harm = if let Ground::Harm(harm) = worst.ground { Some(harm) } else { None };
+    let mut words = describe(worst.fault, worst.severity, context);
+    words.effect = harm.map_or(words.effect, |harm| early::effect(worst.fault, &harm));
+    let Words { rule, message, effect, fix } = words;
+    let modules = harm.map(|harm| early::victims(&harm)).or_else(|| hits(worst.fault, context));
     let (plain, measure) =
         (Finding::new(rule, worst.severity, first, message, effect, fix), worst.fault.measure());
     Finding {
@@ -48,7 +53,11 @@ pub(super) fn finding(&Folded { first, worst, count }: &Folded, context: &Contex
         count,
         measured: measure.map(|measure| measure.measured),
         required: measure.map(|measure| measure.required),
-        affects: plain.affects.clone().map(|all| hits(worst.fault, context).unwrap_or(all)),
+        is_seen_on_every_module: match worst.severity {
+            Severity::Note => matches!(worst.fault, Fault::Content(_)),
+            _ => modules.as_ref().is_none_or(|modules| modules.starts_with("every")),
+        },
+        affects: plain.affects.clone().map(|all| modules.unwrap_or(all)),
         ..plain
     }
 }
@@ -59,6 +68,7 @@ fn hits(fault: Fault, context: &Context) -> Option<String> {
         Fault::TooShort(measure) => return Some(limits::hits(measure, context)),
         Fault::NoWake(_) | Fault::EarlyPoll => limits::UNRESET,
         Fault::IgnoredBusy(_) => "modules that are slower than typical",
+        Fault::SpareNibble(..) | Fault::Echo(_) => early::ACCEPTING,
         Fault::TooFast(_) => "backpacks whose expander is no faster than its rating",
         Fault::Runt(_) | Fault::I2cGlitch(_) | Fault::Broken => {
             "every module, unless only the analyzer saw it"
@@ -110,6 +120,13 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
             format!("a write comes {gap} after the busy flag was read as set"),
             "lost characters or settings",
             "poll until the busy flag, which is D7, reads as 0",
+        ),
+        Fault::SpareNibble(work, gap) => early::spare_nibble(work, gap, severity),
+        Fault::Echo(gap) => words(
+            Rule::Desync,
+            format!("there is an extra nibble: a byte's last strobe comes again after {gap}, when a typical module is busy and ignores it"),
+            GARBAGE,
+            "look for a strobe too many in the firmware, and keep the wire of E short and away from relays",
         ),
         Fault::UndefinedWrite { lines, is_data } => words(
             Rule::Undefined,
@@ -217,6 +234,12 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
             "garbage after a reset without a power cycle, or a blank display on a slow supply",
             WAKE,
         ),
+        Fault::CutWake(count) => words(
+            Rule::Init,
+            format!("the capture has {count} of the three 8-bit Function Sets of start-up, but it begins too late to show that the others are missing"),
+            "perhaps nothing",
+            "begin the capture before the firmware starts",
+        ),
         Fault::EarlyPoll => words(
             Rule::Init,
             "the busy flag is read before the third Function Set, when it is not yet valid",
@@ -240,6 +263,12 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
             "there is an extra nibble: the bytes after it read cleanly only without it",
             GARBAGE,
             "look for a strobe too many in the firmware, keep the wire of E short and away from relays, and after a reset start with 3, 3, 3, 2",
+        ),
+        Fault::Slip(Slip::AfterSwitch) => words(
+            Rule::Desync,
+            "there is an extra nibble just after the switch to four bits, as when start-up sends that as a whole byte; the bytes after it read cleanly only without it",
+            GARBAGE,
+            early::SINGLE_NIBBLES,
         ),
         Fault::Slip(Slip::Cut) => words(
             Rule::Desync,

@@ -147,7 +147,9 @@ pub(super) fn accepts(op: &Op, event: &Event, module: &Module) -> (bool, bool) {
             // Lines that are pulled up make a stray write of all ones.
             Instruction::WriteData(byte) => (seen.lone_nibble || seen.torn || byte == 0xFF, false),
             Instruction::FunctionSet(set) => {
-                (true, !seen.lone_nibble && (set.width == module.wiring() || module.is_serial()))
+                // Some start-ups leave it at the lone nibble 2, and rely on the pull-ups for the rest.
+                let sets_width = set.width == module.wiring() || module.is_serial();
+                (true, sets_width)
             }
             _ => (true, false),
         },

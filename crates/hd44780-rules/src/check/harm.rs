@@ -1,0 +1,49 @@
+//! Whom a strobe that comes too early does harm.
+
+use hd44780_proto::Hertz;
+
+/// What becomes of a module's screen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Damage {
+    /// Characters or settings are missing.
+    Loss,
+    /// The module has fallen out of step with the firmware.
+    Garbage,
+}
+
+/// The modules whose screens differ from what the firmware has sent.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Harm {
+    pub typical: Option<Damage>,
+    /// Those whose oscillator is under this frequency.
+    pub slow: Option<(Hertz, Damage)>,
+    /// Those whose oscillator is over this one.
+    pub fast: Option<(Hertz, Damage)>,
+    /// Those that take a strobe although they are busy.
+    pub accepting: Option<Damage>,
+    /// Those that power-on has not just cleared.
+    pub uncleared: bool,
+    /// A typical module ignores the strobe, with or without harm.
+    pub is_ignored: bool,
+}
+
+impl Harm {
+    /// The modules of both.
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            typical: self.typical.max(other.typical),
+            slow: self.slow.max(other.slow),
+            fast: self.fast.into_iter().chain(other.fast).min(),
+            accepting: self.accepting.max(other.accepting),
+            uncleared: self.uncleared || other.uncleared,
+            is_ignored: self.is_ignored || other.is_ignored,
+        }
+    }
+
+    /// The worst that happens to any of them.
+    pub fn damage(&self) -> Option<Damage> {
+        let by_speed = [self.slow, self.fast].map(|own| Some(own?.1));
+        let uncleared = self.uncleared.then_some(Damage::Loss);
+        self.typical.or(by_speed.into_iter().chain([self.accepting, uncleared]).flatten().max())
+    }
+}

@@ -1,0 +1,255 @@
+//! What strobes that come too early do to the screens of four kinds of module.
+//!
+//! Each is followed from the strobe at which it parts from what the firmware has sent, until it is
+//! the same again or a person would have seen the difference. When all four are settled, so is the
+//! severity of the short waits since then.
+
+use crate::{
+    check::{
+        Severity,
+        context::Context,
+        fault::{Fault, Limit, Measure},
+        harm::{Damage, Harm},
+        ledger::Ledger,
+    },
+    stage::{Event, Module, Speed, Strobe, chips::Chips, sent::Sent, variant::Variant},
+};
+use hd44780_proto::{
+    ControllerId, Geometry, Hertz, Instruction, Location, Register, Time, Work,
+    model::{Busy, Controller},
+};
+
+/// A difference that lasts this long is seen.
+const SEEN: Time = Time(20_000_000);
+
+const TYPICAL: usize = 0;
+const SLOW: usize = 1;
+const FAST: usize = 2;
+const ACCEPTING: usize = 3;
+
+/// One kind of module since it has last parted from what was sent.
+#[derive(Clone, Debug)]
+struct Followed {
+    variant: Variant,
+    /// Since when its screen differs.
+    differs_since: Option<Time>,
+    /// The first strobe that it treats otherwise than the typical module, and the work that decides
+    /// it. For the typical module, the first that it ignores.
+    deciding: Option<(Busy, Time)>,
+    damage: Option<Damage>,
+}
+
+impl Followed {
+    fn harm(&mut self, sent: &Chips) {
+        let Some(own) = self.variant.own.take() else { return };
+        let damage = if own.is_in_step_with(sent) { Damage::Loss } else { Damage::Garbage };
+        (self.damage, self.differs_since) = (self.damage.max(Some(damage)), None);
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::check) struct Consequences {
+    sent: Sent,
+    typical: Speed,
+    modules: [Followed; 4],
+    /// The cells of one controller that can be seen.
+    panel: Geometry,
+    /// A typical module has ignored every Clear so far.
+    uncleared: bool,
+}
+
+/// The code in a cell, and its dots if that is a custom character.
+fn cell(controller: &Controller, panel: Geometry, column: u8, row: u8) -> Option<(u8, [Option<u8>; 8])> {
+    let address = controller.shown_address_at(panel, column, row);
+    let code = address.map_or(Some(b' '), |address| controller.ddram(address))?;
+    Some((code, std::array::from_fn(|row| controller.glyph_row(code, row as u8))))
+}
+
+fn have_same_text(a: &Controller, b: &Controller, panel: Geometry) -> bool {
+    let mut cells = (0..panel.rows()).flat_map(|row| (0..panel.columns()).map(move |at| (at, row)));
+    a == b || cells.all(|(column, row)| cell(a, panel, column, row) == cell(b, panel, column, row))
+}
+
+fn look_alike(a: &Controller, b: &Controller, panel: Geometry) -> bool {
+    let is_dark = |own: &Controller| own.display_control().is_some_and(|control| !control.display);
+    let cursor = |own: &Controller| {
+        let shown = own.display_control().filter(|control| control.cursor || control.blink);
+        shown.zip(own.location().filter(|at| matches!(at, Location::Ddram(_))))
+    };
+    match (is_dark(a), is_dark(b)) {
+        (false, false) => cursor(a) == cursor(b) && have_same_text(a, b, panel),
+        (a, b) => a == b,
+    }
+}
+
+fn all_controllers(a: &Chips, b: &Chips, test: impl Fn(&Controller, &Controller) -> bool) -> bool {
+    a.controllers.iter().zip(&b.controllers).all(|(a, b)| test(a, b))
+}
+
+impl Consequences {
+    /// `None` if the module takes every strobe.
+    pub fn new(module: &Module, context: &Context) -> Option<Self> {
+        let typical = context.bench.speed()?;
+        let at = |profile| Some(Speed { profile, ..typical });
+        let followed = |speed| Followed {
+            variant: Variant::new(speed),
+            differs_since: None,
+            deciding: None,
+            damage: None,
+        };
+        let stated = context.bench.geometry.filter(|panel| panel.controllers().len() == 1);
+        Some(Self {
+            sent: module.sent.clone(),
+            typical,
+            modules: [Some(typical), at(context.slowest), at(context.fastest()), None].map(followed),
+            panel: stated.unwrap_or(Geometry::G40X2),
+            uncleared: false,
+        })
+    }
+
+    /// Takes each event before the other rules do.
+    #[inline]
+    pub fn observe(&mut self, event: &Event, ledger: &mut Ledger) {
+        match *event {
+            Event::Strobe(strobe) => self.strobe(strobe, ledger),
+            Event::PowerOn(time) => {
+                self.look(time);
+                self.modules.iter_mut().for_each(|module| module.variant.own = None);
+                self.settle(ledger);
+                self.sent.power_on(time);
+            }
+            Event::Undefined { .. } => {
+                self.sent.chips.forget();
+                let own = self.modules.iter_mut().filter_map(|module| module.variant.own.as_mut());
+                own.for_each(|own| own.forget());
+            }
+            _ => {}
+        }
+    }
+
+    fn has_parted(&self) -> bool {
+        self.modules.iter().any(|module| module.variant.own.is_some())
+    }
+
+    /// Ends the modules whose screens have differed for long enough.
+    fn look(&mut self, now: Time) {
+        for module in &mut self.modules {
+            if module.differs_since.is_some_and(|since| now - since >= SEEN) {
+                module.harm(&self.sent.chips);
+            }
+        }
+    }
+
+    fn strobe(&mut self, strobe: Strobe, ledger: &mut Ledger) {
+        let (id, panel) = (strobe.controller, self.panel);
+        self.look(strobe.time);
+        let may_yet_clear = self.uncleared && !self.sent.chips.has_text;
+        if !self.has_parted() && !may_yet_clear && self.sent.spare_before(&strobe).is_none() {
+            self.settle(ledger);
+        }
+        // The screen that a Clear ends may be all that there is to see, as in a loop.
+        let before = (self.has_parted() && self.sent.chips.has_text).then(|| {
+            self.modules.each_ref().map(|module| {
+                let same = |a: &_, b: &_| have_same_text(a, b, panel);
+                module.differs_since.is_some()
+                    && !all_controllers(module.variant.chips(&self.sent), &self.sent.chips, same)
+            })
+        });
+        let works = self.modules.each_ref().map(|own| own.variant.chips(&self.sent).workload(id).busy);
+        let ignored = self.modules.each_mut().map(|own| own.variant.strobe(&strobe, &self.sent));
+        if ignored.contains(&true) {
+            self.note_ignored(&strobe, ignored, works);
+        }
+        let executed = self.sent.strobe(strobe, &self.typical);
+        let clear = executed.filter(|executed| executed.sent() == Instruction::Clear);
+        self.uncleared &= clear.is_none_or(|clear| self.modules[TYPICAL].variant.ignored_of(&clear) > 0);
+        if !self.has_parted() {
+            return;
+        }
+        for (index, module) in self.modules.iter_mut().enumerate() {
+            if clear.is_some() && before.is_some_and(|differed| differed[index]) {
+                module.harm(&self.sent.chips);
+            }
+            if let Some(executed) = &executed {
+                self.uncleared |= module.variant.follow(executed, &self.sent) && index == TYPICAL;
+            }
+            let sent = &self.sent.chips;
+            let own = module.variant.own.as_ref().filter(|_| sent.has_text);
+            let differs =
+                own.is_some_and(|own| !all_controllers(own, sent, |a, b| look_alike(a, b, panel)));
+            module.differs_since = module.differs_since.or(Some(strobe.time)).filter(|_| differs);
+        }
+    }
+
+    fn note_ignored(&mut self, strobe: &Strobe, ignored: [bool; 4], works: [Option<Busy>; 4]) {
+        // Where the address is not known, neither is the cell that stays wrong.
+        let is_unplaced = strobe.levels.register == Register::Data
+            && self.sent.chips.controllers[strobe.controller.index()].location().is_none();
+        for (index, module) in self.modules.iter_mut().enumerate() {
+            let (is_deciding, work) = match index {
+                TYPICAL => (ignored[TYPICAL], works[TYPICAL]),
+                SLOW => (ignored[SLOW] && !ignored[TYPICAL], works[SLOW]),
+                _ => (ignored[TYPICAL] && !ignored[index], works[TYPICAL]),
+            };
+            module.deciding = module.deciding.or(work.zip(is_deciding.then_some(strobe.time)));
+            if is_unplaced && ignored[index] && !self.sent.chips.started_up.contains(&true) {
+                module.damage = module.damage.max(Some(Damage::Loss));
+            }
+        }
+    }
+
+    /// The oscillator at which a module's deciding strobe is just in time.
+    fn limit(&self, index: usize) -> Option<(Hertz, Damage)> {
+        let Followed { variant, deciding, damage, .. } = &self.modules[index];
+        let (profile, (busy, time)) = (variant.speed?.profile, (*deciding)?);
+        let cycles = i64::from(profile.oscillator.0) * i64::from(profile.busy_time(busy.work).0);
+        let hertz = u32::try_from(cycles / (time - busy.since).0.max(1)).ok()?;
+        Some((Hertz(hertz), (*damage)?)).filter(|_| busy.work != Work::Reset)
+    }
+
+    /// Gives the short waits so far their severity.
+    #[inline]
+    fn settle(&mut self, ledger: &mut Ledger) {
+        if !ledger.has_undecided() && self.modules.iter().all(|module| module.deciding.is_none()) {
+            return;
+        }
+        let harm = Harm {
+            typical: self.modules[TYPICAL].damage,
+            slow: self.limit(SLOW),
+            fast: self.limit(FAST),
+            accepting: self.modules[ACCEPTING].damage,
+            uncleared: std::mem::take(&mut self.uncleared),
+            is_ignored: false,
+        };
+        // A strobe that seemed a harmless stray has done harm after all.
+        if let Some((Busy { work, since }, time)) =
+            self.modules[TYPICAL].deciding.filter(|_| harm.typical.is_some() && !ledger.has_undecided_error())
+        {
+            let required = self.typical.profile.busy_time(work).into();
+            let measure = Measure { limit: Limit::Busy(work), measured: time - since, required };
+            ledger.add_undecided(Fault::TooShort(measure), Severity::Error, (since, time));
+        }
+        ledger.decide(harm);
+        for module in &mut self.modules {
+            (module.deciding, module.damage, module.differs_since) = (None, None, None);
+        }
+    }
+
+    /// At the end of the traffic, a screen stays as it is, and so do a wrong phase and wrong settings.
+    pub fn finish(&mut self, ledger: &mut Ledger) {
+        let sent = &self.sent.chips;
+        for module in &mut self.modules {
+            let own = module.variant.chips(&self.sent);
+            let settings = |chips: &Chips, id: ControllerId| {
+                let controller = &chips.controllers[id.index()];
+                (controller.layout(), controller.display_control(), controller.entry_mode())
+            };
+            let has_settings = ControllerId::ALL.iter().all(|&id| settings(own, id) == settings(sent, id));
+            let is_sound = own.is_in_step_with(sent) && (sent.has_text || has_settings);
+            if module.differs_since.is_some() || !is_sound {
+                module.harm(sent);
+            }
+        }
+        self.settle(ledger);
+    }
+}

@@ -1,0 +1,71 @@
+//! Strobes that come while the controller is busy, and what they do to which modules.
+
+use super::{Words, limits::RANGE, words};
+use crate::check::{
+    Rule, Severity,
+    fault::{Fault, Limit},
+    harm::{Damage, Harm},
+};
+use hd44780_proto::{Time, Work};
+
+pub(super) const ACCEPTING: &str = "modules that take a strobe while they are busy, as some clones may";
+pub(super) const SINGLE_NIBBLES: &str = "begin start-up with the single nibbles 3, 3, 3 and 2, which get one pulse of E each, and send whole bytes only after those";
+
+/// What the user would see on the modules that are harmed.
+pub(super) fn effect(fault: Fault, harm: &Harm) -> &'static str {
+    let limit = fault.measure().map(|measure| measure.limit);
+    let is_surplus = matches!(fault, Fault::SpareNibble(..) | Fault::Echo(_));
+    match (harm.damage(), limit) {
+        (Some(Damage::Garbage), _) if is_surplus => "garbage or no text",
+        (Some(Damage::Loss), _) if harm.uncleared && harm.typical.is_none() => {
+            "old text that stays on the screen, as the module ignores Clear"
+        }
+        (None, _) if harm.is_ignored => {
+            "nothing: a module ignores the strobe, but what it misses makes no difference to the screen"
+        }
+        (None, _) => "nothing: a slow, a typical and a fast module all end up with the same screen",
+        (_, Some(Limit::Busy(Work::Reset))) => "a blank display, a row of blocks, or garbage",
+        (Some(Damage::Garbage), _) => {
+            "garbage or no text, as the module ignores a strobe and is then out of step"
+        }
+        (Some(Damage::Loss), Some(Limit::Busy(Work::ClearOrHome))) => {
+            "the first characters or settings after it lost, as the module ignores them"
+        }
+        (Some(Damage::Loss), _) => "lost characters or settings, as the module ignores them",
+    }
+}
+
+/// The modules that are harmed, where a typical one is not.
+pub(super) fn victims(harm: &Harm) -> String {
+    let slow = harm.slow.map(|(limit, _)| format!("slower than {} kHz", limit.0.div_ceil(1_000)));
+    let fast = harm.fast.map(|(limit, _)| format!("faster than {} kHz", limit.0 / 1_000));
+    let speeds = Vec::from_iter(slow.into_iter().chain(fast)).join(" or ");
+    let kinds = [
+        (!speeds.is_empty()).then(|| format!("modules {speeds} ({RANGE})")),
+        harm.accepting.map(|_| ACCEPTING.into()),
+        harm.uncleared.then(|| "modules that stay powered while the host restarts".into()),
+    ];
+    Vec::from_iter(kinds.into_iter().flatten()).join(", and ")
+}
+
+/// For a spare nibble that comes `gap` into `work`.
+pub(super) fn spare_nibble(work: Work, gap: Time, severity: Severity) -> Words {
+    let busy = match work {
+        Work::ClearOrHome => "the Home that it has made of two stray nibbles",
+        _ => "the nibble before",
+    };
+    let outcome = match severity {
+        Severity::Error => format!(
+            "It would get back in step by ignoring just the nibble that comes {gap} into {busy}, but a typical module is busy for longer and misses more"
+        ),
+        _ => format!(
+            "It works only because the next nibble comes {gap} into {busy}: a busy module ignores that, and so is back in step"
+        ),
+    };
+    words(
+        Rule::Init,
+        format!("start-up sends the switch to four bits as a whole byte, and the extra nibble puts the module out of step. {outcome}"),
+        "garbage or no text",
+        SINGLE_NIBBLES,
+    )
+}

@@ -1,0 +1,77 @@
+//! Decodes the first writes with a reading, to learn what the module behind it is like.
+
+use super::{Detection, Reading, controller};
+use crate::{
+    BusKind, Options,
+    capture::Batch,
+    router::Router,
+    stage::{Executed, Module, Speed},
+};
+use hd44780_proto::{Access, Lines, Time, Width};
+
+/// Start-up comes within this many writes, or is not in the capture.
+const WRITES: usize = 600;
+const STRIDE: usize = 1_024;
+
+const AS_SENT: &str = "a typical module would be busy at most of these writes and ignore them, as with a test bench's shortened delays, so the screen is drawn as sent";
+
+pub(super) struct Opening<'a> {
+    window: &'a Batch,
+    options: &'a Options,
+    /// `None` if the times cannot be relied on.
+    resolution: Option<Time>,
+}
+
+fn are_mostly_ignored(writes: &[Executed]) -> bool {
+    writes.iter().filter(|write| write.ignored_strobes() > 0).count() * 2 > writes.len()
+}
+
+impl<'a> Opening<'a> {
+    pub fn new(window: &'a Batch, options: &'a Options, resolution: Option<Time>) -> Self {
+        Self { window, options, resolution }
+    }
+
+    /// The first writes, and whether a backlight's chip is sought or set up meanwhile.
+    fn writes(&self, reading: Reading) -> (Vec<Executed>, bool) {
+        let Self { window, options, resolution } = *self;
+        let mut router = Router::new(reading, None, None, Time(0), true);
+        let profile = *reading.controller.unwrap_or(&options.controller);
+        // On eight lines, not every controller heeds the width in a Function Set.
+        let mut module = match reading.bus {
+            BusKind::Parallel(Width::Eight) => Module::serial(Lines::Two).with_controller(&profile),
+            _ => reading.module(options),
+        }
+        .with_speed(resolution.map(|resolution| Speed::typical(profile, resolution)));
+        let (mut events, mut writes) = (Vec::new(), Vec::new());
+        for start in (0..window.len()).step_by(STRIDE) {
+            let part = start..(start + STRIDE).min(window.len());
+            match window.i2c.is_empty() {
+                true => router.changes(&window.changes[part], &mut events),
+                false => window.i2c[part].iter().for_each(|&event| router.byte(event, &mut events)),
+            }
+            let executed = events.drain(..).filter_map(|event| module.apply(&event));
+            writes.extend(executed.filter(|executed| executed.transfer.access == Access::Write));
+            if writes.len() >= WRITES {
+                break;
+            }
+        }
+        writes.truncate(WRITES);
+        (writes, router.rgb.has_seen_set_up())
+    }
+
+    /// Adds the controller to a detection, and whether the module is taken to ignore early strobes.
+    pub fn complete(&self, detection: &mut Detection) {
+        let (writes, sets_up_backlight) = self.writes(detection.reading);
+        controller::identify(detection, &writes, sets_up_backlight, self.options);
+        let reading = &mut detection.reading;
+        // Nothing is known of what a controller's own I2C interface does while it is busy.
+        if reading.bus == BusKind::NativeI2c || self.resolution.is_none() {
+            return;
+        }
+        // A controller that the traffic has shown may be faster than the one that was assumed.
+        let is_hurried = are_mostly_ignored(&writes)
+            && (reading.controller.is_none() || are_mostly_ignored(&self.writes(*reading).0));
+        reading.ignores_early_strobes = !is_hurried;
+        detection.notes.extend(is_hurried.then(|| AS_SENT.into()));
+    }
+}
