@@ -83,8 +83,7 @@ pub(super) fn open(
     skip: u64,
     parser: impl LogParser,
 ) -> Result<Opened, ReadError> {
-    let mut lines = Lines::new(input.stream);
-    while lines.number < skip && lines.next()?.is_some() {}
+    let lines = Lines::after(input.stream, skip)?;
     Ok((
         Info::new(format, Vec::new(), timing),
         Box::new(LogReader { lines, parser, log: Log::default(), pauses: 0 }),

@@ -15,7 +15,7 @@ use std::{
 /// How much of a file its format is recognised by.
 const HEAD: u64 = 64 * 1024;
 /// The same where that is not enough, as after a long comment or boot log.
-const LONG_HEAD: u64 = 2 << 20;
+pub(super) const LONG_HEAD: u64 = 2 << 20;
 /// The most that a file may unpack to: hours at 24 MHz.
 pub(super) const MAX_UNPACKED: u64 = 256 << 30;
 /// The most that is copied from a pipe or out of gzip.

@@ -32,6 +32,13 @@ impl Lines {
         }
     }
 
+    /// The lines that follow the first `count`.
+    pub fn after(stream: Stream, count: u64) -> Result<Self, ReadError> {
+        let mut lines = Self::new(stream);
+        while lines.number < count && lines.next()?.is_some() {}
+        Ok(lines)
+    }
+
     /// An error in the line that was handed out last.
     pub fn error(&self, cause: impl std::fmt::Display) -> ReadError {
         ReadError::line(self.number, cause)

@@ -219,6 +219,12 @@ impl SampleClock {
         let fraction = ((u128::from(sample) * u128::from(self.fraction) + (1 << 63)) >> 64) as u64;
         Time(sample.saturating_mul(self.whole).saturating_add(fraction).min(MAX_TIME as u64) as i64)
     }
+
+    /// [`Self::time`] of a sample that may come before the trigger.
+    #[inline]
+    pub fn signed_time(&self, sample: i64) -> Time {
+        Time(self.time(sample.unsigned_abs()).0 * sample.signum())
+    }
 }
 
 #[cfg(test)]

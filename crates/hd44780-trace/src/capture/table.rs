@@ -44,10 +44,20 @@ fn trim(field: &[u8]) -> &[u8] {
     field.strip_suffix(NO_BREAK_SPACE).unwrap_or(field)
 }
 
-/// [`fields`] as strings, without empty ones at the end.
+/// The cause of the error for a row that has too few columns.
+pub(super) fn cut_short(found: usize, expected: usize) -> String {
+    format!("the row has {found} of {expected} columns; is the file cut short?")
+}
+
+/// [`all_strings`] of as many columns as a table is looked at for.
 pub(super) fn strings(row: &[u8], delimiter: u8) -> Vec<String> {
+    all_strings(row, delimiter, MAX_COLUMNS)
+}
+
+/// At most `limit` [`fields`] as strings, without empty ones at the end.
+pub(super) fn all_strings(row: &[u8], delimiter: u8, limit: usize) -> Vec<String> {
     let mut all: Vec<_> = fields(row, delimiter)
-        .take(MAX_COLUMNS)
+        .take(limit)
         .map(|field| String::from_utf8_lossy(field).into_owned())
         .collect();
     all.truncate(all.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));

@@ -5,6 +5,7 @@ mod csv;
 mod dsview;
 mod esphome;
 mod ftrace;
+mod on_chip;
 pub(super) mod raw;
 mod saleae_binary;
 mod saleae_i2c;
@@ -38,6 +39,7 @@ const FORMATS: &[Format] = &[
     saleae_binary::FORMAT,
     unreadable::FORMAT,
     vcd::FORMAT,
+    on_chip::FORMAT,
     saleae_i2c::FORMAT,
     saleae_table::FORMAT,
     saleae_text::FORMAT,

@@ -35,11 +35,7 @@ fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     let (mut info, layout) = layout::arrange(head, options)?;
     info.rests_on_traffic =
         is_short || info.time_unit_is_guess || layout.digital < info.channels.len();
-    let body = |stream| {
-        let mut lines = Lines::new(stream);
-        while lines.number < layout.preamble && lines.next()?.is_some() {}
-        Ok::<_, ReadError>(lines)
-    };
+    let body = |stream| Lines::after(stream, layout.preamble);
     let mut thresholds = Vec::new();
     if let names @ [_, ..] = &info.channels[layout.digital..] {
         let note;

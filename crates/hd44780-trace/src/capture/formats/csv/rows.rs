@@ -161,12 +161,7 @@ impl State {
             let field = match (fields.next(), column) {
                 (_, Column::Ignored) => continue,
                 (Some(field), _) => field,
-                (None, _) => {
-                    return Err(format!(
-                        "the row has {index} of {} columns; is the file cut short?",
-                        columns.len()
-                    ));
-                }
+                (None, _) => return Err(table::cut_short(index, columns.len())),
             };
             let bad = |what| {
                 let name =
@@ -183,9 +178,7 @@ impl State {
                         .ok()
                         .and_then(|text| text.parse().ok())
                         .ok_or_else(|| bad("a sample number"))?;
-                    time = Some(
-                        *start + Time(samples.time(sample.unsigned_abs()).0 * sample.signum()),
-                    );
+                    time = Some(*start + samples.signed_time(sample));
                 }
                 (Column::Packed(bits), _) => {
                     let fits = |value: &u64| value.checked_shr(*bits).unwrap_or(0) == 0;
