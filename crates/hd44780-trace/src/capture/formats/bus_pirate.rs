@@ -18,7 +18,12 @@ pub(super) const FORMAT: Format = Format {
         memchr::memmem::find_iter(&input.head, b"[0x").any(|at| byte(&input.head[at + 1..]).is_ok())
     },
     open: |input, _| {
-        let sniffer = Sniffer { lines: Lines::new(input.stream), log: Log::default(), open: false };
+        let sniffer = Sniffer {
+            lines: Lines::new(input.stream),
+            log: Log::default(),
+            open: false,
+            unstopped: None,
+        };
         Ok((Info::new("Bus Pirate log", Vec::new(), Timing::Untimed), Box::new(sniffer)))
     },
 };
@@ -35,10 +40,13 @@ struct Sniffer {
     log: Log,
     /// Between a start and a stop.
     open: bool,
+    /// The line of the last start, unless a stop has followed it.
+    unstopped: Option<u64>,
 }
 
 impl Reader for Sniffer {
     fn read(&mut self, batch: &mut Batch) -> Result<Flow, ReadError> {
+        let mut line = self.lines.number + 1;
         let text = self.lines.words(|byte| b"[]+-\n".contains(byte))?;
         let (mut rest, log) = (text, &mut self.log);
         while let [first, after @ ..] = rest {
@@ -51,8 +59,15 @@ impl Reader for Sniffer {
                 rest = after;
                 continue;
             }
+            // A terminal's escape sequence is no start.
+            if let Some(after) = rest.strip_prefix(b"\x1B[").filter(|_| !self.open) {
+                rest = after;
+                continue;
+            }
+            line += u64::from(*first == b'\n');
+            self.unstopped.take_if(|_| *first == b']');
             match first {
-                b'[' => (self.open, log.target) = (true, None),
+                b'[' => (self.open, self.unstopped, log.target) = (true, Some(line), None),
                 b']' if self.open => self.open = false,
                 // Prompts lie between transactions. Anything else is a sign that bytes were lost,
                 // as happens when the serial line cannot keep up.
@@ -67,6 +82,12 @@ impl Reader for Sniffer {
         let length = text.len();
         self.lines.skip(length);
         batch.i2c.append(&mut self.log.events);
-        Ok(if length == 0 { Flow::Done } else { Flow::More })
+        match (length, self.unstopped) {
+            (0, None) => Ok(Flow::Done),
+            (0, Some(line)) => {
+                Err(ReadError::line(line, "the log is cut short within a transaction"))
+            }
+            _ => Ok(Flow::More),
+        }
     }
 }
