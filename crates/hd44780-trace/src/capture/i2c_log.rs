@@ -83,7 +83,7 @@ pub(super) fn open(
     skip: u64,
     parser: impl LogParser,
 ) -> Result<Opened, ReadError> {
-    let lines = Lines::after(input.stream, skip)?;
+    let lines = Lines::new(input.stream).after(skip)?;
     Ok((
         Info::new(format, Vec::new(), timing),
         Box::new(LogReader { lines, parser, log: Log::default(), pauses: 0 }),

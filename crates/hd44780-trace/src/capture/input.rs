@@ -117,6 +117,12 @@ pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, usize> {
     }
 }
 
+/// The start of a file as text, with LF for each kind of line end.
+pub(super) fn text(head: &[u8]) -> String {
+    let encoding = if is_windows_text(head) { WINDOWS_1252 } else { UTF_8 };
+    encoding.decode_without_bom_handling(head).0.replace("\r\n", "\n").replace('\r', "\n")
+}
+
 pub(super) struct Input {
     /// The first bytes of `stream`.
     pub head: Vec<u8>,
@@ -213,11 +219,9 @@ impl Input {
         }
     }
 
-    /// The head as text, with LF for each kind of line end; empty for an archive.
+    /// The head as [`text`]; empty for an archive.
     pub fn text(&self) -> String {
-        let head = if self.archive.is_some() { &[][..] } else { &self.head };
-        let encoding = if is_windows_text(head) { WINDOWS_1252 } else { UTF_8 };
-        encoding.decode_without_bom_handling(head).0.replace("\r\n", "\n").replace('\r', "\n")
+        text(if self.archive.is_some() { &[] } else { &self.head })
     }
 
     pub fn has_member(&self, name: &str) -> bool {

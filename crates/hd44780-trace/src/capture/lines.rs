@@ -13,6 +13,8 @@ pub(super) struct Lines {
     start: usize,
     end: usize,
     finished: bool,
+    /// The byte that ends a line as LF does.
+    other_end: u8,
     /// Bytes that have been read.
     total: u64,
     /// Lines that have been handed out or skipped.
@@ -27,16 +29,21 @@ impl Lines {
             start: 0,
             end: 0,
             finished: false,
+            other_end: b'\r',
             total: 0,
             number: 0,
         }
     }
 
+    /// Lines in which a CR is only white space.
+    pub fn ending_at_lf(stream: Stream) -> Self {
+        Self { other_end: b'\n', ..Self::new(stream) }
+    }
+
     /// The lines that follow the first `count`.
-    pub fn after(stream: Stream, count: u64) -> Result<Self, ReadError> {
-        let mut lines = Self::new(stream);
-        while lines.number < count && lines.next()?.is_some() {}
-        Ok(lines)
+    pub fn after(mut self, count: u64) -> Result<Self, ReadError> {
+        while self.number < count && self.next()?.is_some() {}
+        Ok(self)
     }
 
     /// An error in the line that was handed out last.
@@ -86,7 +93,7 @@ impl Lines {
     pub fn next(&mut self) -> Result<Option<&[u8]>, ReadError> {
         let (length, ending) = loop {
             let text = self.buffered();
-            let end = memchr::memchr2(b'\n', b'\r', text);
+            let end = memchr::memchr2(b'\n', self.other_end, text);
             match end.map(|at| (at, text[at], text.get(at + 1).copied())) {
                 Some((at, b'\r', Some(b'\n'))) => break (at, 2),
                 Some((at, b'\n', _) | (at, _, Some(_))) => break (at, 1),

@@ -62,7 +62,8 @@ pub enum Timing {
 
 impl Timing {
     pub(crate) fn at(rate: f64) -> Self {
-        Self::Sampled(Time((1e9 / rate).ceil() as i64))
+        // The inverse of a whole period may be a rounding error too low.
+        Self::Sampled(Time((1e9 / rate * (1.0 - 1e-12)).ceil() as i64))
     }
 
     /// How far a measured time can be off; `None` without times.

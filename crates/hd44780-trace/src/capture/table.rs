@@ -19,7 +19,7 @@ pub(super) fn fields(row: &[u8], delimiter: u8) -> impl Iterator<Item = &[u8]> {
             text[*at] == b'"'
                 && text[at + 1..]
                     .iter()
-                    .find(|&&byte| byte != b' ')
+                    .find(|byte| !b" \r".contains(byte))
                     .is_none_or(|&next| next == delimiter)
         };
         let mut closing = None;

@@ -11,11 +11,32 @@ pub(super) fn float(field: &[u8]) -> Option<f64> {
     text.parse().or_else(|_| text.replace(',', ".").replace('−', "-").parse()).ok()
 }
 
-/// A voltage; `Some(None)` where the instrument has no sample.
+/// The number in a cell such as `3.30 V` or `-40mV`, and the volts in its unit.
+fn with_unit(field: &[u8]) -> Option<(f64, f32)> {
+    const PREFIXES: [(&str, f32); 5] =
+        [("m", 1e-3), ("u", 1e-6), ("µ", 1e-6), ("μ", 1e-6), ("", 1.0)];
+    let rest = field.strip_suffix(b"V").or(field.strip_suffix(b"v"))?;
+    let (number, unit) = PREFIXES.iter().find_map(|(prefix, unit)| {
+        Some((str::from_utf8(rest.strip_suffix(prefix.as_bytes())?).ok()?, *unit))
+    })?;
+    Some((float(number.trim_end().as_bytes())?, unit))
+}
+
+/// A [`float`], with or without a unit of volts.
+pub(super) fn number(field: &[u8]) -> Option<f64> {
+    float(field).or_else(|| Some(with_unit(field)?.0))
+}
+
+pub(super) fn has_volts(field: &str) -> bool {
+    with_unit(field.as_bytes()).is_some()
+}
+
+/// A voltage, in a unit of its own or else of `unit` volts; `Some(None)` where the instrument has no
+/// sample.
 #[inline]
-pub(super) fn volts(field: &[u8]) -> Option<Option<f32>> {
-    match float(field) {
-        Some(volts) => Some(analog::measured(volts as f32)),
+pub(super) fn volts(field: &[u8], unit: f32) -> Option<Option<f32>> {
+    match float(field).map(|number| (number, unit)).or_else(|| with_unit(field)) {
+        Some((number, unit)) => Some(analog::measured(number as f32).map(|number| number * unit)),
         None => {
             let word = String::from_utf8_lossy(field).trim_start_matches(['+', '-']).to_lowercase();
             ["", "nan", "inf", "∞"].contains(&word.as_str()).then_some(None)

@@ -1,6 +1,6 @@
 //! Where a table's times are, and what their unit is.
 
-use super::{cell, head::Head};
+use super::{cell, head::Head, headings::first_word};
 use crate::capture::{
     ReadOptions, Timing,
     number::{self, SampleClock, TimeColumn},
@@ -17,6 +17,8 @@ const LONG_GAP: f64 = 500_000.0;
 pub(super) enum Clock {
     /// The time column holds times.
     Times(TimeColumn),
+    /// The time column holds the time that is left until the trigger.
+    Countdown(TimeColumn),
     /// The time column holds the numbers of samples from this time on. Without one, each row is a sample.
     Samples(SampleClock, Time),
 }
@@ -27,11 +29,6 @@ pub(super) struct Timebase {
     pub timing: Timing,
     pub note: Option<String>,
     pub is_guess: bool,
-}
-
-fn first_word(heading: &str) -> String {
-    let word = heading.split(|own: char| !own.is_alphabetic()).find(|word| !word.is_empty());
-    word.unwrap_or_default().to_lowercase()
 }
 
 /// Whether a column is headed as one of times.
@@ -46,14 +43,25 @@ pub(super) fn is_counted(head: &Head, column: usize) -> bool {
     let text = format!("{} {}", head.name(column), head.unit(column)).to_lowercase();
     let words = ["sample", "sequence", "counter", "index", "tick", "cycle"];
     let is_named = words.iter().any(|word| text.contains(word)) && unit_of(&text).is_none();
-    is_named
-        && (text.starts_with("sample")
+    let is_no_channel = || {
+        text.starts_with("sample")
             || !head.unit(column).is_empty()
-            || !head.mostly(column, cell::is_level))
+            || !head.mostly(column, cell::is_level)
+    };
+    head.name(column) == "#" || (is_named && is_no_channel())
 }
 
 fn numbers(head: &Head, column: usize) -> Vec<f64> {
     head.cells(column).filter_map(|field| cell::float(field.as_bytes())).collect()
+}
+
+/// Whether times fall while sample numbers rise, as in the exports of Owon's software. Without the
+/// numbers, the rows may as well have been sorted backwards.
+fn counts_down(head: &Head, times: &[f64]) -> bool {
+    let rises = |column| numbers(head, column).is_sorted_by(|a, b| a < b);
+    times.first() > times.last()
+        && times.is_sorted_by(|a, b| a >= b)
+        && (0..head.width()).any(|column| is_counted(head, column) && rises(column))
 }
 
 /// A time column is preferred to one of sample numbers.
@@ -73,15 +81,15 @@ pub(super) fn column(head: &Head) -> Option<usize> {
 
 /// The time of the first sample and the time between two, in seconds, as Rigol's headers give them.
 fn start_and_increment(head: &Head) -> Option<(f64, f64)> {
+    let names = &head.headings.names;
     let value = |heading: &str, key: &str| {
-        let under = head.names.iter().position(|name| name.eq_ignore_ascii_case(heading)).and_then(
-            |column| {
+        let under =
+            names.iter().position(|name| name.eq_ignore_ascii_case(heading)).and_then(|column| {
                 Some(head.unit(column))
                     .filter(|unit| !unit.is_empty())
                     .or(head.cells(column).next())
-            },
-        );
-        let mut assigned = head.names.iter().filter_map(|name| name.split_once('='));
+            });
+        let mut assigned = names.iter().filter_map(|name| name.split_once('='));
         let text = under
             .or(assigned.find(|pair| pair.0.trim().eq_ignore_ascii_case(key)).map(|pair| pair.1));
         cell::float(text?.trim().as_bytes())
@@ -98,7 +106,7 @@ fn stated_unit(head: &Head, column: usize, rate: Option<f64>) -> Option<i32> {
             .map(|step| SECONDS - 3 * step)
             .find(|exponent| 10f64.powi(SECONDS - exponent) >= rate)
     });
-    let horizontal = head.setting("Horizontal Units").first().copied();
+    let horizontal = head.settings.all("Horizontal Units").first().copied();
     let commented = ["timeunit", "unit"].into_iter().find_map(|key| head.comment(key));
     let texts =
         [head.name(column), head.unit(column)].into_iter().chain(horizontal).chain(commented);
@@ -111,7 +119,7 @@ fn stated_unit(head: &Head, column: usize, rate: Option<f64>) -> Option<i32> {
 /// The distances between rows, from the least.
 fn gaps(times: &[f64]) -> Vec<f64> {
     let mut gaps: Vec<_> =
-        times.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).collect();
+        times.windows(2).map(|pair| (pair[1] - pair[0]).abs()).filter(|&gap| gap > 0.0).collect();
     gaps.sort_by(f64::total_cmp);
     gaps
 }
@@ -119,6 +127,13 @@ fn gaps(times: &[f64]) -> Vec<f64> {
 /// The longest gap, if every row is a sample. Rounded times make the gaps differ.
 fn period(gaps: &[f64]) -> Option<f64> {
     gaps.last().copied().filter(|&longest| gaps.len() >= 8 && longest <= 3.0 * gaps[gaps.len() / 2])
+}
+
+/// The times of a column in nanoseconds, whatever their notation.
+fn nanos(head: &Head, column: usize, exponent: i32) -> Vec<f64> {
+    let mut reader = TimeColumn::new(exponent);
+    let times = head.cells(column).filter_map(|field| reader.read(field.as_bytes()));
+    times.map(|time| time.0 as f64).collect()
 }
 
 /// The likeliest unit of these times, and whether no other is possible.
@@ -184,6 +199,7 @@ pub(super) fn find(
     // An oscilloscope's rows are its samples, so a given rate replaces times that are rounded.
     let is_replaced = is_analog && options.sample_rate.is_some();
     let Some(column) = column.filter(|_| !is_replaced).filter(holds_times) else {
+        let rate = rate.or(head.settings.rates().first().copied());
         let start = Time(rigol.map_or(0.0, |own| (own.0 * 1e9).clamp(-1e17, 1e17)).round() as i64);
         let note = "the file has neither times nor a sample rate; give --sample-rate to get times";
         return Timebase {
@@ -193,20 +209,19 @@ pub(super) fn find(
             is_guess: false,
         };
     };
-    let times = numbers(head, column);
     let stated = options
         .time_unit
         .map(|unit| unit.exponent)
         .or_else(|| stated_unit(head, column, commented));
     let (exponent, is_certain) =
-        stated.map_or_else(|| inferred_unit(&times), |stated| (stated, true));
+        stated.map_or_else(|| inferred_unit(&numbers(head, column)), |stated| (stated, true));
+    let times = nanos(head, column, exponent);
     // An oscilloscope has a row for each sample.
     let period = period(&gaps(&times)).filter(|_| is_analog);
-    let sampled = period.map(|period| {
-        Timing::Sampled(Time((period * 10f64.powi(exponent)).round().clamp(1.0, 1e17) as i64))
-    });
+    let sampled = period.map(|period| Timing::Sampled(Time(period as i64)));
+    let clock = if counts_down(head, &times) { Clock::Countdown } else { Clock::Times };
     Timebase {
-        clock: Clock::Times(TimeColumn::new(exponent)),
+        clock: clock(TimeColumn::new(exponent)),
         timing: rate.map(Timing::at).or(sampled).unwrap_or(Timing::Unstated),
         note: stated.is_none().then(|| inference_in_words(exponent, is_certain)),
         is_guess: !is_certain,

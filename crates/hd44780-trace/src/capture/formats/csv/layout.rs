@@ -3,7 +3,8 @@
 use super::{
     cell,
     clock::{self, Clock},
-    head::{Head, volts_in},
+    head::Head,
+    headings::volts_in,
 };
 use crate::{
     capture::{Info, MAX_CHANNELS, ReadError, ReadOptions, number},
@@ -41,18 +42,28 @@ fn pod(heading: &str) -> Option<(u32, u32)> {
     Some((from?.min(to?).into(), u32::from(from?.abs_diff(to?)) + 1))
 }
 
+/// Whether a column is the `CH1 Peak Detect` that Tektronix saves beside the samples of `CH1`.
+fn is_envelope(head: &Head, column: usize) -> bool {
+    let name = head.name(column).to_lowercase();
+    name.strip_suffix("peak detect").is_some_and(|channel| {
+        (0..head.width()).any(|other| head.name(other).eq_ignore_ascii_case(channel.trim_end()))
+    })
+}
+
 /// A column of numbers is taken for volts here, whatever it says.
 fn kind(head: &Head, column: usize, time: Option<usize>) -> Column {
     let is_level = head.mostly(column, |field| cell::level(field.as_bytes()).is_some())
         && head.cells(column).any(cell::is_level);
-    let values = || head.cells(column).filter_map(|field| cell::float(field.as_bytes()));
+    let values = || head.cells(column).filter_map(|field| cell::number(field.as_bytes()));
     let is_number = values().count() * 2 > head.rows.len();
     let widest = head.cells(column).filter_map(number::unsigned).max().unwrap_or(0);
     // Levels are whole, so that a stray 2 among them is an error.
     let has_other_levels = values().filter(|&value| value != 0.0 && value != 1.0).nth(2).is_some();
     match (head.volts(column), pod(head.name(column))) {
         _ if Some(column) == time => Column::Time,
-        _ if head.names.len() > 1 && head.name(column).is_empty() => Column::Ignored,
+        (Some(unit), _) if head.scale(column).is_some() => Column::Volts(unit),
+        _ if head.headings.names.len() > 1 && head.name(column).is_empty() => Column::Ignored,
+        _ if is_envelope(head, column) => Column::Ignored,
         _ if !is_level && (clock::is_timed(head, column) || clock::is_counted(head, column)) => {
             Column::Ignored
         }
@@ -70,9 +81,14 @@ fn kind(head: &Head, column: usize, time: Option<usize>) -> Column {
             Column::Packed((widest.ilog2() + 1).next_power_of_two().max(16))
         }
         _ if is_level && !has_other_levels => Column::Level,
-        _ if is_number => Column::Volts(1.0),
+        _ if is_number => Column::Volts(common_unit(head)),
         _ => Column::Ignored,
     }
+}
+
+/// The volts in the unit of columns that name none. Owon states it in a line `Unit:(mV)`.
+fn common_unit(head: &Head) -> f32 {
+    head.comment("unit").and_then(volts_in).unwrap_or(1.0)
 }
 
 fn columns(head: &Head, time: Option<usize>) -> Vec<Column> {
@@ -89,7 +105,9 @@ fn columns(head: &Head, time: Option<usize>) -> Vec<Column> {
                 *column = Column::Ignored
             }
             // Among volts, a line that is at 0.00 so far has yet to move.
-            Column::Level if volts > levels && has_decimals() => *column = Column::Volts(1.0),
+            Column::Level if volts > levels && has_decimals() => {
+                *column = Column::Volts(common_unit(head))
+            }
             _ => {}
         }
     }
@@ -100,7 +118,7 @@ fn columns(head: &Head, time: Option<usize>) -> Vec<Column> {
 fn channels(head: &Head, columns: &[Column]) -> (Vec<String>, usize) {
     // sigrok heads each column with its kind and keeps the names in a comment.
     let commented = head.comment("channels").map(|names| names.split(',').map(str::trim).collect());
-    let elsewhere: Vec<_> = commented.unwrap_or_else(|| head.setting("Source"));
+    let elsewhere: Vec<_> = commented.unwrap_or_else(|| head.settings.all("Source"));
     let (mut digital, mut analog) = (Vec::new(), Vec::new());
     for (index, column) in columns.iter().enumerate() {
         let (nth, heading) =
@@ -150,11 +168,11 @@ pub(super) fn arrange(head: Head, options: &ReadOptions) -> Result<(Info, Layout
                 && head.name(*other).get(..2) == head.name(time).get(..2)
         })
     };
+    let mut timed = (0..head.width()).filter(|&other| clock::is_timed(&head, other));
+    let rates = head.settings.rates();
     if is_analog
-        && (0..head.width())
-            .filter(|&other| clock::is_timed(&head, other))
-            .filter(is_alike)
-            .any(|other| differs(&other))
+        && (timed.any(|other| is_alike(&other) && differs(&other))
+            || rates.iter().any(|rate| (rate / rates[0] - 1.0).abs() > 0.01))
     {
         return error("the channels have different times: save them with one time base");
     }
@@ -168,6 +186,7 @@ pub(super) fn arrange(head: Head, options: &ReadOptions) -> Result<(Info, Layout
         let is_clock = clock::is_timed(&head, index) || clock::is_counted(&head, index);
         columns[index] == Column::Ignored
             && !is_clock
+            && !is_envelope(&head, index)
             && !head.name(index).is_empty()
             && !is_setting(head.name(index))
     };
@@ -182,7 +201,7 @@ pub(super) fn arrange(head: Head, options: &ReadOptions) -> Result<(Info, Layout
         columns[time] = Column::Ignored;
     }
     info.time_unit_is_guess = timebase.is_guess;
-    let Head { preamble, delimiter, names: header, .. } = head;
+    let Head { preamble, delimiter, headings, .. } = head;
     Ok((
         info,
         Layout {
@@ -191,7 +210,7 @@ pub(super) fn arrange(head: Head, options: &ReadOptions) -> Result<(Info, Layout
             columns,
             digital,
             clock: timebase.clock,
-            header,
+            header: headings.names,
         },
     ))
 }

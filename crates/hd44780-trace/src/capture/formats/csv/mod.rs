@@ -1,14 +1,22 @@
 //! Waveforms as tables: of analyzers (Saleae, sigrok, Kingst, DSView, WaveForms), of oscilloscopes
-//! (Rigol, Siglent, Tektronix, Keysight), and the same after a trip through a spreadsheet.
+//! (Rigol, Siglent, Tektronix, Keysight, Owon, GW Instek), and the same after a trip through a spreadsheet.
 
 mod cell;
 mod clock;
 mod head;
+mod headings;
+mod instek;
 mod layout;
 mod rows;
+mod settings;
 
 use super::{Format, Opened};
-use crate::capture::{ReadError, ReadOptions, analog, input::Input, lines::Lines, table::Header};
+use crate::capture::{
+    ReadError, ReadOptions, analog,
+    input::{self, Input},
+    lines::Lines,
+    table::{DELIMITERS, Header},
+};
 use head::Head;
 
 pub(super) const FORMAT: Format =
@@ -23,9 +31,19 @@ pub(super) fn without_rows(input: &Input) -> Option<ReadError> {
 /// Rows that it takes to tell the columns.
 const FEWEST_ROWS: usize = 64;
 
+/// Whether `paste` has joined files with CRLF, which leaves a CR within each line.
+fn is_pasted(head: &[u8]) -> bool {
+    let first = &head[..memchr::memchr(b'\n', head).unwrap_or(0)];
+    first.windows(2).any(|pair| pair[0] == b'\r' && DELIMITERS.contains(&pair[1]))
+}
+
 fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
+    let is_pasted = is_pasted(&input.head);
     let find = |input: &Input| {
-        Head::find(&input.text()).unwrap_or_else(|| Err(ReadError::file("this is not a table")))
+        let mut bytes = input.head.clone();
+        bytes.retain(|&byte| !is_pasted || byte != b'\r');
+        Head::find(&input::text(&bytes))
+            .unwrap_or_else(|| Err(ReadError::file("this is not a table")))
     };
     let mut head = find(&input)?;
     if head.rows.len() < FEWEST_ROWS && input.lengthen_head()? {
@@ -35,7 +53,10 @@ fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     let (mut info, layout) = layout::arrange(head, options)?;
     info.rests_on_traffic =
         is_short || info.time_unit_is_guess || layout.digital < info.channels.len();
-    let body = |stream| Lines::after(stream, layout.preamble);
+    let body = |stream| {
+        let lines = if is_pasted { Lines::ending_at_lf(stream) } else { Lines::new(stream) };
+        lines.after(layout.preamble)
+    };
     let mut thresholds = Vec::new();
     if let names @ [_, ..] = &info.channels[layout.digital..] {
         let note;

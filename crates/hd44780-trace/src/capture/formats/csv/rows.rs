@@ -114,7 +114,7 @@ pub(super) fn survey(mut lines: Lines, layout: &Layout, histograms: &mut [Histog
             _ => None,
         });
         for ((field, unit), histogram) in analog.zip(&mut *histograms) {
-            cell::volts(field).flatten().into_iter().for_each(|volts| histogram.add(volts * unit));
+            cell::volts(field, *unit).flatten().into_iter().for_each(|volts| histogram.add(volts));
         }
     }
 }
@@ -173,6 +173,9 @@ impl State {
                 (Column::Time, Clock::Times(times)) => {
                     time = Some(times.read(field).ok_or_else(|| bad("a time"))?)
                 }
+                (Column::Time, Clock::Countdown(times)) => {
+                    time = Some(Time(-times.read(field).ok_or_else(|| bad("a time"))?.0))
+                }
                 (Column::Time, Clock::Samples(samples, start)) => {
                     let sample: i64 = str::from_utf8(field)
                         .ok()
@@ -190,11 +193,11 @@ impl State {
                     channel += bits;
                 }
                 (Column::Volts(unit), _) => {
-                    let volts = cell::volts(field).ok_or_else(|| bad("a voltage"))?;
+                    let volts = cell::volts(field, *unit).ok_or_else(|| bad("a voltage"))?;
                     let Some((threshold, channel)) = analog.next() else { continue };
                     let mask = 1 << channel;
                     let last = (self.unseen & mask == 0).then_some(before & mask != 0);
-                    let level = volts.map(|volts| threshold.level(volts * unit, last));
+                    let level = volts.map(|volts| threshold.level(volts, last));
                     self.unseen &= !(mask * u64::from(level.is_some()));
                     levels |= mask * u64::from(level.or(last) == Some(true));
                 }

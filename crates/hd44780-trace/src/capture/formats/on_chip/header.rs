@@ -52,7 +52,7 @@ impl Column {
             heading: heading.into(),
             path: path.into(),
             range,
-            radix: radix.unwrap_or(Radix::Hex),
+            radix: radix.unwrap_or(Radix::Decimal),
             is_radix_stated: radix.is_some(),
         }
     }
@@ -88,28 +88,44 @@ pub(super) struct Sample<'a> {
     pub starts_window: bool,
 }
 
-fn time_unit(cell: &str) -> Option<i32> {
-    number::unit_exponent(cell.to_lowercase().strip_prefix("time unit:")?.trim())
+fn time_unit(cell: &[u8]) -> Option<i32> {
+    const KEY: &[u8] = b"time unit:";
+    let (_, unit) =
+        cell.split_at_checked(KEY.len()).filter(|own| own.0.eq_ignore_ascii_case(KEY))?;
+    number::unit_exponent(str::from_utf8(unit).ok()?.trim())
 }
 
 fn cells(line: &[u8], delimiter: u8) -> Vec<String> {
-    table::all_strings(line, delimiter, usize::MAX)
+    table::all_strings(line, delimiter, usize::MAX).iter().map(|cell| cell.trim().into()).collect()
 }
 
-/// The delimiter and the first column, if this is the row of names.
+/// The delimiter and the column of stamps, if this is the row of names.
 fn heading(line: &[u8]) -> Option<(u8, usize)> {
+    let is_stamp = |cell: &[u8]| {
+        cell.eq_ignore_ascii_case(b"Sample in Buffer") || time_unit(cell.trim_ascii()).is_some()
+    };
     // SignalTap's `|` stands between the parts of a path.
     [b'\t', b';', b','].into_iter().find_map(|delimiter| {
-        let mut filled = table::fields(line, delimiter).zip(0..).filter(|own| !own.0.is_empty());
-        let (first, index) = filled.next()?;
-        let is_known = first.eq_ignore_ascii_case(b"Sample in Buffer")
-            || time_unit(str::from_utf8(first).ok()?).is_some();
-        (is_known && filled.next().is_some()).then_some((delimiter, index))
+        let stamps = table::fields(line, delimiter).position(is_stamp)?;
+        table::fields(line, delimiter).filter(|cell| !cell.is_empty()).nth(1)?;
+        Some((delimiter, stamps))
     })
 }
 
-pub(super) fn is_heading(line: &[u8]) -> bool {
-    heading(line).is_some()
+fn is_radixes(row: &[String], stamps: usize) -> bool {
+    row.get(stamps).is_some_and(|own| Radix::named(own) == Radix::Decimal)
+}
+
+/// Whether a text has the row of names. A title that states a unit of time has names below it.
+pub(super) fn is_in(text: &str) -> bool {
+    let mut lines = text.lines().map(str::as_bytes);
+    let Some((delimiter, stamps)) = lines.find_map(heading) else { return false };
+    let below = lines.map(|line| cells(line, delimiter)).find(|row| !row.is_empty());
+    let is_name = |cell: &String| {
+        cell.is_empty()
+            || cell.starts_with(char::is_alphabetic) && !radix::is_undefined(cell.as_bytes())
+    };
+    below.is_none_or(|row| is_radixes(&row, stamps) || !row.iter().all(is_name))
 }
 
 /// The radix of each of SignalTap's groups, or `None` if its members have columns of their own.
@@ -149,27 +165,28 @@ impl Header {
             }
         };
         let (line, mut radixes) = (lines.number, next_row(lines, delimiter)?);
-        if radixes.get(stamps).is_some_and(|own| Radix::named(own) == Radix::Decimal) {
+        if is_radixes(&radixes, stamps) {
             next_row(lines, delimiter)?;
         } else {
             radixes.clear();
         }
 
-        let (unit, groups) = (time_unit(&names[stamps]), groups(&above, delimiter, &names));
-        let [window, trigger, gap] = ["Sample in Window", "TRIGGER", "GAP"].map(|name| {
-            let mut first = names.iter().take(stamps + 4).filter(|_| unit.is_none());
-            first.position(|own| own.eq_ignore_ascii_case(name))
-        });
+        let (unit, groups) =
+            (time_unit(names[stamps].as_bytes()), groups(&above, delimiter, &names));
+        // These are in capitals, unlike a probe that is called `trigger`.
+        let [trigger, gap] = ["TRIGGER", "GAP"]
+            .map(|name| names.iter().position(|own| own == name && unit.is_none()));
+        let window = names.iter().position(|own| own.eq_ignore_ascii_case("Sample in Window"));
         let column = |(index, name): (usize, &String)| {
             let radix = match groups.get(name) {
                 Some(group) => Some((*group)?),
                 None => radixes.get(index).map(|radix| Radix::named(radix)),
             };
-            let is_probe = !name.is_empty() && ![window, trigger, gap].contains(&Some(index));
+            let is_probe =
+                !name.is_empty() && ![Some(stamps), window, trigger, gap].contains(&Some(index));
             is_probe.then(|| Column::new(index, name, radix))
         };
-        let columns: Vec<_> =
-            names.iter().enumerate().skip(stamps + 1).filter_map(column).collect();
+        let columns: Vec<_> = names.iter().enumerate().filter_map(column).collect();
         if columns.is_empty() {
             return Err(ReadError::line(line, "no column holds a probe"));
         }
@@ -192,8 +209,10 @@ impl Header {
 
     /// Splits a row; `None` if it is blank. The error is its cause.
     pub fn sample<'a>(&self, row: &'a [u8]) -> Result<Option<Sample<'a>>, String> {
-        let cells: Vec<_> = table::fields(row, self.delimiter).collect();
-        match cells.iter().rposition(|cell| !cell.is_empty()) {
+        // A lone space is a value in ASCII.
+        let trim = |cell: &'a [u8]| if cell.len() > 1 { cell.trim_ascii() } else { cell };
+        let cells: Vec<_> = table::fields(row, self.delimiter).map(trim).collect();
+        match cells.iter().rposition(|cell| !cell.trim_ascii().is_empty()) {
             None => return Ok(None),
             Some(last) if last >= self.width => {
                 return Err(format!("the row has more than {} columns", self.width));

@@ -15,14 +15,11 @@ use header::Header;
 use probes::Probes;
 use survey::Outline;
 
-pub(super) const FORMAT: Format = Format {
-    recognise: |input| input.text().lines().any(|line| header::is_heading(line.as_bytes())),
-    open,
-};
+pub(super) const FORMAT: Format = Format { recognise: |input| header::is_in(&input.text()), open };
 
 fn open(mut input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     let mut header = input.preview(|stream| Header::read(&mut Lines::new(stream)))?;
-    let body = |stream, header: &Header| Lines::after(stream, header.lines);
+    let body = |stream, header: &Header| Lines::new(stream).after(header.lines);
     let outline = input.preview(|stream| Ok(Outline::new(body(stream, &header)?, &header)))?;
     let radix_note = outline.settle_radixes(&mut header);
     let probes = Probes::new(&header.columns, options);
