@@ -7,7 +7,7 @@ use hd44780_trace::{
     capture::{Capture, Position, ReadError},
 };
 use support::{
-    binary, logs, pack,
+    binary, logs, on_chip, pack,
     read::{drain, edges_and_error, open, spelled, try_open},
     text,
     traffic::{self, SHORT, Wave, exchange, short},
@@ -255,6 +255,45 @@ fn logs_that_are_cut_short() {
     assert_log_stops(cut(&logs::saleae_table(&exchange), "0x27,tr"), "W27+ 0C+ 2C+", 8, cause);
     assert_log_stops(cut(&logs::sigrok_cli(&exchange), "Data write: 2"), "W27+ 0C+", 7, cause);
     assert_log_stops(cut(&logs::pulseview(&exchange), "Data write: 2"), "W27+ 0C+", 7, cause);
+}
+
+#[test]
+fn a_bus_pirate_log_that_ends_within_a_transaction() {
+    let before = "[0x4E+0x08+]\n";
+    for (rest, bytes) in [
+        ("[", ""),
+        ("[0x4E+", " W27+"),
+        ("[0x4E+0x0C", " W27+ !"),
+        ("[0x4E+0x0C+\n", " W27+ 0C+"),
+        ("[0x4E+0x0C+\nI2C>", " W27+ 0C+ !"),
+    ] {
+        assert_log_stops(&[before, rest].concat(), &format!("W27+ 08+{bytes}"), 2, "cut short");
+    }
+    assert_eq!(drain(open([before, "\x1B[0mI2C>"].concat()).i2c_events()).1, None);
+}
+
+#[test]
+fn the_rows_of_an_on_chip_analyzer() {
+    let ila = on_chip::ila(&short(), &[("E", 0, 1), ("RS", 1, 1), ("D4", 2, 1)], Some("HEX"));
+    let assert_stops = |file: &str, cause| {
+        let (edges, error) = edges_and_error(open(file));
+        assert_eq!(edges, SHORT.map(|(nanos, levels)| (nanos / 10, levels))[..3]);
+        assert_error(error, Position::Line(13), cause);
+    };
+    assert_stops(cut(&ila, "10,10,0,1"), "4 of 6 columns");
+    for (row, cause) in [
+        ("10,10,0,1,2,0", "column 5 (`RS`): `2` is not a 1-bit value in hex"),
+        ("10,10,0,1,1,0,1", "more than 6 columns"),
+        ("8,8,0,1,1,0", "time runs backwards"),
+        ("ten,10,0,1,1,0", "`ten` is not a sample number"),
+    ] {
+        assert_stops(&ila.replace("10,10,0,1,1,0", row), cause);
+    }
+    let signal_tap =
+        on_chip::signal_tap(&traffic::parallel(), "s", 1).replace("\n0, X", "\nn/a, X");
+    assert_error(edges_and_error(open(signal_tap)).1, Position::Line(6), "`n/a` is not a time");
+    assert_refused(cut(&ila, "HEX\n"), Position::Line(3), "expected rows");
+    assert_refused(ila.replace("D4", "D[9999:0]"), Position::Line(1), "limit of 4,096 bits");
 }
 
 #[test]

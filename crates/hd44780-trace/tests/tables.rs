@@ -1,4 +1,4 @@
-//! Oscilloscopes' volts, and the units of a table's times.
+//! Oscilloscopes' volts, the probes of on-chip analyzers, and the units of a table's times.
 
 mod support;
 
@@ -12,10 +12,14 @@ use hd44780_trace::{
 };
 use std::io::Cursor;
 use support::{
+    invariants::{self, Outcome},
+    on_chip::{self, PORT},
     pack,
-    read::{edges, open, try_open},
-    scopes, text,
-    traffic::{self, SHORT, Wave, short},
+    read::{edges, edges_and_error, open, try_open},
+    scopes,
+    specimens::Family,
+    text,
+    traffic::{self, GREETING, SHORT, Wave, short},
 };
 
 fn open_with(file: &str, change: impl FnOnce(&mut ReadOptions)) -> Capture {
@@ -123,6 +127,7 @@ fn a_unit_is_taken_from_any_usual_place() {
             format!("Time,E,RS,D4\n(us),,,\n{rows}"),
             format!("Time,E,RS,D4\nus,logic,logic,logic\n{rows}"),
             format!("# Time unit: us\nTime,E,RS,D4\n{rows}"),
+            format!("Time unit: us,,,\nTime,E,RS,D4\n{rows}"),
             format!("Sample,Time [us],E,RS,D4\n{numbered}"),
             format!("{comments}Time [us],E,RS,D4\n{rows}"),
             text::saleae2_csv_with(&short(), |micros| format!("{micros} us")).replace(" [s]", ""),
@@ -182,8 +187,154 @@ fn a_unit_with_a_factor_or_a_lost_prefix_is_not_stated() {
 #[test]
 fn an_oscilloscopes_rounded_times_need_its_rate() {
     let table = "Time (s),CH1 (mV)\n0.010,3300\n0.010,40\n0.010,3280\n0.011,20\n";
-    let error = support::read::edges_and_error(open(table)).1.unwrap();
+    let error = edges_and_error(open(table)).1.unwrap();
     assert!(error.to_string().starts_with("line 3") && error.cause.contains("--sample-rate"));
     let capture = open_with(table, |options| options.sample_rate = hd44780_trace::parse_rate("4k"));
     assert_eq!(edges(capture), [(0, 1), (250_000, 0), (500_000, 1), (750_000, 0)]);
+}
+
+#[test]
+fn samples_without_times_get_the_period_of_the_settings() {
+    for (first, table) in scopes::counted_tables(&short()) {
+        let capture = open(&table);
+        let info = capture.info();
+        assert_eq!((info.channels[0].as_str(), info.channels.len()), (first, 3), "{table}");
+        assert_eq!(info.timing, Timing::Sampled(Time(10_000)), "{table}");
+        assert!(info.notes[0].contains(&format!("{first} 1.1")), "{:?}", info.notes);
+        assert_eq!(edges(capture), SHORT, "{table}");
+    }
+}
+
+#[test]
+fn a_setting_may_have_its_unit_in_any_place() {
+    for setting in ["Sampling Frequency (kHz)=,100", "Sample Rate,0.1,MHz", "Sample Interval,10,us"]
+    {
+        let capture = open(format!("{setting}\nindex,CH1\n0,0.1\n1,3.3\n2,3.2\n3,0.2\n"));
+        assert_eq!(edges(capture), [(0, 0), (10_000, 1), (30_000, 0)], "{setting}");
+    }
+}
+
+#[test]
+fn joined_files_must_have_one_period_and_keep_their_labels() {
+    let [first, second] = [0, 1].map(|channel| scopes::instek(&short(), channel, false));
+    let labelled = scopes::pasted(&[first.clone(), second.replace("Label, ", "Label,SDA")]);
+    assert_eq!(open(labelled).info().channels, ["CH1", "SDA"]);
+    let slower = scopes::pasted(&[first, second.replace("1.000E-05", "2.000E-05")]);
+    assert!(try_open(slower).unwrap_err().cause.contains("different times"));
+}
+
+#[test]
+fn times_may_only_fall_beside_rising_sample_numbers() {
+    for table in ["Time(ms),A,B\n3,0,1\n2,1,1\n1,0,0\n", "#,Time(ms),A\n9,3,0\n8,2,1\n7,1,0\n"] {
+        assert!(edges_and_error(open(table)).1.unwrap().cause.contains("time runs backwards"));
+    }
+}
+
+#[test]
+fn a_heading_may_be_a_comment() {
+    let capture = open(format!("# {}", text::saleae2_csv(&short())));
+    assert_eq!(capture.info().channels, ["E", "RS", "D4"]);
+    assert_eq!(edges(capture), SHORT);
+}
+
+/// The edges of a wave at 100 kHz, from this many nanoseconds on.
+fn edges_of(wave: &Wave, start: i64) -> Vec<(i64, u64)> {
+    wave.changes()
+        .iter()
+        .map(|&(sample, levels)| (start + sample as i64 * 10_000, levels))
+        .collect()
+}
+
+fn at_100_khz(file: &str) -> Capture {
+    open_with(file, |options| options.sample_rate = hd44780_trace::parse_rate("100k"))
+}
+
+#[track_caller]
+fn assert_greets(file: &str) {
+    assert_eq!(
+        invariants::capture(Family::Csv, file.as_bytes()),
+        Outcome::Decoded(GREETING.into())
+    );
+}
+
+#[test]
+fn an_ila_in_each_radix_whether_it_is_stated_or_not() {
+    let wave = traffic::parallel();
+    for radix in ["HEX", "BINARY", "OCTAL", "UNSIGNED", "SIGNED"] {
+        let stated = on_chip::ila(&wave, &PORT, Some(radix));
+        let unstated = stated.replace(stated.lines().nth(1).unwrap(), "");
+        for (file, notes) in [(stated, 0), (unstated, 1)] {
+            let capture = at_100_khz(&file);
+            let info = capture.info();
+            assert_eq!(info.channels.join(" "), "rs e lcd_db[0] lcd_db[1] lcd_db[2] lcd_db[3]");
+            assert_eq!(info.notes.len(), notes, "{radix}: {:?}", info.notes);
+            assert_eq!(edges(capture), edges_of(&wave, 0), "{radix}");
+            assert_eq!(open(&file).info().timing, Timing::Untimed);
+        }
+    }
+}
+
+#[test]
+fn the_display_is_found_among_an_ilas_slices_and_wide_probes() {
+    let wave = traffic::parallel();
+    let others = [("cpu/clk_en", 3, 1), ("cpu/pc[63:0]", 4, 64), ("axi/wdata[127:0]", 5, 128)];
+    let slices = [("u/db_1[5:4]", 2, 2), ("u/db[7:6]", 4, 2)];
+    assert_greets(&on_chip::ila(&wave, &[&others, &PORT[..2], &slices].concat(), Some("HEX")));
+    assert_greets(&on_chip::ila(&wave, &[("probe0[5:0]", 0, 6)], Some("HEX")));
+}
+
+#[test]
+fn pins_may_name_a_probe_as_the_file_does() {
+    let file = on_chip::ila(&traffic::parallel(), &PORT, Some("HEX"));
+    let mut options = Options::default();
+    options.pins = "rs=u_lcd/rs,e=e,data=lcd_db_OBUF[3:0]".parse().unwrap();
+    let capture = open_with(&file, |reading| reading.pins = options.pins.clone());
+    let mut decoder = Decoder::new(capture, &options).unwrap();
+    decoder.finish().unwrap();
+    assert!(decoder.glass().to_string().contains("Hello"));
+}
+
+#[test]
+fn values_that_an_ila_does_not_write_as_numbers_matter_only_on_the_display() {
+    let file = on_chip::ila(&traffic::parallel(), &PORT, Some("HEX"));
+    let added = ["state[2:0]", "HEX"].into_iter().chain(std::iter::repeat("\"IDLE\""));
+    assert_greets(
+        &file.lines().zip(added).map(|(row, cell)| format!("{row},{cell}\n")).collect::<String>(),
+    );
+
+    let ascii = "Sample in Buffer,rs,e,db[7:0]\nRadix - UNSIGNED,HEX,HEX,ASCII\n\
+                 0,1,1,\",\"\n1,1,0,\"\"\"\n2,0,1,\"\"\n";
+    let (edges, error) = edges_and_error(open(ascii));
+    assert_eq!(edges, [(0, 0x2C << 2 | 3), (1_000, 0x22 << 2 | 1)]);
+    assert!(error.unwrap().to_string().starts_with("line 5: column 4 (`db[7:0]`): ASCII loses"));
+}
+
+#[test]
+fn signal_tap_has_times_only_if_its_export_was_given_the_period() {
+    let wave = traffic::parallel();
+    let capture = open(on_chip::signal_tap(&wave, "ns", 10_000));
+    assert_eq!(capture.info().channels.join(" "), "rs e LCD_D[4] LCD_D[5] LCD_D[6] LCD_D[7]");
+    assert_eq!(capture.info().timing, Timing::Sampled(Time(10_000)));
+    assert_eq!(edges(capture), edges_of(&wave, 10_000));
+    let quote = |row: &str| format!("\"{}\"\n", row.replace(',', "\",\""));
+    assert_greets(&on_chip::signal_tap(&wave, "us", 10).lines().map(quote).collect::<String>());
+    for (unit, period) in [("s", 1), ("ns", 1), ("ps", 1_000)] {
+        let file = on_chip::signal_tap(&wave, unit, period);
+        assert_eq!(open(&file).info().timing, Timing::Untimed);
+        assert_eq!(edges(at_100_khz(&file)), edges_of(&wave, 10_000));
+    }
+}
+
+#[test]
+fn a_capture_in_segments_has_no_times() {
+    let wave = traffic::parallel();
+    let windows = on_chip::ila(&wave, &PORT, Some("HEX")).replace("\n64,64,", "\n64,0,");
+    let gap =
+        on_chip::signal_tap(&wave, "us", 10).replace("\n50, ", "\n40, X, X, X, X, X, X, X\n50, ");
+    for file in [windows, gap] {
+        let capture = at_100_khz(&file);
+        assert_eq!(capture.info().timing, Timing::Untimed);
+        assert!(capture.info().notes[0].contains("2 segments"));
+        assert_greets(&file);
+    }
 }

@@ -8,6 +8,7 @@ pub mod binary;
 pub mod designs;
 pub mod invariants;
 pub mod logs;
+pub mod on_chip;
 pub mod pack;
 pub mod read;
 pub mod scopes;

@@ -51,6 +51,8 @@ pub fn tables(wave: &Wave) -> Vec<(&'static str, &'static str, String)> {
         };
         each(wave, |n| format!("{},{time},{},", setting(n), cells[n - 1]))
     };
+    let detailed: Vec<_> =
+        (0..wave.names.len()).map(|channel| instek(wave, channel, true)).collect();
     vec![
         (
             "Rigol DS1000Z",
@@ -92,6 +94,101 @@ pub fn tables(wave: &Wave) -> Vec<(&'static str, &'static str, String)> {
                 "x-axis,{}\nsecond,{units}\n-1.01E-03,,\n{}",
                 each(wave, |n| n.to_string()),
                 timed_rows(wave)
+            ),
+        ),
+        (
+            "Tektronix with Peak Detect",
+            "CH1",
+            format!(
+                "Horizontal Units,S,\nTIME,{}\n",
+                each(wave, |n| format!("CH{n},CH{n} Peak Detect"))
+            ) + &rows(wave, |_, time, cells| {
+                format!("{time},{}", each(wave, |n| format!("{0},{0}", cells[n - 1])))
+            }),
+        ),
+        (
+            "Owon",
+            "CH1(mV)",
+            format!("#,Time(ms),{}\n", each(wave, |n| format!("CH{n}(mV)")))
+                + &rows(wave, |index, time, cells| {
+                    let left = time.parse::<f64>().unwrap() * -1e3;
+                    format!("{index},{left:.7},{}", millivolts(&cells))
+                }),
+        ),
+        ("GW Instek", "CH1", pasted(&detailed)),
+        ("GW Instek, with LF", "CH1", pasted(&detailed).replace('\r', "")),
+        (
+            "settings between names and units",
+            "CH1",
+            format!(
+                "Channel Data,{names}\nProbe,{}\nInverted,{}\nTime (s),{}\n{}",
+                each(wave, |_| "10".into()),
+                each(wave, |n| if n == 1 { "YES" } else { "NO" }.into()),
+                each(wave, |_| "Voltage (V)".into()),
+                timed_rows(wave)
+            ),
+        ),
+        (
+            "units in the cells",
+            "CH1",
+            format!("Time,{names}\n")
+                + &rows(wave, |_, time, cells| {
+                    let cell = |n: usize| match cells[n - 1].parse::<f32>().unwrap() {
+                        volts @ 1.0.. => format!("{volts:.2} V"),
+                        volts => format!("{:.0}mV", volts * 1e3),
+                    };
+                    format!("{time} s,{}", each(wave, cell))
+                }),
+        ),
+    ]
+}
+
+/// Files as `paste -d,` joins them.
+pub fn pasted(files: &[String]) -> String {
+    let lines: Vec<Vec<_>> =
+        files.iter().map(|file| file.split_terminator('\n').collect()).collect();
+    let row =
+        |index: usize| lines.iter().map(|own| own[index]).collect::<Vec<_>>().join(",") + "\n";
+    (0..lines[0].len()).map(row).collect()
+}
+
+/// GW Instek's file of one channel, with times and volts or else with counts.
+pub fn instek(wave: &Wave, channel: usize, is_detailed: bool) -> String {
+    let head = format!(
+        "Format,1.0B,\r\nMemory Length,100,\r\nSource,CH{},\r\nLabel, ,\r\nVertical Scale,2.000E+00,\r\n\
+         Horizontal Units,S,\r\nSampling Period,1.000E-05,\r\nWaveform Data,\r\n",
+        channel + 1
+    );
+    head + &rows(wave, |_, time, cells| match is_detailed {
+        true => format!("{time},{},", cells[channel]),
+        false => format!("{:.0},", cells[channel].parse::<f32>().unwrap() * 12.5),
+    })
+}
+
+fn millivolts(cells: &[String]) -> String {
+    let scaled = cells.iter().map(|cell| format!("{:.2}", cell.parse::<f32>().unwrap() * 1e3));
+    scaled.collect::<Vec<_>>().join(",")
+}
+
+/// Layouts that count samples from 0 and have no times, with the name of the first channel.
+pub fn counted_tables(wave: &Wave) -> Vec<(&'static str, String)> {
+    let (names, headings) =
+        (each(wave, |n| format!("CH{n}")), each(wave, |n| format!("CH{n}_Voltage(mV)")));
+    let counted = rows(wave, |index, _, cells| format!("{index},{}", millivolts(&cells)));
+    let fast: Vec<_> = (0..wave.names.len()).map(|channel| instek(wave, channel, false)).collect();
+    vec![
+        ("CH1", pasted(&fast)),
+        (
+            "CH1_Voltage(mV)",
+            format!(
+                "Channel\t\t  :,{names}\nTime interval\t  :,10.00uS\n\nindex,{headings}\n{counted}"
+            ),
+        ),
+        (
+            "CH1",
+            format!(
+                "Unit:(mV)\n,{names}\nSample Rate,100 kHz\nPeriod,{}\n{counted}",
+                each(wave, |n| format!("1.{n} ms"))
             ),
         ),
     ]

@@ -1,6 +1,6 @@
 //! Sound files of every format, each of which writes the greeting, for mutation to start from.
 
-use super::{binary, designs, logs, pack, scopes, text, traffic};
+use super::{binary, designs, logs, on_chip, pack, scopes, text, traffic};
 
 /// Readers that take the same kind of bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +59,9 @@ impl Family {
                 text::dsview_csv(wave),
                 text::waveforms_csv(wave),
                 text::waveforms_raw_csv(wave),
+                on_chip::ila(wave, &on_chip::PORT, Some("HEX")),
+                on_chip::ila(wave, &on_chip::PORT, None),
+                on_chip::signal_tap(wave, "us", 10),
             ]),
             Self::Logs => bytes(&[
                 logs::saleae_export(log, true, logs::ascii),
