@@ -125,7 +125,8 @@ pub(super) fn is_in(text: &str) -> bool {
         cell.is_empty()
             || cell.starts_with(char::is_alphabetic) && !radix::is_undefined(cell.as_bytes())
     };
-    below.is_none_or(|row| is_radixes(&row, stamps) || !row.iter().all(is_name))
+    let is_names = |row: &[String]| row.len() > 1 && row.iter().all(is_name);
+    below.is_none_or(|row| is_radixes(&row, stamps) || !is_names(&row))
 }
 
 /// The radix of each of SignalTap's groups, or `None` if its members have columns of their own.
