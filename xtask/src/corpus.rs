@@ -3,7 +3,11 @@
 use anyhow::{Context, ensure};
 use hd44780_proto::{CgramAddress, Geometry, Profile};
 use hd44780_text::{Glass, Rom};
-use hd44780_trace::{Decoder, Options, capture::Capture, check::{Rule, Severity}};
+use hd44780_trace::{
+    Decoder, Options,
+    capture::Capture,
+    check::{Rule, Severity},
+};
 use std::{
     collections::BTreeMap,
     path::{Path, PathBuf},
@@ -55,14 +59,12 @@ impl Answer {
         let codes: Vec<Vec<_>> = (0..geometry.rows())
             .map(|row| (0..geometry.columns()).map(|column| glass.code(column, row)).collect())
             .collect();
-        ensure!(self.screen_codes.as_ref().is_none_or(|own| *own == codes), "the screen is wrong:\n{glass}");
+        ensure!(
+            self.screen_codes.as_ref().is_none_or(|own| *own == codes),
+            "the screen is wrong:\n{glass}"
+        );
         for slot in 0..8 {
-            let row = |row| {
-                Some(
-                    controllers[0].cgram(CgramAddress::new(slot * 8 + row)?)?
-                        & 0x1F,
-                )
-            };
+            let row = |row| Some(controllers[0].cgram(CgramAddress::new(slot * 8 + row)?)? & 0x1F);
             let rows: Vec<_> = (0..8).map(row).collect();
             ensure!(
                 &rows == self.cgram.get(&slot).unwrap_or(&vec![None; 8]),

@@ -72,7 +72,8 @@ impl<'a, W: Write> Object<'a, W> {
             text: describe(executed, decoder.options().rom),
             controller: Some(executed.controller.index() + 1).filter(|&number| number > 1),
             known_bits: Some(executed.known).filter(|&known| known != 0xFF),
-            ignored: Ignored::of(executed).map(|part| if part == Ignored::Nibble { "nibble" } else { "whole" }),
+            ignored: Ignored::of(executed)
+                .map(|part| if part == Ignored::Nibble { "nibble" } else { "whole" }),
         };
         self.out.write_all(if self.events == 0 { b"\n" } else { b",\n" })?;
         self.events += 1;

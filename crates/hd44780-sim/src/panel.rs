@@ -139,8 +139,7 @@ impl Panel {
                 controller.pointed().filter(|_| controller.is_prefetched()).unwrap_or(JUNK)
             }
             Register::Instruction => {
-                let busy =
-                    self.module.busy(id).is_some_and(|busy| now < busy.until(&self.profile));
+                let busy = self.module.busy(id).is_some_and(|busy| now < busy.until(&self.profile));
                 u8::from(busy) << 7 | controller.location().map_or(0, |location| location.get())
             }
         }

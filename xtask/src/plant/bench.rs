@@ -95,7 +95,8 @@ impl Bench {
     /// The levels at each write that a module at 270 kHz takes, from its first character on. Behind a
     /// backpack, where the lines are drawn anew and slowly, it takes them all.
     pub fn taken(&self) -> Vec<u64> {
-        let (mut taken, mut ready, mut is_wide, mut high) = (Vec::new(), Time(i64::MIN), true, None);
+        let (mut taken, mut ready, mut is_wide, mut high) =
+            (Vec::new(), Time(i64::MIN), true, None);
         for pair in self.changes.windows(2) {
             let (levels, time) = (pair[0].levels, pair[1].time);
             let is_read = levels & bit(Line::Rw) != 0;

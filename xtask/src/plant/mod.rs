@@ -129,7 +129,11 @@ pub fn programs(folders: &[PathBuf]) -> anyhow::Result<Vec<Trace>> {
 }
 
 /// The counts for each kind of fault.
-pub fn count(traces: &[Trace], seed: u64, labelled: bool) -> anyhow::Result<Vec<(&'static str, Counts)>> {
+pub fn count(
+    traces: &[Trace],
+    seed: u64,
+    labelled: bool,
+) -> anyhow::Result<Vec<(&'static str, Counts)>> {
     let (mut planting, mut shuffling) =
         (fastrand::Rng::with_seed(seed), fastrand::Rng::with_seed(!seed));
     let mut kinds: Vec<(&str, Counts)> = Vec::new();

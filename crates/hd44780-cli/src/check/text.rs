@@ -78,6 +78,7 @@ fn write_all_clear(out: &mut Output, decoder: &Decoder, report: &Report) -> io::
         BusKind::I2c(_) | BusKind::Spi(_) => {
             "which chip answered, nor how it is wired to the module"
         }
+        _ if decoder.is_simulation() => "the pin constraints, nor the wires to the module",
         _ => "the wires between the probes and the module",
     };
     let is_set_in_software =

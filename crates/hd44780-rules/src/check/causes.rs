@@ -37,7 +37,11 @@ impl Rule {
 /// The greater comes first. What shows on every module is likelier to be why the user has come than
 /// what harms only some.
 fn rank(finding: &Finding) -> (bool, bool, Severity) {
-    (finding.severity == Severity::Error, finding.is_seen_on_every_module || finding.severity == Severity::Error, finding.severity)
+    let hits_all = match (finding.severity, &finding.affects) {
+        (Severity::Note, _) => finding.is_about_content,
+        (_, modules) => modules.as_ref().is_none_or(|modules| modules.starts_with("every module")),
+    };
+    (finding.severity == Severity::Error, hits_all, finding.severity)
 }
 
 fn sort(findings: &mut [Finding]) {
@@ -101,9 +105,8 @@ impl Report {
     pub fn add(&mut self, finding: Finding) {
         let is_cause =
             |own: &Finding| self.findings.iter().any(|other| other.follows == Some(own.rule));
-        let stays_ahead = |own: &Finding| {
-            rank(own) >= rank(&finding) || own.follows.is_some() || is_cause(own)
-        };
+        let stays_ahead =
+            |own: &Finding| rank(own) >= rank(&finding) || own.follows.is_some() || is_cause(own);
         let place = self.findings.iter().rposition(stays_ahead).map_or(0, |last| last + 1);
         self.findings.insert(place, finding);
     }

@@ -6,9 +6,9 @@ use super::{
     fault::{Fault, Limit, Measure},
     ledger::Ledger,
     rules::{
-        backlight::Backlight, charset::Charset, consequences::Consequences, flicker::Flicker, glyphs::Glyphs, intent::Intent,
-        link::Link, placement::Placement, reads, startup::Startup, supply::Supply, tables::Tables,
-        timing::Timing,
+        backlight::Backlight, charset::Charset, consequences::Consequences, flicker::Flicker,
+        glyphs::Glyphs, intent::Intent, link::Link, placement::Placement, reads, startup::Startup,
+        supply::Supply, tables::Tables, timing::Timing,
     },
     wording,
 };
@@ -129,7 +129,12 @@ impl Checker {
             Event::Strobe(strobe) => {
                 let index = strobe.controller.index();
                 ledger.strobe += 1;
-                timing.strobe(strobe, module.ignored_during.filter(|_| self.is_exact), context, ledger);
+                timing.strobe(
+                    strobe,
+                    module.ignored_during.filter(|_| self.is_exact),
+                    context,
+                    ledger,
+                );
                 self.backlight.strobe(strobe.time, ledger);
                 if let Some(intents) = &mut self.intents {
                     if module.has_dropped_spare {
@@ -176,7 +181,8 @@ impl Checker {
         if executed.torn || instruction == Instruction::ReadStatus {
             return;
         }
-        let (content, controller) = (&mut self.contents[index], &module.controllers_as_sent()[index]);
+        let (content, controller) =
+            (&mut self.contents[index], &module.controllers_as_sent()[index]);
         content.supply.executed(executed, controller);
         content.tables.executed(executed, context, ledger);
         content.placement.executed(instruction, executed, controller, ledger);
@@ -226,7 +232,14 @@ impl Checker {
     /// The findings, as if the traffic ended here.
     pub fn report(&self, module: &Module) -> Report {
         let Self {
-            context, mut ledger, mut timing, mut startups, mut contents, mut intents, consequences, ..
+            context,
+            mut ledger,
+            mut timing,
+            mut startups,
+            mut contents,
+            mut intents,
+            consequences,
+            ..
         } = self.clone();
         consequences.into_iter().for_each(|mut consequences| consequences.finish(&mut ledger));
         for (id, controller) in ControllerId::ALL.into_iter().zip(module.controllers_as_sent()) {
@@ -250,7 +263,11 @@ impl Checker {
             .iter()
             .any(|finding| (finding.rule, finding.severity) == (Rule::Desync, Severity::Error));
         let intended = intents.filter(|_| slipped).map(|both| both.map(|intent| intent.controller));
-        let has_lost = module.has_parted() && findings.iter().any(|own| own.severity == Severity::Error && matches!(own.rule, Rule::Busy | Rule::PowerOn | Rule::Init));
+        let has_lost = module.has_parted()
+            && findings.iter().any(|own| {
+                own.severity == Severity::Error
+                    && matches!(own.rule, Rule::Busy | Rule::PowerOn | Rule::Init)
+            });
         let intended = intended.or_else(|| has_lost.then(|| module.controllers_as_sent().clone()));
         Report { findings, margins, intended, intended_is_guess: false, shown: None }
     }

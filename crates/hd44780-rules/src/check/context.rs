@@ -73,7 +73,12 @@ impl Context {
     /// For a module whose oscillator is `typical`, and no less than `slowest`.
     pub fn new(bench: Bench, width: Width, typical: Hertz, slowest: Hertz) -> Self {
         let profile = bench.profile;
-        Self { bench, typical: at(chip_makers(profile), typical), slowest: at(profile, slowest), width }
+        Self {
+            bench,
+            typical: at(chip_makers(profile), typical),
+            slowest: at(profile, slowest),
+            width,
+        }
     }
 
     /// The fastest module that the datasheets allow.

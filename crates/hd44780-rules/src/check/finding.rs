@@ -139,8 +139,8 @@ pub struct Finding {
     /// The first occurrence, on the clock of the events.
     #[doc(hidden)]
     pub first: Time,
-    /// Its effect does not depend on which module it is.
-    pub(crate) is_seen_on_every_module: bool,
+    /// It is about what the screen shows, on whichever module.
+    pub(crate) is_about_content: bool,
 }
 
 impl Finding {
@@ -168,7 +168,7 @@ impl Finding {
             affects: (severity == Severity::Warning).then(|| "every module".into()),
             follows: None,
             first,
-            is_seen_on_every_module: severity > Severity::Note,
+            is_about_content: false,
         }
     }
 }

@@ -34,7 +34,9 @@ impl Observation {
     /// Of the `harm` that several short waits have done together, takes what this one accounts for.
     fn decide(&mut self, harm: Harm, has_slow_breach: bool) {
         let own = match self.severity {
-            Severity::Error => Harm { slow: harm.slow.filter(|_| !has_slow_breach), is_ignored: true, ..harm },
+            Severity::Error => {
+                Harm { slow: harm.slow.filter(|_| !has_slow_breach), is_ignored: true, ..harm }
+            }
             _ => Harm { slow: harm.slow, ..Harm::default() },
         };
         self.ground = Ground::Harm(own);
@@ -157,7 +159,9 @@ impl Ledger {
         let graver: Vec<_> = self.folded.iter().map(|own| own.worst).collect();
         self.folded.into_iter().filter(move |Folded { worst: own, .. }| {
             let covers = |other: &Observation| {
-                other.severity > Severity::Note && other.fault.is_like(&own.fault) && is_ignored(other) == is_ignored(own)
+                other.severity > Severity::Note
+                    && other.fault.is_like(&own.fault)
+                    && is_ignored(other) == is_ignored(own)
             };
             own.severity > Severity::Note || is_ignored(own).is_none() || !graver.iter().any(covers)
         })

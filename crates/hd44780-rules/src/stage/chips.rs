@@ -3,7 +3,8 @@
 use super::{Executed, Readback, Strobe, strobe::DATA_SHIFT, workload::Workload};
 use crate::Start;
 use hd44780_proto::{
-    Access, ControllerId, DdramAddress, Instruction, Lines, Location, Profile, Register, Time, Transfer, Width,
+    Access, ControllerId, DdramAddress, Instruction, Lines, Location, Profile, Register, Time,
+    Transfer, Width,
     dialect::{Word, WordKind},
     model::{Controller, Interface},
 };
@@ -52,6 +53,8 @@ pub(crate) struct Chips {
     /// The last strobe.
     strobed: [Option<Latched>; 2],
     progress: [Progress; 2],
+    /// A lone nibble has switched it to four bits since the last text.
+    has_switched: [bool; 2],
     pub started_up: [bool; 2],
     /// A character has been written.
     pub has_text: bool,
@@ -71,6 +74,7 @@ impl Chips {
             workloads: Default::default(),
             strobed: [None; 2],
             progress: [Progress::Nothing; 2],
+            has_switched: [false; 2],
             started_up: [false; 2],
             has_text: false,
             is_serial: false,
@@ -137,7 +141,8 @@ impl Chips {
 
     /// Whether both will do the same from now on.
     pub fn is_like(&self, other: &Self) -> bool {
-        (self.interfaces, self.workloads, self.zeros) == (other.interfaces, other.workloads, other.zeros)
+        (self.interfaces, self.workloads, self.zeros)
+            == (other.interfaces, other.workloads, other.zeros)
             && self.controllers == other.controllers
     }
 
@@ -231,13 +236,18 @@ impl Chips {
         let index = executed.controller.index();
         let progress = &mut self.progress[index];
         let starts = match executed.sent() {
+            // Some start-ups leave it at the lone nibble 2, and rely on the pull-ups for the rest.
+            Instruction::FunctionSet(set) if executed.lone_nibble && set.width == Width::Four => {
+                self.has_switched[index] = true;
+                false
+            }
             _ if executed.torn || executed.lone_nibble => false,
             Instruction::FunctionSet(_) => {
                 std::mem::replace(progress, Progress::FunctionSet) == Progress::Nothing
             }
-            Instruction::Clear => *progress == Progress::FunctionSet,
+            Instruction::Clear => *progress == Progress::FunctionSet || self.has_switched[index],
             Instruction::WriteData(_) => {
-                *progress = Progress::Text;
+                (*progress, self.has_switched[index]) = (Progress::Text, false);
                 self.has_text |= !matches!(executed.location, Some(Location::Cgram(_)));
                 false
             }

@@ -68,7 +68,40 @@ enum Phase {
     },
 }
 
+/// The longest pulse that can be a spike. Fast-mode Plus has clocks of 260 ns.
+const LONGEST_SPIKE: Time = Time(250);
+/// A spike is at least this many times shorter than the bus's own pulses.
+const FAR_SHORTER: i64 = 8;
+
+/// The bits of a byte and its acknowledge, as far as they have come.
+#[derive(Clone, Copy, Debug, Default)]
+struct Bits {
+    count: u8,
+    shifted: u32,
+}
+
+impl Bits {
+    fn and(self, bit: bool) -> Self {
+        Self { count: self.count.saturating_add(1), shifted: self.shifted << 1 | u32::from(bit) }
+    }
+}
+
+/// What the last rise of SCL has done, for the case that it turns out to be a spike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Rise {
+    Nothing,
+    Bit,
+    /// It is a ninth clock without an acknowledge, and so early that it must first prove itself.
+    Withheld,
+    Byte,
+    /// A spike has ended the byte, and the ninth clock is still to come.
+    TooSoon,
+}
+
 /// Bytes from SCL and SDA. It follows the clock, so stretching needs no handling.
+///
+/// A pulse on SCL that is far shorter than the bus's own is reported, and is no clock. The exception is
+/// a byte that then lacks its acknowledge: the device has counted the pulse, and answered early.
 #[derive(Clone, Debug)]
 pub struct I2cDecoder {
     scl: u64,
@@ -76,12 +109,16 @@ pub struct I2cDecoder {
     levels: Option<u64>,
     phase: Phase,
     device: Device,
-    bits: u8,
-    shifted: u16,
+    bits: Bits,
+    /// The same with every spike as a clock.
+    with_spikes: Bits,
+    rise: Rise,
+    /// When that was, and the level of SDA then.
+    clocked: (Time, bool),
     first_rise: Time,
     period: Time,
-    /// Pulses up to this long are glitches.
-    glitch: Time,
+    /// The shortest pulse of the clock, in this byte and in the one before.
+    shortest: [Time; 2],
     scl_changed: Time,
     sda_changed: Time,
     /// SCL and SDA last rose in one sample, which was either a 1 or a STOP.
@@ -98,11 +135,13 @@ impl I2cDecoder {
             levels: None,
             phase: Phase::Unknown,
             device: Device::default(),
-            bits: 0,
-            shifted: 0,
+            bits: Bits::default(),
+            with_spikes: Bits::default(),
+            rise: Rise::Nothing,
+            clocked: (Time(i64::MIN), false),
             first_rise: Time(0),
             period: Time(0),
-            glitch: Time(60),
+            shortest: [Time(i64::MAX); 2],
             scl_changed: Time(i64::MIN),
             sda_changed: Time(i64::MIN),
             rose_together: false,
@@ -119,58 +158,131 @@ impl I2cDecoder {
         let (scl, sda) = (levels & self.scl != 0, levels & self.sda != 0);
         if changed & self.scl != 0 {
             let since = time - std::mem::replace(&mut self.scl_changed, time);
-            if since <= self.glitch {
+            if self.is_spike(since) {
                 emit(self.event(time, I2cKind::Glitch { nanos: since.0 as u16 }));
             }
             if scl {
                 self.rose_together = changed & self.sda != 0 && sda;
-                self.clock(time, sda, &mut emit);
+                self.scl_rises(time, sda, since, &mut emit);
             } else if changed & self.sda != 0 && !sda && self.is_idle(since) {
-                (self.phase, self.bits) = (Phase::Address, 0);
+                self.begin(Phase::Address);
+            } else {
+                self.scl_falls(time, &mut emit);
             }
         } else if scl && changed & self.sda != 0 {
             let since = time - std::mem::replace(&mut self.sda_changed, time);
-            if since <= self.glitch {
+            if self.is_spike(since) {
                 emit(self.event(time, I2cKind::Glitch { nanos: since.0 as u16 }));
             }
+            if self.rise == Rise::Withheld {
+                self.end_byte(&mut emit);
+            }
             // The clock that comes before a STOP or a repeated START looks like a first bit.
-            if self.bits > 1 {
+            if self.bits.count > 1 {
                 emit(self.event(time, I2cKind::Broken));
             }
-            (self.phase, self.bits) = (if sda { Phase::Idle } else { Phase::Address }, 0);
+            self.begin(if sda { Phase::Idle } else { Phase::Address });
         }
     }
 
+    fn begin(&mut self, phase: Phase) {
+        (self.phase, self.rise) = (phase, Rise::Nothing);
+        (self.bits, self.with_spikes) = Default::default();
+    }
+
+    #[inline]
+    fn is_spike(&self, length: Time) -> bool {
+        let own = self.shortest[0].min(self.shortest[1]);
+        length <= LONGEST_SPIKE && own < Time(i64::MAX) && length.0 <= own.0 / FAR_SHORTER
+    }
+
     fn is_idle(&self, high_for: Time) -> bool {
-        let after_stop = self.rose_together && self.bits == 1 && high_for.0 / 2 > self.period.0;
+        let after_stop =
+            self.rose_together && self.bits.count == 1 && high_for.0 / 2 > self.period.0;
         self.phase == Phase::Idle || (matches!(self.phase, Phase::Data { .. }) && after_stop)
     }
 
     #[inline]
-    fn clock(&mut self, time: Time, sda: bool, emit: &mut impl FnMut(I2cEvent)) {
+    fn scl_rises(&mut self, time: Time, sda: bool, low_for: Time, emit: &mut impl FnMut(I2cEvent)) {
         if matches!(self.phase, Phase::Unknown | Phase::Idle) {
             return;
         }
-        self.shifted = self.shifted << 1 | u16::from(sda);
-        self.bits += 1;
-        if self.bits == 1 {
-            self.first_rise = time;
-        } else if self.bits == 9 {
-            self.bits = 0;
-            self.period = Time((time - self.first_rise).0 / 8);
-            self.glitch = Time((self.period.0 / 16).min(250));
-            let (byte, acked) = ((self.shifted >> 1) as u8, !sda);
-            let kind = match self.phase {
-                Phase::Data { read: true } => I2cKind::Read { byte },
-                Phase::Data { read: false } => I2cKind::Write { byte, acked },
-                _ => {
-                    let read = byte & 1 != 0;
-                    (self.device.address, self.phase) = (byte >> 1, Phase::Data { read });
-                    I2cKind::Address { read, acked }
-                }
-            };
-            emit(I2cEvent { period: Some(self.period), ..self.event(time, kind) });
+        let after_spike = self.is_spike(low_for);
+        match self.rise {
+            Rise::TooSoon => return (self.rise, self.clocked.0) = (Rise::Byte, time),
+            // SCL has only dipped.
+            Rise::Bit if after_spike => return self.with_spikes = self.with_spikes.and(sda),
+            Rise::Byte if after_spike => return,
+            _ => {}
         }
+        let before = std::mem::replace(&mut self.clocked, (time, sda)).0;
+        if self.rise != Rise::Nothing {
+            self.shortest[0] = self.shortest[0].min(time - low_for - before);
+        }
+        (self.bits, self.with_spikes) = (self.bits.and(sda), self.with_spikes.and(sda));
+        self.rise = Rise::Bit;
+        match self.bits.count {
+            1 => self.first_rise = time,
+            9 if sda && (time - before).0 < (before - self.first_rise).0 / 8 => {
+                self.rise = Rise::Withheld
+            }
+            9 => self.end_byte(emit),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn scl_falls(&mut self, time: Time, emit: &mut impl FnMut(I2cEvent)) {
+        let length = time - self.clocked.0;
+        match self.rise {
+            // A START is held about as long as a clock.
+            Rise::Nothing if (self.phase, self.with_spikes.count) == (Phase::Address, 0) => {
+                self.shortest[0] = time - self.sda_changed
+            }
+            Rise::Withheld if !self.is_spike(length) => self.end_byte(emit),
+            _ if !self.is_spike(length) => {}
+            // Where a byte has nothing but short pulses, they are its clocks.
+            Rise::Bit if self.bits.count <= 1 && self.with_spikes.count == 9 => {
+                (self.bits, self.shortest) = (self.with_spikes, [length; 2]);
+                self.end_byte(emit);
+            }
+            Rise::Bit | Rise::Withheld => {
+                self.bits = Bits { count: self.bits.count - 1, shifted: self.bits.shifted >> 1 };
+                self.rise = Rise::Nothing;
+            }
+            Rise::Byte => self.rise = Rise::TooSoon,
+            Rise::Nothing | Rise::TooSoon => {}
+        }
+    }
+
+    /// After the ninth clock.
+    #[inline]
+    fn end_byte(&mut self, emit: &mut impl FnMut(I2cEvent)) {
+        let ((time, is_refused), counted) = (self.clocked, std::mem::take(&mut self.with_spikes));
+        let mut shifted = std::mem::take(&mut self.bits).shifted;
+        let spikes = counted.count.saturating_sub(9);
+        let early = counted.shifted.checked_shr(spikes.into()).filter(|_| spikes < 24);
+        if let Some(early) = early.filter(|early| is_refused && early & 1 == 0)
+            && self.phase != (Phase::Data { read: true })
+        {
+            // The device is into its next byte already.
+            (shifted, self.bits) = (early, Bits { count: spikes.min(8), ..counted });
+            self.with_spikes = self.bits;
+        }
+        self.rise = Rise::Byte;
+        self.period = Time((time - self.first_rise).0 / 8);
+        self.shortest = [Time(i64::MAX), self.shortest[0]];
+        let (byte, acked) = ((shifted >> 1) as u8, shifted & 1 == 0);
+        let kind = match self.phase {
+            Phase::Data { read: true } => I2cKind::Read { byte },
+            Phase::Data { read: false } => I2cKind::Write { byte, acked },
+            _ => {
+                let read = byte & 1 != 0;
+                (self.device.address, self.phase) = (byte >> 1, Phase::Data { read });
+                I2cKind::Address { read, acked }
+            }
+        };
+        emit(I2cEvent { period: Some(self.period), ..self.event(time, kind) });
     }
 
     fn event(&self, time: Time, kind: I2cKind) -> I2cEvent {

@@ -59,7 +59,8 @@ impl Sent {
             self.chips.drop_half(id);
             rhythm.switch = Switch::Past;
         }
-        let (interface, last) = (self.chips.interface(id), rhythm.last.replace((strobe.time, levels)));
+        let (interface, last) =
+            (self.chips.interface(id), rhythm.last.replace((strobe.time, levels)));
         rhythm.early = None;
         if interface.width() == Width::Four && !interface.is_mid_byte() {
             let is_early = self.chips.workload(id).ignores(&strobe, typical);

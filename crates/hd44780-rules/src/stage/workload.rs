@@ -47,7 +47,11 @@ impl Workload {
         match (transfer.work(), byte) {
             (Some(work), _) => {
                 let is_untimed = dialect.is_some_and(|dialect| !dialect.is_timed(transfer));
-                *self = Self { busy: Some(Busy { work, since: executed.time }), is_untimed, flagged: None };
+                *self = Self {
+                    busy: Some(Busy { work, since: executed.time }),
+                    is_untimed,
+                    flagged: None,
+                };
             }
             (None, _) if executed.known & 0x80 == 0 => self.flagged = None,
             (None, ..0x80) => (self.busy, self.flagged) = (None, None),
@@ -66,7 +70,8 @@ impl Workload {
         let is_before = |end: Time| strobe.time < end && strobe.time + speed.resolution <= end;
         let end = self.busy.filter(|_| !self.is_untimed).map(|busy| busy.until(&speed.profile));
         // A module that is busy for longer than assumed is given one more instruction's time.
-        let overdue = self.flagged.filter(|&read| speed.is_assumed && end.is_none_or(|end| end < read));
+        let overdue =
+            self.flagged.filter(|&read| speed.is_assumed && end.is_none_or(|end| end < read));
         overdue.map(|read| read + speed.profile.instruction.into()).or(end).is_some_and(is_before)
     }
 }

@@ -7,6 +7,8 @@ use super::Bits;
 const SHORT: u8 = 3;
 /// An address this near the counter is worked out from it.
 const NEAR: i8 = 2;
+/// The cells of a line of DDRAM.
+const LINE: u8 = 40;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Habits {
@@ -14,6 +16,10 @@ pub(super) struct Habits {
     counter: u8,
     /// How far the last address was from it, if that was near.
     jump: Option<i8>,
+    /// The counter is in CGRAM.
+    in_cgram: bool,
+    /// A single row of a glyph has been addressed and written, as in an animation.
+    writes_rows: bool,
     /// The length of the present string and of the one before.
     string: [u8; 2],
     /// The instructions since the last string, and those before it.
@@ -46,7 +52,9 @@ impl Habits {
         self.counter = address & 0x7F;
     }
 
-    pub fn data(&mut self) {
+    pub fn data(&mut self, byte: u8) {
+        let is_first = self.in_cgram && self.string[0] == 0;
+        self.writes_rows |= is_first && byte < 0x20 && !self.counter.is_multiple_of(8);
         self.learn(self.counter + 1);
         self.string[0] = (self.string[0] + 1).min(SHORT + 1);
         if self.instructions[0] > 0 {
@@ -60,24 +68,33 @@ impl Habits {
         if self.string[0] > 0 {
             self.string = [0, self.string[0]];
         }
-        let jump = Some(self.distance(byte)).filter(|_| byte >= 0x80 && self.is_near(byte));
+        let address = match byte {
+            0x40..=0x7F if self.in_cgram => Some(byte & 0x3F),
+            0x80.. if byte & 0x3F < LINE => Some(byte),
+            _ => None,
+        };
+        let jump = address.filter(|&own| self.is_near(own)).map(|own| self.distance(own));
+        let is_aligned = byte.is_multiple_of(8);
         let cost = match (jump, self.jump) {
             (Some(own), Some(before)) if own == before => usual.min(1.0),
-            (Some(_), _) => usual.min(6.5),
             // The next glyph.
-            _ if byte == 0x40 | self.counter && byte.is_multiple_of(8) => usual.min(4.0),
+            _ if byte == 0x40 | self.counter && is_aligned => usual.min(4.0),
+            (Some(_), _) => usual.min(6.5),
+            _ if byte >> 6 == 1 && self.writes_rows => usual.min(7.5),
             _ => usual,
         };
         match byte {
             0x01..=0x03 => self.learn(0),
             0x10..=0x13 => self.learn(self.counter.wrapping_sub(1)),
             0x14..=0x17 => self.learn(self.counter + 1),
-            0x40..=0x7F => self.learn(byte & 0x3F),
-            0x80.. => {
-                self.learn(byte);
+            0x40.. => {
+                self.learn(if byte < 0x80 { byte & 0x3F } else { byte });
                 self.jump = jump;
             }
             _ => {}
+        }
+        if matches!(byte, 0x01..=0x03 | 0x40..) {
+            self.in_cgram = byte >> 6 == 1;
         }
         cost
     }

@@ -241,8 +241,9 @@ impl Traffic {
 
     fn data(&mut self, byte: u8) -> Bits {
         self.after = After::Other;
-        self.habits.data();
-        if self.in_cgram && byte < 0x20 {
+        self.habits.data(byte);
+        // A row has five dots. Some firmware sets unused bits too, as in 0x20 for an empty row.
+        if self.in_cgram && matches!(byte, 0x00..=0x20 | 0xFF) {
             self.glyphs = Glyphs::Defined;
             let usual_row = matches!(byte, 0x00 | 0x04 | 0x0A | 0x0E | 0x11 | 0x1F);
             return if usual_row { 3.3 } else { 6.2 };
@@ -254,9 +255,16 @@ impl Traffic {
             (..0x08, Glyphs::Unknown) => usual.min(8.5),
             // A string's terminator and line ends are sent by mistake often enough.
             (0x00 | b'\r' | b'\n', _) => usual,
-            (..0x10, Glyphs::Undefined) => usual + 7.0,
+            // CGRAM outlasts a start-up, so after one such code others are no surprise.
+            (..0x10, Glyphs::Undefined) => {
+                self.glyphs = Glyphs::Unknown;
+                usual + 4.0
+            }
             _ => usual,
         };
+        if byte < 0x08 && self.glyphs == Glyphs::Unknown {
+            self.glyphs = Glyphs::Defined;
+        }
         misplaced + cost
     }
 }

@@ -82,8 +82,10 @@ const FOLLOWS: f32 = 3.0;
 const ODD: Bits = 10.0;
 const ANY_CODE: Bits = 8.0;
 
+/// The letters that Cyrillic and Greek text takes from ASCII.
+const LOOK_ALIKES: &[u8] = b"ABCEHKMOPTXabceopxy";
 /// Cyrillic words have up to this many letters in a row that ASCII supplies.
-const WORD: u8 = 3;
+const WORD: u8 = 4;
 
 /// A habit that text keeps once it has shown it twice.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -91,24 +93,27 @@ enum Style {
     #[default]
     Mixed,
     Capitals,
-    /// Katakana, or the Cyrillic of some ROMs.
+    /// Katakana, Cyrillic or Greek, in any ROM.
     OtherScript,
 }
 
 /// A character's weight within its class, after `letter`.
 fn weight(byte: u8, letter: Option<usize>, style: Style) -> f32 {
     match byte.to_ascii_lowercase() {
+        _ if style == Style::OtherScript && LOOK_ALIKES.contains(&byte) => 150.0,
         own @ b'a'..=b'z' => {
             let usual = letter.is_some_and(|before| FOLLOWERS[before].contains(char::from(own)));
             f32::from(LETTERS[usize::from(own - b'a')]) * if usual { FOLLOWS } else { 1.0 }
         }
-        0xA1..=0xE6 if style == Style::OtherScript => 8.0,
+        // Katakana and the Cyrillic ROM's letters; then those of A02 and of the OLEDs' tables.
+        0xA0..=0xE6 if style == Style::OtherScript => 8.0,
+        0x80..=0x9F | 0xE7..=0xFE if style == Style::OtherScript => 4.0,
         b'.' | b':' | 0xDF | 0xFF => 20.0,
         // The ä, ß, µ, ñ, ö, Ω and ü of A00.
         0xE1 | 0xE2 | 0xE4 | 0xEE | 0xEF | 0xF4 | 0xF5 => 8.0,
         b',' | b'-' | b'!' | b'%' | b'=' | b'/' | 0x00..=0x07 => 7.0,
         b'0' | b'1' | b'\r' | b'\n' => 2.0,
-        0x7F..=0xA0 => 0.3,
+        0x7F..=0x9F => 0.3,
         _ => 1.0,
     }
 }
@@ -121,7 +126,11 @@ fn row(from: usize, letter: Option<usize>, style: Style) -> [Bits; 256] {
             shares[Class::Upper as usize] += 0.9 * shares[Class::Lower as usize];
             shares[Class::Lower as usize] *= 0.1;
         }
-        Style::OtherScript => shares[Class::High as usize] += 150.0,
+        Style::OtherScript => {
+            shares[Class::High as usize] += 150.0;
+            shares[Class::Upper as usize] += 25.0;
+            shares[Class::Lower as usize] += 25.0;
+        }
     }
     let weights: [f32; 256] = std::array::from_fn(|byte| weight(byte as u8, letter, style));
     let mut totals = [0.0; 7];
@@ -147,6 +156,9 @@ pub(super) struct Text {
     style: Style,
     /// Counts down from [`WORD`] after each code of the upper half.
     recent_high: u8,
+    /// The last letter of another script, once one has been seen. A single one is then enough to
+    /// expect more.
+    script: Option<u8>,
     /// How many codes in a row were each one more than the last, up to 3.
     counted: u8,
     /// The last character was [`ODD`].
@@ -185,11 +197,22 @@ impl Text {
             Some(last) if last == byte => usual.min(5.5 + stopping),
             _ => usual,
         };
-        let cost = if self.odd { (cost + 0.5).min(ANY_CODE + 1.0) } else { cost };
         let is_high = class(byte) == Class::High;
+        let cost = match self.script.filter(|_| is_high) {
+            // An alphabet, between whose own letters stand those that ASCII supplies.
+            Some(last) if last.wrapping_add(1) == byte => cost.min(4.0),
+            Some(_) => cost.min(ANY_CODE + 0.5),
+            None => cost,
+        };
+        let cost = if self.odd { (cost + 0.5).min(ANY_CODE + 1.0) } else { cost };
         let recent = if is_high { WORD } else { self.recent_high.saturating_sub(1) };
         let style = match (self.last.map(class), class(byte)) {
-            _ if is_high && self.recent_high > 0 && self.last != Some(byte) => Style::OtherScript,
+            _ if is_high
+                && (self.recent_high > 0 || self.script.is_some())
+                && self.last != Some(byte) =>
+            {
+                Style::OtherScript
+            }
             _ if self.style == Style::OtherScript => {
                 if recent > 0 {
                     self.style
@@ -207,6 +230,7 @@ impl Text {
             moved: false,
             style,
             recent_high: recent,
+            script: if is_high && style == Style::OtherScript { Some(byte) } else { self.script },
             counted,
             odd: usual >= ODD && !counts && self.last != Some(byte),
         };

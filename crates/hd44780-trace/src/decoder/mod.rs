@@ -102,6 +102,12 @@ impl Decoder {
         &self.info
     }
 
+    /// Whether the capture is the dump of a simulated design.
+    #[doc(hidden)]
+    pub fn is_simulation(&self) -> bool {
+        self.info.selection.is_design()
+    }
+
     /// How the capture is being read.
     pub fn detection(&self) -> &Detection {
         &self.detection
@@ -166,6 +172,7 @@ impl Decoder {
             options,
             detection,
             module,
+            end: self.end,
             expander_reset: self.stages.router.expander_reset,
             spi_bytes: &self.stages.router.spi_bytes,
             lacks_haen: self.stages.router.spi.as_ref().is_some_and(SpiDecoder::lacks_haen),

@@ -12,7 +12,7 @@ use crate::{
     capture::Info,
     check::{Finding, Rule, Severity},
     pulses::Pulses,
-    reading::Detection,
+    reading::{Detection, Reading},
     stage::{I2cEvent, Module},
 };
 use hd44780_proto::{ControllerId, Line, PinMap, Time, Width};
@@ -33,6 +33,8 @@ pub(crate) struct Setup<'a> {
     /// The first bytes for an MCP23S17, and whether its address needs a setting that was not seen.
     pub spi_bytes: &'a [I2cEvent],
     pub lacks_haen: bool,
+    /// When the capture ends, if that is known.
+    pub end: Option<Time>,
 }
 
 impl Setup<'_> {
@@ -78,6 +80,11 @@ impl<'a> Case<'a> {
         self.setup.info.timing.resolution().is_some_and(|period| period >= COARSE)
     }
 
+    /// Whether the capture is a simulated design's, which has no probes and no solder.
+    pub fn is_simulation(&self) -> bool {
+        self.setup.info.selection.is_design()
+    }
+
     /// Gives a finding its time, if the capture has times.
     pub fn timed(&self, mut finding: Finding) -> Finding {
         finding.time = self.is_timed().then_some(finding.first);
@@ -101,6 +108,14 @@ impl<'a> Case<'a> {
     pub fn is_dual(&self) -> bool {
         let stated = self.setup.options.geometry.map(|geometry| geometry.controllers().len() > 1);
         stated.unwrap_or(self.map().pin(Line::E2).is_some())
+    }
+
+    /// Whether another display has the same RS, and an E of its own.
+    pub fn shares_lines(&self) -> bool {
+        let is_beside = |other: &Reading| {
+            other.is_parallel() && other.map.pin(Line::Rs) == self.map().pin(Line::Rs)
+        };
+        self.is_parallel() && self.setup.detection.others.iter().any(is_beside)
     }
 
     /// The connected lines in `mask`.

@@ -1,7 +1,7 @@
 //! What is kept of a capture for the diagnosis, in bounded memory: how it opens, and where each line
 //! last moved.
 
-use super::latch::{HIGH_NIBBLE, LOW_NIBBLE, Latch, bit, transfer, weigh};
+use super::latch::{HIGH_NIBBLE, LOW_NIBBLE, Latch, Standing, bit, transfer, weigh};
 use crate::{
     capture::Change,
     stage::{Event, Executed, I2cEvent, I2cKind, Module},
@@ -17,6 +17,10 @@ const OPENING: usize = 10;
 const OPENING_EVENTS: usize = 100_000;
 /// Changes after the last strobe that are kept: a row of text, set one pin at a time.
 const TAIL: usize = 256;
+/// More instructions than this with no text are no dialect's start-up, but text that RS has spoilt.
+const LONGEST_START_UP: usize = 36;
+/// Lines that are still pulled up make a stray write or two. More are text.
+const STRAY_WRITES: usize = 2;
 
 /// A stretch of a capture.
 #[derive(Clone)]
@@ -33,7 +37,8 @@ pub(super) struct Excerpt {
 impl Excerpt {
     /// The interface that takes the first strobe, as it is between two bytes.
     pub fn first_interface(&self) -> Interface {
-        let first = self.latches.first().map(|latch| self.before.interface_as_sent(latch.controller));
+        let first =
+            self.latches.first().map(|latch| self.before.interface_as_sent(latch.controller));
         Interface::new(first.map_or(Width::Eight, |interface| interface.width()))
     }
 
@@ -80,7 +85,9 @@ pub(crate) struct Evidence {
     follows_wires: bool,
     /// The controller has one, or is likely to.
     has_dialect: bool,
-    has_text: bool,
+    /// How many bytes of data have been written, and how many bytes that may be a dialect's.
+    characters: usize,
+    instructions: usize,
     /// Unless it is A00.
     other_rom: Option<&'static Rom>,
     chunks: Vec<Chunk>,
@@ -103,7 +110,8 @@ impl Evidence {
         Self {
             follows_wires,
             has_dialect,
-            has_text: false,
+            characters: 0,
+            instructions: 0,
             other_rom: Some(rom).filter(|&rom| rom != Rom::A00),
             chunks: Vec::new(),
             current: Chunk { number: 0, before: module.clone(), latches: Vec::new(), after: None },
@@ -152,35 +160,30 @@ impl Evidence {
     /// shown other instructions, and a dialect's start-up and another ROM's letters do not count.
     #[inline]
     pub fn executed(&mut self, executed: &Executed, module: &Module) {
-        if executed.is_spare() {
-            return self.current.latches.retain(|latch| latch.time != executed.time);
-        }
-        let is_own = |latch: &mut Latch| latch.time >= executed.began;
+        let has_text = self.characters > STRAY_WRITES;
         // Nor would it know that a width may be ignored.
-        let is_ignored = matches!(executed.sent(), Instruction::FunctionSet(set) if set.width != module.interface_as_sent(executed.controller).width());
-        while (executed.is_foreign() || (self.has_dialect && is_ignored))
-            && self.current.latches.pop_if(is_own).is_some()
-        {}
-        let is_opaque = match executed.sent() {
+        let width = module.interface_as_sent(executed.controller).width();
+        let standing = match executed.sent() {
+            _ if executed.is_spare() => Standing::Spare,
+            _ if executed.is_foreign() => Standing::Foreign,
             Instruction::WriteData(code) => {
-                self.has_text = true;
+                self.characters += 1;
                 let character =
                     self.other_rom.filter(|_| code >= 0x80).and_then(|rom| rom.decode(code));
-                character.is_some_and(char::is_alphabetic)
+                if character.is_some_and(char::is_alphabetic) { Standing::Opaque } else { return }
             }
-            Instruction::ReadStatus | Instruction::ReadData => false,
-            Instruction::Nop | Instruction::FunctionSet(_) => self.has_dialect,
-            _ => self.has_dialect && !self.has_text,
+            Instruction::ReadStatus | Instruction::ReadData => return,
+            _ if !self.has_dialect => return,
+            Instruction::FunctionSet(set) if set.width != width => Standing::Foreign,
+            Instruction::Nop | Instruction::FunctionSet(_) => Standing::Opaque,
+            _ if has_text => return,
+            _ => Standing::Opaque,
         };
-        if is_opaque {
-            let own = self
-                .current
-                .latches
-                .iter_mut()
-                .rev()
-                .take_while(|latch| latch.time >= executed.began);
-            own.for_each(|latch| latch.is_opaque = true);
-        }
+        self.instructions += 1;
+        let recent = self.current.latches.iter_mut().rev();
+        let own = recent.take_while(|latch| latch.time >= executed.began);
+        own.filter(|latch| standing != Standing::Spare || latch.time == executed.time)
+            .for_each(|latch| latch.standing = standing);
     }
 
     fn latch(&mut self, mut latch: Latch, module: &Module) {
@@ -218,6 +221,10 @@ impl Evidence {
         let all = self.chunks.iter().chain([&self.current]);
         let chunks: Vec<_> = all.filter(|chunk| numbers.contains(&chunk.number)).collect();
         let mut latches: Vec<_> = chunks.iter().flat_map(|chunk| &chunk.latches).copied().collect();
+        if self.characters <= STRAY_WRITES && self.instructions > LONGEST_START_UP {
+            latches.iter_mut().for_each(|latch| latch.standing = Standing::Plain);
+        }
+        latches.retain(|latch| latch.standing != Standing::Foreign);
         // Before the firmware takes its pins, they are pulled up and E may fall. Start-up cures that.
         let strays =
             latches.iter().take_while(|latch| latch.levels & HIGH_NIBBLE == HIGH_NIBBLE).count();

@@ -19,6 +19,9 @@ pub(super) const DATA: u16 = LOW_NIBBLE | HIGH_NIBBLE;
 /// The lines that a strobe latches.
 pub(super) const LATCHED: u16 = RS | RW | DATA;
 
+/// More zeros in a row than any start-up has.
+const IDLE: usize = 8;
+
 /// A line as the datasheet writes it.
 pub(super) fn name(line: Line) -> String {
     line.name().to_uppercase()
@@ -30,6 +33,18 @@ pub(super) fn transfer(levels: u16) -> Transfer {
         access: if levels & RW != 0 { Access::Read } else { Access::Write },
         byte: (levels >> DATA_SHIFT) as u8,
     }
+}
+
+/// What the decoder has made of a strobe, where the model of traffic would take it for something else.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Standing {
+    Plain,
+    /// It is part of another ROM's letter or of a dialect's start-up, and so tells nothing.
+    Opaque,
+    /// It is part of an instruction that an HD44780 does not have, and is left out.
+    Foreign,
+    /// It may be a strobe too many, which a module ignores.
+    Spare,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -47,8 +62,7 @@ pub(super) struct Latch {
     pub hidden: u16,
     /// What it counts for as a byte of its own, and as the first half of one.
     pub weight: [f32; 2],
-    /// It is part of a letter that the model of traffic does not know, and so tells nothing.
-    pub is_opaque: bool,
+    pub standing: Standing,
     /// It is the first after power-on.
     pub fresh: bool,
 }
@@ -66,7 +80,7 @@ impl Latch {
             never: None,
             hidden: 0,
             weight: [1.0; 2],
-            is_opaque: false,
+            standing: Standing::Plain,
             fresh: false,
         }
     }
@@ -138,6 +152,13 @@ pub(super) fn weigh(latches: &mut [Latch]) {
             alone.weight(transfer(levels)).max(is_news.into()),
             paired[index % 2].weight(joined(transfer(levels), transfer(next))),
         ];
-        latches[index].weight = if latches[index].is_opaque { [0.0; 2] } else { weight };
+        latches[index].weight =
+            if latches[index].standing == Standing::Opaque { [0.0; 2] } else { weight };
+    }
+    // A state machine that has finished may strobe 0x00 for ever, which does nothing.
+    for run in latches.chunk_by_mut(|a, b| a.levels == b.levels) {
+        if run.len() >= IDLE && run[0].levels == 0 {
+            run.iter_mut().for_each(|latch| latch.weight = [0.0; 2]);
+        }
     }
 }

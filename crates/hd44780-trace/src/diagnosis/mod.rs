@@ -18,6 +18,7 @@ pub(crate) use evidence::Evidence;
 
 use crate::check::{Finding, Report, Rule};
 use case::Case;
+use std::cmp::Ordering;
 use suspect::{Reach, Suspect};
 
 /// Completes the report of the rules.
@@ -31,15 +32,24 @@ pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report
         if setup.module.is_serial() { hypotheses::WITHOUT_LINES } else { hypotheses::ALL };
     let suspects =
         hypotheses.iter().filter(|_| !is_undefined).flat_map(|hypothesis| hypothesis(&case));
-    let (asides, rivals): (Vec<_>, Vec<_>) =
+    let (asides, mut rivals): (Vec<_>, Vec<_>) =
         suspects.partition(|suspect| suspect.reach == Reach::Nothing);
-    let cause = rivals
-        .into_iter()
-        .reduce(|best, next| if next.standing() > best.standing() { next } else { best });
+    if std::env::var_os("DBG").is_some() {
+        eprintln!("as is {:?}", case.trial.as_is);
+        for r in &rivals {
+            eprintln!("SUSPECT {} {}", r.weight, r.finding);
+        }
+    }
+    rivals.sort_by(|a, b| b.standing().partial_cmp(&a.standing()).unwrap_or(Ordering::Equal));
+    let mut rivals = rivals.into_iter();
+    let cause = rivals.next();
     let is_explained = is_undefined || cause.as_ref().is_some_and(Suspect::is_decisive);
     if let Some(mut cause) = cause {
         if setup.detection.blind && cause.reach == Reach::Bytes {
             cause.finding.fix += "; the lines were inferred from this same traffic, so first confirm them with --pins";
+        }
+        if let Some(other) = rivals.find(|other| cause.ties_with(other)) {
+            cause.admit(&other.finding);
         }
         cause.convict(&mut report, timed);
     }

@@ -20,7 +20,10 @@ pub(super) fn garbled(case: &Case<'_>) -> Option<Finding> {
             case.start(),
             "the instructions make no sense as they are read, and no single fault explains them",
             "garbage, or a row of blocks",
-            "compare each line with the firmware's pin numbers, the wires and the probes: more than one may be wrong",
+            match case.is_simulation() {
+                true => "check that the Options line names the display's signals, and what the design puts on them",
+                false => "compare each line with the firmware's pin numbers, the wires and the probes: more than one may be wrong",
+            },
         )
     })
 }

@@ -5,7 +5,7 @@
 //! Any nibble may also be left without a partner at a price, so one slip costs that price and does
 //! not make nonsense of all that follows.
 
-use super::latch::{DATA, HIGH_NIBBLE, Latch, RS, RW, transfer};
+use super::latch::{DATA, HIGH_NIBBLE, Latch, RS, RW, Standing, transfer};
 use hd44780_proto::{Access, ControllerId, Register, Time, Transfer, Width};
 use hd44780_rules::traffic::{Beat, Bits, Pause, Scorer, Unpaired, joined};
 
@@ -186,6 +186,7 @@ impl<'a> Lattice<'a> {
             _ if index == 0 => Unpaired::CutOff,
             None => Unpaired::CaptureEnds,
             _ if path.scorer.skip_spare(&self.beats[index..]) => Unpaired::Spare,
+            _ if latch.standing == Standing::Spare => Unpaired::Spare,
             Some(next)
                 if transfer(next.levels) == Transfer::instruction(0x30)
                     && self.beats[index + 1].pause == Pause::Long =>
@@ -197,7 +198,7 @@ impl<'a> Lattice<'a> {
         let price = reason.cost() - Scorer::random(Width::Four);
         let in_text = index > 0 && latch.kind() == RS && next.is_some_and(|own| own.kind() == RS);
         let Sense { all, likeliest, slip, .. } = path.sense;
-        let slip = slip.or(in_text.then_some(latch.time));
+        let slip = slip.or((in_text && reason == Unpaired::Slip).then_some(latch.time));
         let sense = Sense { all: all - price, likeliest: likeliest - price, slip, ..path.sense };
         self.arrive(1, Path { sense, ..path });
     }

@@ -8,6 +8,8 @@ use hd44780_rules::traffic::Bits;
 /// that makes of faulty and of working benches is in docs/figures.md.
 pub(super) const LIKELY: Bits = 7.0;
 pub(super) const CERTAIN: Bits = 9.0;
+/// Faults whose odds are within a factor of eight explain a capture about equally well.
+const TIE: Bits = 3.0;
 /// For a fault that the lines show directly, so that no reading of the bytes can outweigh it.
 pub(super) const EVIDENT: Bits = Bits::INFINITY;
 
@@ -90,6 +92,28 @@ impl Suspect<'_> {
     /// The greatest is the cause. A mere suspicion must not hide an error.
     pub fn standing(&self) -> (bool, Bits) {
         (self.is_decisive(), self.weight)
+    }
+
+    /// Whether another fault explains the capture about as well.
+    pub fn ties_with(&self, other: &Self) -> bool {
+        let is_close = self.weight.is_finite() && (self.weight - other.weight).abs() < TIE;
+        is_close
+            && other.is_decisive() == self.is_decisive()
+            && other.finding.message != self.finding.message
+    }
+
+    /// Names such a fault too, and how to tell the two apart.
+    pub fn admit(&mut self, other: &Finding) {
+        let is_of_wires = |finding: &Finding| {
+            matches!(finding.rule, Rule::StuckLine | Rule::ShortedLines | Rule::CrossedLines)
+        };
+        let own = &mut self.finding;
+        own.message +=
+            &format!(". Or, about as likely, {}", other.message.trim_start_matches("probably "));
+        own.fix += &match is_of_wires(own) && is_of_wires(other) {
+            true => ". To tell the two apart, capture while the firmware toggles one pin at a time: a stuck line stays still, shorted lines move together, and crossed lines move out of turn".into(),
+            false => format!(". If that finds nothing, it is the other fault: {}", other.fix),
+        };
     }
 
     /// Makes it the report's cause.

@@ -137,6 +137,15 @@ impl Trial {
         finding: Finding,
         repair: impl Fn(&Excerpt) -> Repaired + 'a,
     ) -> Option<Suspect<'a>> {
+        if std::env::var_os("DBG").is_some_and(|v| v == "2") {
+            eprintln!(
+                "TRY glance {} gain {} {:?} most {most} {}",
+                self.glance().raw_gain(&repair),
+                self.raw_gain(&repair),
+                self.sense(&repair),
+                &finding.message
+            );
+        }
         if self.glance().raw_gain(&repair) < -CERTAIN {
             return None;
         }

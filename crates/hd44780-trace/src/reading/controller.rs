@@ -145,7 +145,12 @@ impl Recogniser {
 
 /// Adds the controller to a detection, from the first `writes` and whether a backlight's chip is
 /// sought or set up meanwhile.
-pub(super) fn identify(detection: &mut Detection, writes: &[Executed], sets_up_backlight: bool, options: &Options) {
+pub(super) fn identify(
+    detection: &mut Detection,
+    writes: &[Executed],
+    sets_up_backlight: bool,
+    options: &Options,
+) {
     let (reading, mut recogniser) = (&mut detection.reading, Recogniser::default());
     writes.iter().for_each(|executed| recogniser.take(executed));
     reading.is_untouched = sets_up_backlight

@@ -82,13 +82,10 @@ impl Bus {
     }
 }
 
-fn decode(changes: &[Change], (scl, sda): (u8, u8)) -> impl Iterator<Item = I2cEvent> {
-    let mut decoder = I2cDecoder::new(scl, sda);
-    changes.iter().flat_map(move |&change| {
-        let mut events = [None; 2];
-        decoder.push(change, |event| events[usize::from(events[0].is_some())] = Some(event));
-        events.into_iter().flatten()
-    })
+fn decode(changes: &[Change], (scl, sda): (u8, u8)) -> Vec<I2cEvent> {
+    let (mut decoder, mut events) = (I2cDecoder::new(scl, sda), Vec::new());
+    changes.iter().for_each(|&change| decoder.push(change, |event| events.push(event)));
+    events
 }
 
 /// Four points for each whole byte, less what is malformed. With SCL and SDA swapped, hardly a byte completes.
@@ -119,7 +116,7 @@ fn regularity(changes: &[Change], (scl, sda): (u8, u8)) -> i32 {
         I2cKind::Write { acked: false, .. } => 0,
         _ => -4,
     };
-    decode(&own, (scl, sda)).map(weigh).sum::<i32>() - conditions
+    decode(&own, (scl, sda)).into_iter().map(weigh).sum::<i32>() - conditions
 }
 
 /// The I2C buses on the channels in `usable`. Labelled ones are tried first, given ones alone.

@@ -11,7 +11,8 @@ use hd44780_proto::Line;
 pub(super) struct Names {
     /// Someone chose these.
     pub labels: Vec<(Role, u8)>,
-    /// These are what an analyzer calls its channels anyway, such as `D4` for the fifth.
+    /// These are what an analyzer calls its channels anyway, such as `D4` for the fifth, or
+    /// what a first look at a dump suggests for the bits of a port.
     pub defaults: Vec<(Role, u8)>,
 }
 
@@ -31,7 +32,7 @@ impl Names {
     /// come first, then names that mention the display.
     pub fn of(info: &Info) -> Self {
         if let Some(roles) = &info.selection.roles {
-            let mut names = Self::default();
+            let mut names = Self { defaults: info.selection.hints.clone(), ..Self::default() };
             roles.iter().for_each(|&pin| claim(&mut names.labels, pin));
             return names;
         }

@@ -86,9 +86,13 @@ impl Parallel<'_> {
         let mut hints = self.complete_maps(named);
         hints.extend(from_zero(named));
         let candidate = |found: Found| {
+            let found = found.hinted.then(|| self.with_spare_rw(&found)).flatten().unwrap_or(found);
             let mut candidate =
                 self.candidate(found, found.hinted && self.has_no_alternative(&found), true);
+            // The bits of a port have no order that could be wrong.
+            candidate.detection.blind |= self.claims.is_design && !hints.is_empty();
             candidate.detection.misnamed = !found.hinted
+                && !self.claims.is_design
                 && hints.iter().any(|&hint| {
                     data_channels(hint) == data_channels(found.map)
                         && Line::DATA.iter().any(|&line| hint.pin(line) != found.map.pin(line))
@@ -107,16 +111,21 @@ impl Parallel<'_> {
             && (data_channels(found.map) & !varying).count_ones() <= 1
     }
 
+    /// The same display with RW on the spare channel that shows reads best, if any does.
+    fn with_spare_rw(&self, found: &Found) -> Option<Found> {
+        let spare =
+            (0..64).filter(|channel| self.search.may_read && self.search.lines >> channel & 1 != 0);
+        spare
+            .filter_map(|channel| self.search.with_reads(found, channel))
+            .max_by(|a, b| a.rank().total_cmp(&b.rank()))
+    }
+
     /// Takes a stated map, with an RW or a second E from spare channels if the traffic has them.
     fn believe(&self, found: Found) -> Candidate {
         if self.fits(&self.claims.given_lines()) {
             return self.candidate(found, true, false);
         }
-        let spare =
-            (0..64).filter(|channel| self.search.may_read && self.search.lines >> channel & 1 != 0);
-        let reading = spare
-            .filter_map(|channel| self.search.with_reads(&found, channel))
-            .max_by(|a, b| a.rank().total_cmp(&b.rank()));
+        let reading = self.with_spare_rw(&found);
         let whole = self.search.with_second_enable(reading.unwrap_or(found));
         let mut candidate = self.candidate(whole, true, false);
         if let Some(channel) = reading.and_then(|found| found.map.pin(Line::Rw)) {

@@ -150,8 +150,9 @@ fn on_chip(
     let mut candidate = Candidate::new(reading(found), found, believed, options.wiring.is_none());
     candidate.detection.better = better.filter(|free| free.map != found.map).map(reading);
     // Shift registers drive lamps and digits far more often than displays.
-    (believed || is_stated || found.is_strong() || (found.hinted && found.score.wakes))
-        .then_some(candidate)
+    // The last bytes of other chips' frames can spell 3, 3, 3, 2, but they do not pulse E on its own.
+    let starts_up = found.hinted && found.score.wakes && found.score.clean && found.score.even;
+    (believed || is_stated || found.is_strong() || starts_up).then_some(candidate)
 }
 
 /// The best reading of each bus.

@@ -159,8 +159,9 @@ impl Grouper {
             return;
         }
         let value = (executed.known == 0xFF).then_some(transfer.byte);
-        let open =
-            self.run.as_mut().filter(|run| (run.controller, run.ignored) == (controller, ignored) && time - run.end < PAUSE);
+        let open = self.run.as_mut().filter(|run| {
+            (run.controller, run.ignored) == (controller, ignored) && time - run.end < PAUSE
+        });
         match (open, transfer.access) {
             (
                 Some(Group { item: Item::Write(_, bytes), end, polls: folded, .. }),
@@ -177,7 +178,9 @@ impl Grouper {
             }
             (_, access) => {
                 if self.run.is_some()
-                    || self.address.as_ref().is_some_and(|address| (address.controller, address.ignored) != (controller, ignored))
+                    || self.address.as_ref().is_some_and(|address| {
+                        (address.controller, address.ignored) != (controller, ignored)
+                    })
                 {
                     self.flush(groups);
                 }

@@ -59,7 +59,12 @@ pub(in crate::check) struct Consequences {
 }
 
 /// The code in a cell, and its dots if that is a custom character.
-fn cell(controller: &Controller, panel: Geometry, column: u8, row: u8) -> Option<(u8, [Option<u8>; 8])> {
+fn cell(
+    controller: &Controller,
+    panel: Geometry,
+    column: u8,
+    row: u8,
+) -> Option<(u8, [Option<u8>; 8])> {
     let address = controller.shown_address_at(panel, column, row);
     let code = address.map_or(Some(b' '), |address| controller.ddram(address))?;
     Some((code, std::array::from_fn(|row| controller.glyph_row(code, row as u8))))
@@ -101,7 +106,8 @@ impl Consequences {
         Some(Self {
             sent: module.sent.clone(),
             typical,
-            modules: [Some(typical), at(context.slowest), at(context.fastest()), None].map(followed),
+            modules: [Some(typical), at(context.slowest), at(context.fastest()), None]
+                .map(followed),
             panel: stated.unwrap_or(Geometry::G40X2),
             uncleared: false,
         })
@@ -155,14 +161,16 @@ impl Consequences {
                     && !all_controllers(module.variant.chips(&self.sent), &self.sent.chips, same)
             })
         });
-        let works = self.modules.each_ref().map(|own| own.variant.chips(&self.sent).workload(id).busy);
+        let works =
+            self.modules.each_ref().map(|own| own.variant.chips(&self.sent).workload(id).busy);
         let ignored = self.modules.each_mut().map(|own| own.variant.strobe(&strobe, &self.sent));
         if ignored.contains(&true) {
             self.note_ignored(&strobe, ignored, works);
         }
         let executed = self.sent.strobe(strobe, &self.typical);
         let clear = executed.filter(|executed| executed.sent() == Instruction::Clear);
-        self.uncleared &= clear.is_none_or(|clear| self.modules[TYPICAL].variant.ignored_of(&clear) > 0);
+        self.uncleared &=
+            clear.is_none_or(|clear| self.modules[TYPICAL].variant.ignored_of(&clear) > 0);
         if !self.has_parted() {
             return;
         }
@@ -222,8 +230,9 @@ impl Consequences {
             is_ignored: false,
         };
         // A strobe that seemed a harmless stray has done harm after all.
-        if let Some((Busy { work, since }, time)) =
-            self.modules[TYPICAL].deciding.filter(|_| harm.typical.is_some() && !ledger.has_undecided_error())
+        if let Some((Busy { work, since }, time)) = self.modules[TYPICAL]
+            .deciding
+            .filter(|_| harm.typical.is_some() && !ledger.has_undecided_error())
         {
             let required = self.typical.profile.busy_time(work).into();
             let measure = Measure { limit: Limit::Busy(work), measured: time - since, required };
@@ -244,7 +253,8 @@ impl Consequences {
                 let controller = &chips.controllers[id.index()];
                 (controller.layout(), controller.display_control(), controller.entry_mode())
             };
-            let has_settings = ControllerId::ALL.iter().all(|&id| settings(own, id) == settings(sent, id));
+            let has_settings =
+                ControllerId::ALL.iter().all(|&id| settings(own, id) == settings(sent, id));
             let is_sound = own.is_in_step_with(sent) && (sent.has_text || has_settings);
             if module.differs_since.is_some() || !is_sound {
                 module.harm(sent);

@@ -14,8 +14,9 @@ const SHORTEST_TEXT: u32 = 3;
 /// More codes in order than the alphabet has letters are a table of the ROM, which has glyphs too.
 const TABLE: u8 = 28;
 
+/// A space is left out. BASCOM cannot send 0, and has 0x20 for an empty row.
 fn is_printable(byte: u8) -> bool {
-    (0x20..0x7F).contains(&byte)
+    (0x21..0x7F).contains(&byte)
 }
 
 /// The bytes that have been written since a CGRAM address was set.
@@ -25,6 +26,7 @@ struct Run {
     time: Time,
     direction: Direction,
     rows: u32,
+    spaces: u32,
     /// How many of them are printable, and a bit for each value that their upper three bits had.
     printable: u32,
     upper_bits: u8,
@@ -36,7 +38,8 @@ impl Run {
     fn is_text(&self) -> bool {
         let like_glyphs = self.upper_bits.is_power_of_two()
             && (self.rows.is_multiple_of(8) || self.rows == GLYPH_ROWS);
-        self.rows >= SHORTEST_TEXT && self.printable * 4 >= self.rows * 3 && !like_glyphs
+        let is_mostly_printable = self.printable * 4 >= (self.rows - self.spaces) * 3;
+        self.printable > 0 && self.rows >= SHORTEST_TEXT && is_mostly_printable && !like_glyphs
     }
 }
 
@@ -88,6 +91,7 @@ impl Glyphs {
                         time: executed.time,
                         direction: controller.entry_mode().direction,
                         rows: 0,
+                        spaces: 0,
                         printable: 0,
                         upper_bits: 0,
                         overrun: false,
@@ -119,6 +123,7 @@ impl Glyphs {
             ledger.add(ContentFault::CgramWraps, Severity::Warning, time);
         }
         run.rows = run.rows.saturating_add(1);
+        run.spaces = run.spaces.saturating_add((byte == b' ').into());
         run.printable = run.printable.saturating_add(is_printable(byte).into());
         run.upper_bits |= 1 << (byte >> 5);
     }

@@ -106,7 +106,13 @@ impl Timing {
     }
 
     /// `ignored` is the work during which a simulated module has ignored the strobe.
-    pub fn strobe(&mut self, strobe: &Strobe, ignored: Option<Busy>, context: &Context, ledger: &mut Ledger) {
+    pub fn strobe(
+        &mut self,
+        strobe: &Strobe,
+        ignored: Option<Busy>,
+        context: &Context,
+        ledger: &mut Ledger,
+    ) {
         let (profile, write) = (&context.slowest, strobe.levels.access == Access::Write);
         let rise = strobe.time - strobe.pulse.unwrap_or_default();
         // Modules commonly beat their datasheet by a third, and never by much more.
@@ -151,7 +157,13 @@ impl Timing {
     }
 
     /// Judges the time since the controller was given its last work.
-    fn wait(&mut self, strobe: &Strobe, ignored: Option<Busy>, context: &Context, ledger: &mut Ledger) {
+    fn wait(
+        &mut self,
+        strobe: &Strobe,
+        ignored: Option<Busy>,
+        context: &Context,
+        ledger: &mut Ledger,
+    ) {
         let (profile, index, levels) = (&context.slowest, strobe.controller.index(), strobe.levels);
         if (levels.register, levels.access) == (Register::Instruction, Access::Read) {
             return;

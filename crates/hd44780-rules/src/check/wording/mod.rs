@@ -53,10 +53,7 @@ pub(super) fn finding(&Folded { first, worst, count }: &Folded, context: &Contex
         count,
         measured: measure.map(|measure| measure.measured),
         required: measure.map(|measure| measure.required),
-        is_seen_on_every_module: match worst.severity {
-            Severity::Note => matches!(worst.fault, Fault::Content(_)),
-            _ => modules.as_ref().is_none_or(|modules| modules.starts_with("every")),
-        },
+        is_about_content: matches!(worst.fault, Fault::Content(_)),
         affects: plain.affects.clone().map(|all| modules.unwrap_or(all)),
         ..plain
     }
@@ -124,7 +121,9 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
         Fault::SpareNibble(work, gap) => early::spare_nibble(work, gap, severity),
         Fault::Echo(gap) => words(
             Rule::Desync,
-            format!("there is an extra nibble: a byte's last strobe comes again after {gap}, when a typical module is busy and ignores it"),
+            format!(
+                "there is an extra nibble: a byte's last strobe comes again after {gap}, when a typical module is busy and ignores it"
+            ),
             GARBAGE,
             "look for a strobe too many in the firmware, and keep the wire of E short and away from relays",
         ),
@@ -169,8 +168,11 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
         Fault::I2cGlitch(nanos) => words(
             Rule::Glitch,
             format!("SCL or SDA has a pulse of {nanos} ns, far shorter than a bit"),
-            "garbage now and then",
-            filter(Time(nanos.into())),
+            "garbage now and then; nothing while the device still acknowledges each byte in its place",
+            format!(
+                "shorten the wires, or part SCL from SDA and from other signals. Such pulses on SCL are left out of the decoding where the device has ignored them; for others, give --glitch {}ns",
+                nanos.max(1)
+            ),
         ),
         Fault::NoAnswer => words(
             Rule::Nack,
@@ -236,7 +238,9 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
         ),
         Fault::CutWake(count) => words(
             Rule::Init,
-            format!("the capture has {count} of the three 8-bit Function Sets of start-up, but it begins too late to show that the others are missing"),
+            format!(
+                "the capture has {count} of the three 8-bit Function Sets of start-up, but it begins too late to show that the others are missing"
+            ),
             "perhaps nothing",
             "begin the capture before the firmware starts",
         ),

@@ -30,6 +30,8 @@ pub(crate) struct Selection {
     pub wanted: Vec<(String, Vec<u8>)>,
     /// The channels' roles, in place of what their names would suggest; `None` in a flat list.
     pub roles: Option<Vec<(Role, u8)>>,
+    /// Roles that are only likely, for the bits of a port.
+    pub hints: Vec<(Role, u8)>,
     /// Channels that cannot be a further line of the display: copies, clocks and counters.
     pub excluded: u64,
     /// Some roles rest on the traffic.
@@ -87,10 +89,6 @@ fn short_name(design: &Design, wire: Wire<'_>) -> String {
     })
 }
 
-fn wires(variable: &Variable) -> impl Iterator<Item = Wire<'_>> {
-    (0..variable.width).map(move |bit| Wire { variable, bit })
-}
-
 impl<'a> Choice<'a> {
     /// Whether a net is the clock, or keeps pace with it.
     fn restless(&self) -> impl Fn(&Net<'_>) -> bool + use<> {
@@ -103,7 +101,9 @@ impl<'a> Choice<'a> {
     fn kept(&self) -> Vec<Wire<'a>> {
         let design = self.nets.design;
         let named = self.wanted.names.iter().flat_map(|name| &name.1).copied();
-        let mut kept: Vec<_> = named.chain(self.roles.iter().map(|own| own.1)).collect();
+        let mut kept: Vec<_> =
+            named.chain(self.roles.iter().chain(&self.hints).map(|own| own.1)).collect();
+        kept.extend(&self.port_bits);
         let mut seen = HashSet::new();
         kept.retain(|wire| seen.insert(wire.key()));
         kept.truncate(MAX_CHANNELS);
@@ -124,7 +124,7 @@ impl<'a> Choice<'a> {
             spare = nets.into_iter().map(|net| net.variables[0]).collect();
         }
         for variable in spare.into_iter().filter(|own| own.width as usize <= MAX_CHANNELS) {
-            let new: Vec<_> = wires(variable).filter(|wire| !seen.contains(&wire.key())).collect();
+            let new: Vec<_> = variable.wires().filter(|wire| !seen.contains(&wire.key())).collect();
             if kept.len() + new.len() <= MAX_CHANNELS {
                 kept.extend(new);
             }
@@ -142,7 +142,8 @@ impl<'a> Choice<'a> {
         let is_excluded = |&(channel, wire): &(usize, &Wire<'a>)| {
             let net = self.nets.of(wire.variable);
             let is_copy = !waveforms.insert(net.wire(wire.bit).key());
-            !has_role(channel) && (self.is_complete || is_copy || is_restless(net))
+            let is_on_port = self.port_bits.iter().any(|bit| bit.key() == wire.key());
+            !has_role(channel) && !is_on_port && (self.is_complete || is_copy || is_restless(net))
         };
         order.into_iter().filter(is_excluded).fold(0, |mask, (channel, _)| mask | 1 << channel)
     }
@@ -161,13 +162,14 @@ pub(in crate::capture) fn assign(choice: &Choice<'_>) -> Result<Channels, ReadEr
         true => kept.iter().map(|&wire| with_index(wire.variable.text.to_string(), wire)).collect(),
         false => kept.iter().copied().map(name).collect(),
     };
-    let roles: Vec<_> =
-        choice.roles.iter().filter_map(|(role, wire)| Some((*role, channel(wire)?))).collect();
+    let [roles, hints] = [&choice.roles, &choice.hints].map(|all| {
+        Vec::from_iter(all.iter().filter_map(|(role, wire)| Some((*role, channel(wire)?))))
+    });
 
     let is_enable = |role| matches!(role, Role::Line(Line::E | Line::E2));
     let by_name =
         (0..).zip(&kept).filter(|(_, wire)| role(&wire.variable.text).is_some_and(is_enable));
-    let enables = roles.iter().filter(|own| is_enable(own.0)).map(|own| own.1);
+    let enables = roles.iter().chain(&hints).filter(|own| is_enable(own.0)).map(|own| own.1);
     let enables = enables.chain(by_name.map(|(channel, _)| channel));
 
     let mut notes = Vec::new();
@@ -195,9 +197,10 @@ pub(in crate::capture) fn assign(choice: &Choice<'_>) -> Result<Channels, ReadEr
         (selection.excluded, selection.by_traffic) =
             (choice.excluded(&kept, &roles), choice.by_traffic);
         (selection.roles, selection.dead_port) = (Some(roles.clone()), choice.dead_port());
+        selection.hints = hints.clone();
     }
     let needs_driver = |own: &&(Role, u8)| is_enable(own.0) || own.0 == Role::Line(Line::Rs);
-    let driven = roles.iter().filter(|_| selection.is_design()).filter(needs_driver);
+    let driven = roles.iter().chain(&hints).filter(|_| selection.is_design()).filter(needs_driver);
     Ok(Channels {
         sources: kept.iter().map(|wire| wire.key()).collect(),
         names,

@@ -4,19 +4,20 @@ use super::{
     Wanted,
     bus::{self, Bus, Chosen, Near},
     control::{Candidate, Lines, Standing},
-    design::Wire,
+    design::{Variable, Wire},
     history::Ticks,
     lookup::Resolved,
-    nets::Nets,
+    naming::Direction,
+    nets::{Net, Nets},
     strobes::{self, Sense, Strobes},
 };
 use crate::{
-    capture::Change,
+    capture::{Change, MAX_CHANNELS},
     names::Role,
     stage::{I2cDecoder, I2cKind},
 };
 use hd44780_proto::{Expander, Line, Time};
-use std::cmp::Reverse;
+use std::{cmp::Reverse, collections::HashSet};
 
 /// Three bytes on four lines, the least that traffic alone could vouch for.
 const FEWEST_STROBES: usize = 6;
@@ -28,6 +29,32 @@ pub(super) struct Parallel<'a> {
     pub e: Candidate<'a>,
     pub rs: Candidate<'a>,
     pub data: Chosen<'a>,
+}
+
+impl<'a> Parallel<'a> {
+    /// Whether the data lines are bits of a port such as `PORTD`, and not a bus in a known order.
+    fn is_on_port(&self) -> bool {
+        let Bus { fit, net, .. } = self.data.bus;
+        let has_control =
+            [self.e, self.rs].iter().any(|own| !own.fit.named && std::ptr::eq(own.net, net));
+        !fit.named || has_control
+    }
+
+    /// The bits of its ports, and of the ports beside them. Single lines with telling names are left out.
+    fn port_bits(&self, nets: &'a Nets<'a>) -> Vec<Wire<'a>> {
+        let control = [self.e, self.rs].into_iter().filter(|own| !own.fit.is_telling());
+        let wires = self.data.bus.wires.iter().copied().chain(control.map(|own| own.wire));
+        let own: Vec<_> = wires.map(|wire| wire.variable).collect();
+        let is_beside = |net: &&Net<'_>| {
+            let Variable { scope, width, name, .. } = *net.variables[0];
+            let is_plain = name.role.is_none() && !name.clock && net.direction != Direction::Input;
+            (scope, width) == (own[0].scope, own[0].width) && is_plain && !net.history.is_steady()
+        };
+        let beside = nets.all.iter().filter(is_beside).map(|net| net.variables[0]);
+        let mut signals = HashSet::new();
+        let ports = own.iter().copied().chain(beside).filter(|own| signals.insert(own.signal));
+        ports.flat_map(Variable::wires).take(MAX_CHANNELS).collect()
+    }
 }
 
 /// An E and an RS.
@@ -160,7 +187,11 @@ pub(in crate::capture) struct Choice<'a> {
     pub(super) nets: &'a Nets<'a>,
     pub(super) wanted: Resolved<'a>,
     pub(super) roles: Vec<(Role, Wire<'a>)>,
-    /// All lines of a display have their roles.
+    /// Roles that only the traffic suggests for the bits of a port, and all bits that may have them
+    /// instead. The inference of pins has the last word on those.
+    pub(super) hints: Vec<(Role, Wire<'a>)>,
+    pub(super) port_bits: Vec<Wire<'a>>,
+    /// All lines of a display have their roles, or are among those bits.
     pub(super) is_complete: bool,
     /// Some were picked by their traffic.
     pub(super) by_traffic: bool,
@@ -177,6 +208,7 @@ impl<'a> Choice<'a> {
         let given_bus = [8, 4]
             .into_iter()
             .find_map(|width| Role::data_lines(width)?.map(given_line).collect::<Option<Vec<_>>>());
+        let is_bus_given = given_bus.is_some();
         let buses =
             given_bus.map_or_else(|| bus::candidates(nets), |wires| vec![Bus::given(wires, nets)]);
         let chooser = Chooser { lines: Lines { nets, given: wanted.roles.clone() }, buses };
@@ -211,7 +243,14 @@ impl<'a> Choice<'a> {
                 Role::data_lines(wires.len()).into_iter().flatten().zip(wires.iter().copied()),
             );
         }
+        let port = parallel.as_ref().filter(|found| !is_bus_given && found.is_on_port());
+        let port_bits = port.map_or(Vec::new(), |found| found.port_bits(nets));
+        let is_hint = |(role, wire): &mut (Role, Wire<'_>)| {
+            given_line(*role).is_none() && port_bits.iter().any(|bit| bit.key() == wire.key())
+        };
         Self {
+            hints: roles.extract_if(.., is_hint).collect(),
+            port_bits,
             roles,
             is_complete: parallel.is_some()
                 || backpack.is_some()

@@ -1,7 +1,7 @@
 //! The single lines that may be E, RS and the others, and how far their names speak for them.
 
 use super::{
-    design::Wire,
+    design::{Variable, Wire},
     naming::Direction,
     nets::{Fit, Net, Nets},
 };
@@ -73,7 +73,11 @@ impl<'a> Lines<'a> {
                 (Role::Line(Line::E2), 2) => (Role::Line(Line::E), 1),
                 _ => return None,
             };
-            let (wire, fit) = (net.wire(bit), net.fit(|name| name.role == Some(role)));
+            // Two lines can have one waveform by chance, as RS and RW do in a bench that only reads.
+            let is_other = |own: &&Variable| own.name.role.is_some_and(|own| own != role);
+            let mut variables = net.variables.iter().copied();
+            let variable = variables.find(|own| !is_other(own))?;
+            let (wire, fit) = (Wire { variable, bit }, net.fit(|name| name.role == Some(role)));
             (fit.named && self.is_free(wire)).then_some(Candidate { net, wire, fit })
         };
         // The bus itself is `sda`, and `sda_o` only one side's share of it.

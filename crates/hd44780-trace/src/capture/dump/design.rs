@@ -44,6 +44,11 @@ impl Variable {
         u32::try_from(bit).ok().filter(|&bit| bit < self.width)
     }
 
+    /// Its bits, from the least significant.
+    pub fn wires(&self) -> impl Iterator<Item = Wire<'_>> {
+        (0..self.width).map(|bit| Wire { variable: self, bit })
+    }
+
     /// Whether it is declared as `[0:7]`.
     pub fn ascends(&self) -> bool {
         self.numbering.is_some_and(|numbering| numbering.1 < 0)

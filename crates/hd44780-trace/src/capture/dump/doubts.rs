@@ -34,8 +34,12 @@ impl<'a> Choice<'a> {
         let chosen = lines.iter().filter(|own| is_chosen(own.0));
         let innermost = chosen.map(|own| nets.depth(own.1)).max()?;
         let outermost = lines.iter().map(|own| nets.depth(own.1)).min()?;
-        let has_role =
-            |net: &Net<'_>| self.roles.iter().any(|own| std::ptr::eq(nets.of(own.1.variable), net));
+        let has_role = |net: &Net<'_>| {
+            self.roles
+                .iter()
+                .chain(&self.hints)
+                .any(|own| std::ptr::eq(nets.of(own.1.variable), net))
+        };
 
         let doubt = |net: &Net<'_>| {
             let (variable, width, depth) = (net.variables[0], net.width(), nets.depth(net));

@@ -80,6 +80,12 @@ fn strip(word: &mut &str, affixes: &[&str]) -> bool {
     rest.map(|rest| *word = rest).is_some()
 }
 
+/// Whether the D of a name is the letter of a microcontroller's port, as in `PORT_D` and `PIND`.
+fn is_port(text: &str) -> bool {
+    let joined = words(text).concat();
+    ["portd", "pind", "gpiod"].iter().any(|port| joined.trim_end_matches("out").ends_with(port))
+}
+
 impl Name {
     pub fn of(text: &str) -> Self {
         let (mut name, mut others, mut family) = (Self::default(), 0, DefaultHasher::new());
@@ -118,6 +124,7 @@ impl Name {
         name.family = family.finish() as u32;
         name.exact = others == 0 && !(name.bus && name.role.is_some());
         name.bus |= name.exact && name.lcd && name.role.is_none();
+        name.bus &= name.lcd || !is_port(text);
         name
     }
 }
@@ -160,6 +167,7 @@ mod tests {
             let name = Name::of(text);
             assert!(name.bus && name.exact && name.direction != Input, "{text}");
         }
+        assert!(["PORTD", "PORT_D", "PIND", "gpio_d"].iter().all(|text| !Name::of(text).bus));
         assert_eq!(["din", "byte_in"].map(|text| Name::of(text).direction), [Input; 2]);
     }
 }

@@ -184,8 +184,12 @@ fn test<'a>(case: &Case<'_>, crossing: Crossing, rarity: Bits) -> Option<Suspect
     let map = wires.iter().try_fold(reading.map, |map, &(pin, signal)| {
         Some(map.with(signal, reading.map.pin(pin)?))
     })?;
+    let advice = match case.is_simulation() {
+        true => "change the order of the design's lines; if the board is wired to match",
+        false => "change the wires or the firmware's pin numbers; if only the probes are crossed",
+    };
     let fix = format!(
-        "change the wires or the firmware's pin numbers; if only the probes are crossed, give --pins {}",
+        "{advice}, give --pins {}",
         for_shell(Reading { map, ..reading }.pins(case.setup.info))
     );
     let meant_start =

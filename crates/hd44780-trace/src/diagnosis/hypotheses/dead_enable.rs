@@ -2,10 +2,10 @@
 
 use crate::{
     capture::Change,
-    check::Rule,
+    check::{Finding, Rule},
     diagnosis::{
         case::Case,
-        latch::{LATCHED, bit},
+        latch::{LATCHED, RS, bit},
         suspect::{CERTAIN, Suspect, error},
     },
 };
@@ -13,9 +13,16 @@ use hd44780_proto::{Line, Time};
 
 /// Three bytes' worth of values. Fewer may be the firmware putting its pins to rest.
 const FEWEST_VALUES: usize = 5;
+/// Half of the time that a module needs for a character.
+const FASTEST_TEXT: Time = Time(18_000);
+/// The longest that firmware usually waits before its first strobe.
+const POWER_UP: Time = Time(100_000_000);
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let evidence = case.evidence;
+    if let Some(finding) = too_short(case) {
+        return vec![Suspect::seen(CERTAIN, finding)];
+    }
     let is_high =
         evidence.tail.last().is_some_and(|last| last.levels & u64::from(bit(Line::E)) != 0);
     let level = if is_high { "high" } else { "low" };
@@ -23,6 +30,8 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         _ if case.setup.detection.unanswered => return Vec::new(),
         // What goes on may be meant for the half of a 40x4 whose E is not seen to strobe.
         Some(_) if case.is_dual() && evidence.strobes.contains(&0) => return Vec::new(),
+        // Or for another display on the same lines.
+        Some(_) if case.shares_lines() => return Vec::new(),
         Some(last) if case.is_parallel() && goes_on(case) => {
             (last.time, format!("E is stuck {level} from here on, while the other lines go on"))
         }
@@ -33,6 +42,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         None => (case.start(), "E never strobes, and no other line moves".into()),
     };
     let fix = match evidence.tail.len() {
+        _ if case.is_simulation() => "check what drives E in the design, its clock and its reset",
         ..=1 => {
             "check that the firmware runs while the capture does, the analyzer's ground, and the probes"
         }
@@ -46,27 +56,50 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     vec![Suspect::seen(CERTAIN, error(Rule::StuckLine, since, message, effect, fix))]
 }
 
+/// A capture with no strobe and hardly any other change, which ends within the wait after power-on.
+fn too_short(case: &Case<'_>) -> Option<Finding> {
+    let (evidence, begin) = (case.evidence, case.evidence.first_event.unwrap_or_default());
+    let is_quiet = evidence.last_latch().is_none() && evidence.tail.len() <= FEWEST_VALUES;
+    let length = case.setup.end.filter(|_| is_quiet && case.is_parallel())? - begin;
+    let (what, fix) = match case.is_simulation() {
+        true => (
+            "simulation",
+            "simulate for longer, or shorten the design's power-up wait in the bench",
+        ),
+        false => ("capture", "capture for longer, or trigger on E"),
+    };
+    let message = format!(
+        "the {what} is too short: it ends after {length}, before the first strobe, and firmware first waits 15 to 100 ms for power-up"
+    );
+    (length < POWER_UP).then(|| error(Rule::Init, begin, message, "nothing yet", fix))
+}
+
 /// Whether the lines take new values after the last strobe at the pace at which they did before.
 /// Lines that are shared with something else, such as a keypad, also move between strobes.
 fn goes_on(case: &Case<'_>) -> bool {
     let latches = case.latches();
     let mut gaps: Vec<_> = latches.windows(2).map(|pair| pair[1].time - pair[0].time).collect();
     gaps.sort_unstable();
-    let (Some(short), Some(long)) = (gaps.get(gaps.len() / 4), gaps.get(gaps.len() * 3 / 4)) else {
-        return false;
-    };
+    let last = latches.last().map(|latch| latch.time);
+    let changes = &case.trial.sample.changes;
+    let before = &changes[..changes.partition_point(|change| Some(change.time) <= last)];
+    let (tail, usual) =
+        (&case.evidence.tail[..], |quarters: usize| gaps.get(gaps.len() * quarters / 4));
+    let longest = usual(3).map_or(Time(i64::MAX), |long| Time(4 * long.0));
     // Pins that are set one at a time pass through values that do not last.
-    let values = |changes: &[Change]| {
+    let values = |changes: &[Change], lines: u16, shortest: Time| {
         let moved = changes
             .windows(2)
-            .filter(|pair| (pair[0].levels ^ pair[1].levels) & u64::from(LATCHED) != 0);
+            .filter(|pair| (pair[0].levels ^ pair[1].levels) & u64::from(lines) != 0);
         let times: Vec<_> = moved.map(|pair| pair[1].time).collect();
-        let lasting =
-            times.windows(2).map(|pair| pair[1] - pair[0]).filter(|held| held.0 >= short.0 / 2);
-        lasting.filter(|&held| held <= Time(4 * long.0)).count()
+        times.windows(2).filter(|pair| (shortest..=longest).contains(&(pair[1] - pair[0]))).count()
     };
-    let last = latches.last().map(|latch| latch.time);
-    let strobed = case.trial.sample.changes.partition_point(|change| Some(change.time) <= last);
-    values(&case.evidence.tail) >= FEWEST_VALUES
-        && values(&case.trial.sample.changes[..strobed]) <= 2 * latches.len()
+    // Start-up may be all that was strobed, and text goes much faster. A driver that polls has more
+    // values for each strobe, and it shows in RS, which a keypad does not share.
+    let most = if values(tail, RS, Time(0)) > 1 { 6 } else { 2 } * latches.len().max(2);
+    let mut shortest = usual(1).map(|short| Time(short.0 / 2)).into_iter().chain([FASTEST_TEXT]);
+    shortest.any(|shortest| {
+        values(tail, LATCHED, shortest) >= FEWEST_VALUES
+            && values(before, LATCHED, shortest) <= most
+    })
 }

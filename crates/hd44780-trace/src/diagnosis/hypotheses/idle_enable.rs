@@ -25,7 +25,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             case.start(),
             "the first E of this 40x4 never strobes, not even in start-up",
             "rows 1 and 2 blank or blocks",
-            "check the wire of E, its pin number, and its probe",
+            "check the wire of E and its pin number",
         );
         return vec![Suspect::seen(LIKELY, finding)];
     }
@@ -43,6 +43,9 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             }
             (true, true) => {
                 "check the wire of E2, and use a driver for two controllers, which sends rows 3 and 4 with it"
+            }
+            (true, false) if case.is_simulation() => {
+                "name E2 with --pins; else have the design send rows 3 and 4 with a second E"
             }
             (true, false) => {
                 "if E2 has no probe, add one; else use a driver for two controllers, which sends rows 3 and 4 with it"

@@ -1,17 +1,17 @@
-//! E idles high and pulses low, so the module latches when the firmware means a strobe to begin.
+//! E is inverted, so the module latches when the firmware means a strobe to begin. Some drivers let E
+//! idle high on purpose, and have their lines ready when it falls; those work.
 
 use crate::{
     capture::Change,
-    check::Rule,
+    check::{Rule, Severity},
     diagnosis::{
         case::Case,
         evidence::Excerpt,
-        latch::{RS, bit},
-        suspect::{CERTAIN, Reach, Suspect, error},
+        latch::{Latch, RS, bit},
+        suspect::{CERTAIN, Reach, Suspect, error, softened},
     },
 };
 use hd44780_proto::Line;
-
 use hd44780_rules::traffic::Bits;
 
 /// The level that E rests at is evidence beside the bytes.
@@ -35,15 +35,37 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             .map(|&change| Change { levels: change.levels ^ u64::from(bit(Line::E)), ..change });
         Excerpt::latches_of(upright).into_iter().collect()
     };
-    // Even where the same bytes are latched either way, RS changes while E is high.
     let garbling =
         case.trial.test(0.0, finding.clone(), repair).filter(|suspect| suspect.weight >= CERTAIN);
-    vec![match garbling {
-        Some(suspect) => {
-            Suspect { weight: suspect.weight + IDLING, ..suspect.reaching(Reach::Strobes) }
-        }
-        None => Suspect::seen(IDLING, finding).reaching(Reach::Edges),
-    }]
+    if let Some(suspect) = garbling {
+        return vec![Suspect {
+            weight: suspect.weight + IDLING,
+            ..suspect.reaching(Reach::Strobes)
+        }];
+    }
+    // If each strobe latches the value of the one before, the bytes read as well as ever. But the waits
+    // are then in the wrong places, and the last nibble is lost.
+    if latches_late(case, &repair(&case.trial.sample).latches)
+        && case.trial.raw_gain(&repair) > -CERTAIN
+    {
+        return vec![Suspect::seen(IDLING, finding).reaching(Reach::Strobes)];
+    }
+    let mut harmless = softened(finding);
+    harmless.message = "E idles high and pulses low. That works, as the lines are ready when E falls, but the datasheet has RS set while E is low".into();
+    harmless.effect = "on some modules, text taken as instructions or the reverse";
+    harmless.affects = Some("modules that take RS as E rises".into());
+    let is_sound = case.findings.iter().all(|finding| finding.severity < Severity::Error);
+    Vec::from_iter(is_sound.then(|| Suspect::seen(0.0, harmless).reaching(Reach::Edges)))
+}
+
+/// Whether the lines often take their values only after E has fallen. `upright` has them as E rises.
+fn latches_late(case: &Case<'_>, upright: &[Latch]) -> bool {
+    let is_late = |latch: &&Latch| {
+        let rise = upright.get(upright.partition_point(|rise| rise.time <= latch.time));
+        latch.is_write() && rise.is_some_and(|rise| rise.levels != latch.levels)
+    };
+    let writes = case.latches().iter().filter(|latch| latch.is_write()).count();
+    case.latches().iter().filter(is_late).count() * 4 > writes
 }
 
 /// Whether E is high through the longest quiet time, and RS is never set while it is low. Drivers

@@ -19,8 +19,8 @@ const RARITY: Bits = 7.5;
 const SKEW: Time = Time(20);
 /// A sample seldom falls within that time.
 const EDGES_TO_A_SKEW: usize = 4;
-/// One pulse.
-const FEWEST_EDGES: usize = 2;
+/// One strobe proves no short: a reset can move any two lines together. It takes this many.
+const FEWEST_STROBES: usize = 3;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let lines = if case.is_parallel() { case.lines(LATCHED) } else { Vec::new() };
@@ -58,9 +58,12 @@ fn finding(case: &Case<'_>, a: Line, b: Line) -> Finding {
             "{a} and {b} are shorted: they always have the same level, and the traffic needs them to differ"
         ),
         "wrong characters, or a row of blocks",
-        format!(
-            "look for a solder bridge between {a} and {b}, one pin number used twice, or two probes on one line"
-        ),
+        match case.is_simulation() {
+            true => format!("look for one signal that the design assigns to both {a} and {b}"),
+            false => format!(
+                "look for a solder bridge between {a} and {b}, one pin number used twice, or two probes on one line"
+            ),
+        },
     )
 }
 
@@ -72,14 +75,22 @@ fn follows_enable(case: &Case<'_>, line: Line) -> bool {
         changes.windows(2).filter(|pair| (pair[0].levels ^ pair[1].levels) & both == both).count();
     let apart = changes.windows(2).filter(|pair| differs(pair[0].levels));
     // An E that is only one sample long differs for no longer than that without any short.
-    together >= FEWEST_EDGES.max(EDGES_TO_A_SKEW * apart.clone().count())
+    together >= (2 * FEWEST_STROBES).max(EDGES_TO_A_SKEW * apart.clone().count())
         && apart.into_iter().all(|pair| pair[1].time - pair[0].time <= skew)
 }
 
 fn joined<'a>(case: &Case<'_>, a: Line, b: Line) -> Vec<Suspect<'a>> {
     let (latches, both) = (&case.opening.latches, bit(a) | bit(b));
     let count = |level| latches.iter().filter(|latch| latch.levels & both == level).count();
-    if count(0) + count(both) < latches.len() || count(0) == 0 || count(both) == 0 {
+    // Lines that are only ever high together between strobes are shorted too, and not stuck.
+    let span = latches.first().map_or(Time(0), |first| first.time)
+        ..latches.last().map_or(Time(0), |last| last.time);
+    let mut between = case.opening.changes.iter().filter(|change| span.contains(&change.time));
+    let move_together = between.clone().any(|change| change.levels as u16 & both == both)
+        && between.all(|change| [0, both].contains(&(change.levels as u16 & both)));
+    let has_both_levels = count(0) > 0 && (count(both) > 0 || move_together);
+    if count(0) + count(both) < latches.len() || latches.len() < FEWEST_STROBES || !has_both_levels
+    {
         return Vec::new();
     }
     // Where the level that wins is seen, either line may have had the other.

@@ -52,6 +52,7 @@ fn stuck<'a>(case: &Case<'_>, line: Line) -> Option<Suspect<'a>> {
     };
     let fix = match (case.is_parallel(), level) {
         (false, _) => format!("check the driver's port bit for {name}"),
+        _ if case.is_simulation() => format!("check what drives {name} in the design, and its port"),
         (true, "high") if line == Line::Rw => {
             "tie RW to ground, as the module pulls it up; if the firmware reads, have it lower RW afterwards".into()
         }

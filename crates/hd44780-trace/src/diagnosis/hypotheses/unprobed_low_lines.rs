@@ -32,12 +32,23 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     {
         return Vec::new();
     }
+    let (lack, fix) = match case.is_simulation() {
+        true => (
+            "are not found in the dump",
+            "name all eight lines with --pins data=NAME; if there are only four, use 4-bit mode",
+        ),
+        false => {
+            ("have no probe", "put probes on D0 to D3; if they are not wired, use a 4-bit driver")
+        }
+    };
     let finding = error(
         Rule::Unprobed,
         case.start(),
-        "the firmware sends whole bytes in 8-bit mode, and one or more of D0 to D3 have no probe or do not move",
+        format!(
+            "the firmware sends whole bytes in 8-bit mode, and one or more of D0 to D3 {lack} or do not move"
+        ),
         "nothing, if those four are wired; else wrong characters",
-        "put probes on D0 to D3; if they are not wired, use a 4-bit driver",
+        fix,
     );
     let suspect = case.trial.test(RARITY, finding, |excerpt| {
         let widened = excerpt

@@ -19,12 +19,18 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     if !case.is_parallel() || case.map().pin(Line::Rw).is_some() {
         return Vec::new();
     }
+    let (lack, fix) = match case.is_simulation() {
+        true => ("RW is not found in the dump", "dump RW too, or name it with --pins rw=NAME"),
+        false => ("RW has no probe", "put a probe on RW and capture again"),
+    };
     let finding = error(
         Rule::Unprobed,
         case.start(),
-        "RW has no probe: many of the instructions are the answers to busy polls, so the decoding is wrong",
+        format!(
+            "{lack}: many of the instructions are the answers to busy polls, so the decoding is wrong"
+        ),
         "perhaps nothing, as the fault is in the capture",
-        "put a probe on RW and capture again",
+        fix,
     );
     Vec::from_iter(case.trial.test(RARITY, finding, |excerpt| {
         excerpt.latches.iter().map(|latch| latch.doubting(RW)).collect()

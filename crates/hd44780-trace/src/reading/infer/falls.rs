@@ -14,6 +14,8 @@ pub(in crate::reading) const ENOUGH_STROBES: usize = 320;
 const MOST_TOGGLES: u8 = 4;
 /// RW goes high only for a read. Resets and start-up may raise it idly this often.
 const MOST_IDLE_RISES: usize = 3;
+/// Two periods make a square wave.
+const SQUARE_RUNS: usize = 4;
 
 pub(super) struct Falls {
     pub samples: Vec<Fall>,
@@ -104,6 +106,14 @@ impl Falls {
     /// The levels at the first fall.
     pub fn first_levels(&self) -> u64 {
         self.samples.first().map_or(0, |sample| sample.latched)
+    }
+
+    /// Whether a channel changes at every so many falls, from the first to the last.
+    pub fn is_square(&self, channel: u8) -> bool {
+        let runs = self.samples.chunk_by(|a, b| (a.latched ^ b.latched) >> channel & 1 == 0);
+        let lengths: Vec<_> = runs.map(<[Fall]>::len).collect();
+        matches!(&lengths[..], [first, whole @ .., last] if whole.len() >= SQUARE_RUNS
+            && whole.iter().all(|&length| length == whole[0] && length >= *first.max(last)))
     }
 
     /// The channels that are high at any fall.

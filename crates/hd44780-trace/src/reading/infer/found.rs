@@ -90,7 +90,7 @@ impl Found {
         let score = self.score;
         let looks_right =
             if self.hinted { score.settings || score.clean } else { self.is_lifelike() };
-        score.best >= self.needed && score.variety >= VARIED && looks_right
+        score.best >= self.needed && score.variety >= VARIED && looks_right && !score.counts
     }
 
     /// So good that its lines need not be tried in other roles.
@@ -111,7 +111,7 @@ impl Found {
                 && score.total > 0.0
                 && score.best >= self.needed - BENEFIT_OF_DOUBT
         };
-        self.is_strong() || little || self.is_broken_after_start_up()
+        self.is_strong() || (little && !score.counts) || self.is_broken_after_start_up()
     }
 
     fn is_short_and_sensible(&self) -> bool {

@@ -4,7 +4,7 @@
 //! describing each as an unrelated signal that keeps or flips its level at its own rate. A line
 //! that never moves saves nothing, and noise costs more than it saves.
 
-use super::{falls::Falls, mask};
+use super::{channels, data_channels, falls::Falls, mask};
 use crate::Start;
 use hd44780_proto::{Access, Line, PinMap, Register, Time, Transfer, Width};
 use hd44780_rules::{
@@ -52,6 +52,8 @@ pub(in crate::reading) struct Score {
     pub even: bool,
     /// In three of four strobes the other lines hold still as E falls, or else from before it rises.
     pub clean: bool,
+    /// Its data lines are square waves, as those of a counter or a clock divider are.
+    pub counts: bool,
     /// It begins with the 3, 3, 3, 2 of a 4-bit start-up.
     pub wakes: bool,
     /// It has Function Set, display control, Clear and entry mode.
@@ -160,6 +162,10 @@ impl<'a> Mapped<'a> {
             paced: paced > 0,
             even: pulse.is_some(),
             clean: clean.count() * 4 >= samples.len() * 3,
+            counts: channels(data_channels(self.map))
+                .filter(|&pin| self.falls.is_square(pin))
+                .count()
+                > 1,
             wakes: self.wakes(),
             ..Score::of_steps(&steps, self.map.width())
         }
@@ -206,6 +212,7 @@ impl Score {
             paced: true,
             even: true,
             clean: true,
+            counts: false,
             wakes: false,
             settings: [(0x01, 0x01), (0x04, 0x07), (0x08, 0x0F), (0x20, 0x3F)]
                 .into_iter()
