@@ -185,6 +185,23 @@ impl Host {
         self
     }
 
+    /// Raises E again just after each fall on a direct bus, as mbed's TextLCD does.
+    pub fn idle_high(&mut self) {
+        let mut changes = Vec::new();
+        for pair in self.changes.windows(2) {
+            let has_fallen = pair[0].levels & !pair[1].levels & E != 0;
+            let high = Change { levels: pair[1].levels | E, ..pair[1] };
+            let again = Change { time: pair[1].time + Time(self.strobe[2] / 2), ..high };
+            changes.extend(has_fallen.then_some(pair[1]).into_iter().chain([if has_fallen {
+                again
+            } else {
+                high
+            }]));
+        }
+        changes.dedup_by_key(|change| change.levels);
+        self.changes.splice(1.., changes);
+    }
+
     /// The waveform as a VCD.
     pub fn vcd(&self) -> Vec<u8> {
         vcd(self.channels, self.changes.iter().copied())

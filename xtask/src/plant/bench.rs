@@ -5,11 +5,18 @@ use crate::{
     waveform::{Host, vcd},
 };
 use hd44780_proto::{Access, Expander, Geometry, Instruction, Line, Time, Transfer};
+use hd44780_text::Glass;
 use hd44780_trace::{BusKind, Options, Reading, capture::Change, stage::Event};
 
 /// A line's bit in the levels.
 pub const fn bit(line: Line) -> u64 {
     1 << line as u64
+}
+
+/// The codes on a screen, row by row.
+pub fn codes(glass: &Glass<'_>) -> Vec<Option<u8>> {
+    let (columns, rows) = (glass.geometry().columns(), glass.geometry().rows());
+    (0..rows).flat_map(|row| (0..columns).map(move |column| glass.code(column, row))).collect()
 }
 
 /// D4 to D7.
@@ -35,6 +42,8 @@ pub struct Bench {
     pub geometry: Option<Geometry>,
     /// Their levels. During a read, the data lines have the module's answer.
     pub changes: Vec<Change>,
+    /// The panel's cells before any damage.
+    pub screen: (Geometry, Vec<Option<u8>>),
     /// The bytes before any damage.
     pub bytes: Vec<Byte>,
 }
@@ -74,7 +83,13 @@ impl Bench {
             }
         }
         let lines = reading.map.connected().map(|pin| pin.0).collect();
-        Ok(Self { reading, lines, geometry: trace.geometry, changes, bytes })
+        let sent = Glass::new(
+            decoder.module().controllers_as_sent(),
+            decoder.geometry(),
+            decoder.options().rom,
+        );
+        let screen = (sent.geometry(), codes(&sent));
+        Ok(Self { reading, lines, geometry: trace.geometry, changes, screen, bytes })
     }
 
     /// The bytes from the first character on.

@@ -8,10 +8,11 @@ mod working;
 pub use working::false_alarms;
 
 use crate::corpus::{self, Trace};
-use bench::Bench;
+use bench::{Bench, codes};
 use damage::Plant;
+use hd44780_text::Glass;
 use hd44780_trace::{BusKind, Decoder, Error, capture::Capture, check::Severity};
-use std::path::PathBuf;
+use std::{collections::BTreeMap, path::PathBuf};
 
 /// Plant faults in the drivers' traces, and count the verdicts
 #[derive(clap::Args)]
@@ -47,6 +48,10 @@ pub struct Counts {
     pub passed_unqualified: usize,
     /// The capture is refused.
     pub refused: usize,
+    /// The report has the screen that the firmware meant.
+    pub meant: usize,
+    /// Those of them in which at least half of the characters are right.
+    pub meant_right: usize,
     /// A line for each that is not named, or passes.
     pub misses: Vec<String>,
 }
@@ -94,6 +99,14 @@ impl Counts {
                 first.map_or(String::new(), ToString::to_string)
             ));
         }
+        if let Some(meant) = report.intended.as_ref().filter(|_| report.shown.is_none()) {
+            let glass = Glass::new(meant, plant.bench.screen.0, decoder.options().rom);
+            let pairs = codes(&glass).into_iter().zip(&plant.bench.screen.1);
+            let cells: Vec<_> = pairs.filter(|(a, b)| [*a, **b] != [Some(b' '); 2]).collect();
+            let right = cells.iter().filter(|(a, b)| a == *b).count();
+            self.meant += 1;
+            self.meant_right += usize::from(right * 2 >= cells.len());
+        }
         self.named += usize::from(named);
         self.passed += usize::from(passed);
         self.passed_unqualified += usize::from(passed && !decoder.detection().inferred);
@@ -107,6 +120,8 @@ impl Counts {
             named: sum.named + own.named,
             passed: sum.passed + own.passed,
             passed_unqualified: sum.passed_unqualified + own.passed_unqualified,
+            meant: sum.meant + own.meant,
+            meant_right: sum.meant_right + own.meant_right,
             refused: sum.refused + own.refused,
             misses: [sum.misses, own.misses.clone()].concat(),
         })
@@ -138,12 +153,14 @@ pub fn count(
         (fastrand::Rng::with_seed(seed), fastrand::Rng::with_seed(!seed));
     let mut kinds: Vec<(&str, Counts)> = Vec::new();
     for trace in traces {
-        let bench = Bench::of(trace)?;
         // A bench can be drawn again only as its own lines, or behind an I2C expander.
-        if !matches!(bench.reading.bus, BusKind::Parallel(_) | BusKind::I2c(_)) {
+        if !matches!(
+            trace.decoder()?.detection().reading.bus,
+            BusKind::Parallel(_) | BusKind::I2c(_)
+        ) {
             continue;
         }
-        for plant in damage::plants(&bench, &mut planting) {
+        for plant in damage::plants(&Bench::of(trace)?, &mut planting) {
             let index = kinds.iter().position(|kind| kind.0 == plant.kind).unwrap_or_else(|| {
                 kinds.push((plant.kind, Counts::default()));
                 kinds.len() - 1
@@ -152,6 +169,25 @@ pub fn count(
         }
     }
     Ok(kinds)
+}
+
+/// Prints what `check` says of the programs as they are.
+fn print_verdicts(traces: &[Trace]) -> anyhow::Result<()> {
+    let (mut failing, mut warnings) = (Vec::new(), BTreeMap::<_, usize>::new());
+    for trace in traces {
+        let report = trace.decoder()?.finish()?;
+        failing.extend((report.severity() == Some(Severity::Error)).then_some(trace.name.as_str()));
+        for finding in report.findings.iter().filter(|own| own.severity == Severity::Warning) {
+            *warnings.entry(finding.rule.name()).or_default() += 1;
+        }
+    }
+    let each = warnings.values().sum::<usize>() as f32 / traces.len() as f32;
+    println!(
+        "Of {} programs with no fault planted, these get an error: {failing:?}.",
+        traces.len()
+    );
+    println!("They get {each:.2} warnings each: {warnings:?}.");
+    Ok(())
 }
 
 /// Prints a table for captures with labels, and one for those without.
@@ -170,9 +206,14 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
                 counts.planted, counts.named, counts.passed, counts.refused
             );
         }
+        let Counts { meant, meant_right, .. } = total;
+        println!(
+            "{meant} show what the firmware meant, {meant_right} with at least half of it right."
+        );
         total.misses.iter().filter(|_| args.misses).for_each(|miss| println!("{miss}"));
         println!();
     }
+    print_verdicts(&traces)?;
     let alarms = false_alarms(args.seed, WORKING_PROGRAMS)?;
     let errors = alarms.iter().filter(|alarm| alarm.severity == Severity::Error).count();
     println!(

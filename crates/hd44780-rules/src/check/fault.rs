@@ -131,6 +131,8 @@ pub(super) enum ContentFault {
         held: u8,
     },
     BlockedRead,
+    /// A status read with all data lines pulled low.
+    BlindPoll,
     NeverOn,
     EndsOff,
     FollowerOff,

@@ -5,6 +5,8 @@ use hd44780_proto::Hertz;
 /// What becomes of a module's screen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Damage {
+    /// Only the cursor is wrong.
+    Cursor,
     /// Characters or settings are missing.
     Loss,
     /// The module has fallen out of step with the firmware.

@@ -1,6 +1,10 @@
 //! Collects faults, folds repeats, and forgets those that a start-up sequence cures.
 
-use super::{Severity, fault::Fault, harm::Harm};
+use super::{
+    Severity,
+    fault::Fault,
+    harm::{Damage, Harm},
+};
 use hd44780_proto::Time;
 use std::collections::VecDeque;
 
@@ -43,9 +47,9 @@ impl Observation {
         self.severity = match (own.typical, own.damage()) {
             // A start-up that gets back in step only at the price of its Clear has not worked.
             _ if own.uncleared && matches!(self.fault, Fault::SpareNibble(..)) => Severity::Error,
-            (Some(_), _) => Severity::Error,
-            (None, Some(_)) => Severity::Warning,
-            (None, None) => Severity::Note,
+            (Some(Damage::Loss | Damage::Garbage), _) => Severity::Error,
+            (_, Some(_)) => Severity::Warning,
+            (_, None) => Severity::Note,
         };
     }
 }

@@ -1,7 +1,8 @@
 //! What people put on a display: words, figures, glyphs, other scripts and tables of codes.
 
 use super::{Bits, costs};
-use std::sync::OnceLock;
+use hd44780_text::Rom;
+use std::sync::{LazyLock, OnceLock};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Class {
@@ -147,6 +148,30 @@ const ROWS: usize = 8 + 2 * 26;
 /// Each row is worked out when it is first needed.
 static COSTS: [OnceLock<Box<[Bits; 256]>>; 3 * ROWS] = [const { OnceLock::new() }; 3 * ROWS];
 
+/// For each code, those that follow it in a table of all codes or in an alphabet of any ROM.
+static SUCCESSORS: LazyLock<[[bool; 256]; 256]> = LazyLock::new(|| {
+    let mut follows: [[bool; 256]; 256] =
+        std::array::from_fn(|code| std::array::from_fn(|next| next == (code + 1) % 256));
+    let russian = |first: char, yo: char| {
+        let letters: Vec<char> = (first..).take(32).collect();
+        [[&letters[..6], &[yo], &letters[6..]].concat(), letters]
+    };
+    for alphabet in [russian('А', 'Ё'), russian('а', 'ё')].as_flattened() {
+        for rom in Rom::ALL {
+            // Drivers write a ROM's missing soft sign as `b`.
+            let encode = |&letter: &char| rom.encode(letter).or((letter == 'Ь').then_some(b'b'));
+            let codes: Vec<_> = alphabet.iter().map(encode).collect();
+            // In a ROM without the script, a few look-alikes are no alphabet.
+            if codes.iter().flatten().count() * 4 < codes.len() * 3 {
+                continue;
+            }
+            let codes: Vec<_> = codes.into_iter().flatten().map(usize::from).collect();
+            codes.windows(2).for_each(|pair| follows[pair[0]][pair[1]] = true);
+        }
+    }
+    follows
+});
+
 /// The text so far, as far as it bears on the next character.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Text {
@@ -156,10 +181,9 @@ pub(super) struct Text {
     style: Style,
     /// Counts down from [`WORD`] after each code of the upper half.
     recent_high: u8,
-    /// The last letter of another script, once one has been seen. A single one is then enough to
-    /// expect more.
-    script: Option<u8>,
-    /// How many codes in a row were each one more than the last, up to 3.
+    /// Another script has been seen, so one of its letters is enough to expect more.
+    has_script: bool,
+    /// How many codes in a row were each a [successor](SUCCESSORS) of the last, up to 3.
     counted: u8,
     /// The last character was [`ODD`].
     odd: bool,
@@ -186,7 +210,7 @@ impl Text {
     /// The cost of the next character.
     #[inline]
     pub fn next(&mut self, byte: u8) -> Bits {
-        let counts = self.last == Some(byte.wrapping_sub(1));
+        let counts = self.last.is_some_and(|last| SUCCESSORS[usize::from(last)][usize::from(byte)]);
         // What it costs to count on, and what to do anything else.
         let (counting, stopping) =
             [(6.5, 0.05), (4.0, 0.1), (1.5, 0.6), (0.2, 3.0)][usize::from(self.counted)];
@@ -194,21 +218,21 @@ impl Text {
         let cost = match self.last {
             _ if counts => usual.min(counting),
             Some(b'\r') if byte == b'\n' => 1.0,
+            // The OLEDs' Russian table has its capitals in one block of 32 codes, and its small letters
+            // in the next.
+            Some(last @ 0xC0..) if last != byte && (byte >= 0xE0 || last >> 5 == byte >> 5) => {
+                usual.min(5.8 + stopping)
+            }
             Some(last) if last == byte => usual.min(5.5 + stopping),
             _ => usual,
         };
         let is_high = class(byte) == Class::High;
-        let cost = match self.script.filter(|_| is_high) {
-            // An alphabet, between whose own letters stand those that ASCII supplies.
-            Some(last) if last.wrapping_add(1) == byte => cost.min(4.0),
-            Some(_) => cost.min(ANY_CODE + 0.5),
-            None => cost,
-        };
+        let cost = if is_high && self.has_script { cost.min(ANY_CODE + 0.5) } else { cost };
         let cost = if self.odd { (cost + 0.5).min(ANY_CODE + 1.0) } else { cost };
         let recent = if is_high { WORD } else { self.recent_high.saturating_sub(1) };
         let style = match (self.last.map(class), class(byte)) {
             _ if is_high
-                && (self.recent_high > 0 || self.script.is_some())
+                && (self.recent_high > 0 || self.has_script)
                 && self.last != Some(byte) =>
             {
                 Style::OtherScript
@@ -230,7 +254,7 @@ impl Text {
             moved: false,
             style,
             recent_high: recent,
-            script: if is_high && style == Style::OtherScript { Some(byte) } else { self.script },
+            has_script: self.has_script || style == Style::OtherScript,
             counted,
             odd: usual >= ODD && !counts && self.last != Some(byte),
         };

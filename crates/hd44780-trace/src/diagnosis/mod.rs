@@ -5,6 +5,7 @@
 //! then makes, the heavier the suspect. The heaviest becomes the report's first finding.
 
 mod case;
+mod credible;
 mod evidence;
 mod hypotheses;
 mod latch;
@@ -34,12 +35,6 @@ pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report
         hypotheses.iter().filter(|_| !is_undefined).flat_map(|hypothesis| hypothesis(&case));
     let (asides, mut rivals): (Vec<_>, Vec<_>) =
         suspects.partition(|suspect| suspect.reach == Reach::Nothing);
-    if std::env::var_os("DBG").is_some() {
-        eprintln!("as is {:?}", case.trial.as_is);
-        for r in &rivals {
-            eprintln!("SUSPECT {} {}", r.weight, r.finding);
-        }
-    }
     rivals.sort_by(|a, b| b.standing().partial_cmp(&a.standing()).unwrap_or(Ordering::Equal));
     let mut rivals = rivals.into_iter();
     let cause = rivals.next();
@@ -56,5 +51,8 @@ pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report
     let garbled = remarks::garbled(&case).filter(|_| !is_explained && !setup.module.is_serial());
     let asides = asides.into_iter().map(|aside| aside.finding).chain(garbled);
     asides.chain(remarks::on_reading(&case)).for_each(|finding| report.add(timed(finding)));
+    if report.intended.as_ref().is_some_and(|meant| !credible::is_text(meant)) {
+        (report.intended, report.intended_is_guess, report.shown) = (None, false, None);
+    }
     report
 }

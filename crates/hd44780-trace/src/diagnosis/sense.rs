@@ -32,6 +32,8 @@ pub(super) struct Meant {
     pub transfer: Transfer,
     /// Power came on before it.
     pub fresh: bool,
+    /// How far it falls short of being the only byte that its strobes may have meant.
+    pub doubt: Bits,
 }
 
 /// The readings that reach one strobe in one state.
@@ -174,7 +176,7 @@ impl<'a> Lattice<'a> {
                 instructions: path.sense.instructions + if is_instruction { gain } else { 0.0 },
                 ..path.sense
             };
-            let byte = Some(Meant { transfer, fresh: first.fresh });
+            let byte = Some(Meant { transfer, fresh: first.fresh, doubt: cost - together });
             self.arrive(strobes.len(), Path { scorer, sense, byte, ..path });
         }
     }

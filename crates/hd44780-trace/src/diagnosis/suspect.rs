@@ -42,7 +42,7 @@ pub(super) struct Suspect<'a> {
     pub finding: Finding,
     pub reach: Reach,
     /// Worked out only for the heaviest suspect.
-    pub intention: Option<Box<dyn FnOnce() -> Intention + 'a>>,
+    pub intention: Option<Box<dyn FnOnce() -> Option<Intention> + 'a>>,
 }
 
 /// An error, for a hypothesis to name.
@@ -143,7 +143,7 @@ impl Suspect<'_> {
         }
         report.explain(timed(cause), explains);
         (report.intended, report.intended_is_guess, report.shown) =
-            match intention.map(|work_out| work_out()) {
+            match intention.and_then(|work_out| work_out()) {
                 Some(Intention { meant, is_guess, shown }) => (Some(meant), is_guess, shown),
                 // The rules have repaired the slips, which are all that such a fault does to the bytes.
                 None if rule == Rule::Nack || reach == Reach::Edges => return,

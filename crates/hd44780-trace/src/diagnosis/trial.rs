@@ -7,7 +7,7 @@ use super::{
     suspect::{CERTAIN, Intention, LIKELY, Reach, Suspect, tentative},
 };
 use crate::check::Finding;
-use hd44780_proto::{ControllerId, Time, Width, model::Controller};
+use hd44780_proto::{ControllerId, Instruction, Location, Time, Width, model::Controller};
 use hd44780_rules::traffic::{Bits, drop_repeated_pair};
 use std::rc::Rc;
 
@@ -20,6 +20,9 @@ const GLANCE: usize = 64;
 
 /// Start-up is the only traffic whose bytes are known. Without it, odd firmware is likelier.
 const MID_RUN: Bits = 4.0;
+
+/// Where a guessed character is on average less sure than 70%, most guessed screens are garbage.
+const MOST_DOUBT: Bits = 0.5;
 
 /// The traffic with a fault undone.
 pub(super) struct Repaired {
@@ -137,15 +140,6 @@ impl Trial {
         finding: Finding,
         repair: impl Fn(&Excerpt) -> Repaired + 'a,
     ) -> Option<Suspect<'a>> {
-        if std::env::var_os("DBG").is_some_and(|v| v == "2") {
-            eprintln!(
-                "TRY glance {} gain {} {:?} most {most} {}",
-                self.glance().raw_gain(&repair),
-                self.raw_gain(&repair),
-                self.sense(&repair),
-                &finding.message
-            );
-        }
         if self.glance().raw_gain(&repair) < -CERTAIN {
             return None;
         }
@@ -160,27 +154,36 @@ impl Trial {
     }
 }
 
-/// Runs repaired traffic on the controllers that an excerpt began with.
+/// Runs repaired traffic on the controllers that an excerpt began with, unless too much of its text
+/// would be guesswork.
 pub(super) fn intention(
     whole: &Excerpt,
     Repaired { latches, wiring }: Repaired,
     timed: bool,
-) -> Intention {
+) -> Option<Intention> {
     let wiring = wiring.unwrap_or(whole.before.wiring());
+    let mut doubts = Vec::new();
     let run = |id: ControllerId| {
         let mut controller = whole.before.controllers_as_sent()[id.index()].clone();
         for byte in meant(&latches, id, wiring, timed) {
             if byte.fresh {
                 controller = Controller::power_on();
             }
+            let is_text = !matches!(controller.location(), Some(Location::Cgram(_)));
+            if matches!(byte.transfer.decode(), Instruction::WriteData(code) if is_text && code != b' ')
+            {
+                doubts.push(byte.doubt);
+            }
             controller.execute(byte.transfer.decode());
         }
         controller
     };
     let end = whole.latches.last().map(|latch| latch.time);
-    Intention {
-        meant: ControllerId::ALL.map(run),
+    let meant = ControllerId::ALL.map(run);
+    let is_credible = doubts.iter().sum::<Bits>() <= MOST_DOUBT * doubts.len() as Bits;
+    is_credible.then(|| Intention {
+        meant,
         is_guess: latches.iter().any(|latch| latch.open != 0 && latch.is_write()),
         shown: end.zip(whole.after.as_ref().map(|module| module.controllers().clone())),
-    }
+    })
 }

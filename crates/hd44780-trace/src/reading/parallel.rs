@@ -99,7 +99,17 @@ impl Parallel<'_> {
                 });
             candidate
         };
-        self.search.run(&hints).into_iter().map(candidate).collect()
+        let mut found = self.search.run(&hints);
+        // What a first look at a dump suggests for a port rests on this same traffic, and on less of it.
+        if self.claims.is_design && !hints.is_empty() {
+            let free = self.search.run(&[]);
+            let is_better =
+                |own: &Found| found.first().is_none_or(|hinted| own.rank() > hinted.rank());
+            if free.first().is_some_and(|own| own.is_strong() && is_better(own)) {
+                found = free;
+            }
+        }
+        found.into_iter().map(candidate).collect()
     }
 
     /// Whether RS and E are known, and the map has all that moves with E and little that does not.

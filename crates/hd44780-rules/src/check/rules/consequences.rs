@@ -31,8 +31,9 @@ const ACCEPTING: usize = 3;
 #[derive(Clone, Debug)]
 struct Followed {
     variant: Variant,
-    /// Since when its screen differs.
+    /// Since when its text differs, and its cursor.
     differs_since: Option<Time>,
+    cursor_differs_since: Option<Time>,
     /// The first strobe that it treats otherwise than the typical module, and the work that decides
     /// it. For the typical module, the first that it ignores.
     deciding: Option<(Busy, Time)>,
@@ -43,7 +44,8 @@ impl Followed {
     fn harm(&mut self, sent: &Chips) {
         let Some(own) = self.variant.own.take() else { return };
         let damage = if own.is_in_step_with(sent) { Damage::Loss } else { Damage::Garbage };
-        (self.damage, self.differs_since) = (self.damage.max(Some(damage)), None);
+        self.damage = self.damage.max(Some(damage));
+        (self.differs_since, self.cursor_differs_since) = (None, None);
     }
 }
 
@@ -75,16 +77,20 @@ fn have_same_text(a: &Controller, b: &Controller, panel: Geometry) -> bool {
     a == b || cells.all(|(column, row)| cell(a, panel, column, row) == cell(b, panel, column, row))
 }
 
+fn is_dark(controller: &Controller) -> bool {
+    controller.display_control().is_some_and(|control| !control.display)
+}
+
 fn look_alike(a: &Controller, b: &Controller, panel: Geometry) -> bool {
-    let is_dark = |own: &Controller| own.display_control().is_some_and(|control| !control.display);
+    is_dark(a) == is_dark(b) && (is_dark(a) || have_same_text(a, b, panel))
+}
+
+fn have_same_cursor(a: &Controller, b: &Controller) -> bool {
     let cursor = |own: &Controller| {
-        let shown = own.display_control().filter(|control| control.cursor || control.blink);
+        let shown = own.display_control().filter(|own| own.display && (own.cursor || own.blink));
         shown.zip(own.location().filter(|at| matches!(at, Location::Ddram(_))))
     };
-    match (is_dark(a), is_dark(b)) {
-        (false, false) => cursor(a) == cursor(b) && have_same_text(a, b, panel),
-        (a, b) => a == b,
-    }
+    cursor(a) == cursor(b)
 }
 
 fn all_controllers(a: &Chips, b: &Chips, test: impl Fn(&Controller, &Controller) -> bool) -> bool {
@@ -99,6 +105,7 @@ impl Consequences {
         let followed = |speed| Followed {
             variant: Variant::new(speed),
             differs_since: None,
+            cursor_differs_since: None,
             deciding: None,
             damage: None,
         };
@@ -142,6 +149,9 @@ impl Consequences {
         for module in &mut self.modules {
             if module.differs_since.is_some_and(|since| now - since >= SEEN) {
                 module.harm(&self.sent.chips);
+            } else if module.cursor_differs_since.is_some_and(|since| now - since >= SEEN) {
+                // It is followed further, as its next text may go to the wrong place.
+                module.damage = module.damage.max(Some(Damage::Cursor));
             }
         }
     }
@@ -183,9 +193,12 @@ impl Consequences {
             }
             let sent = &self.sent.chips;
             let own = module.variant.own.as_ref().filter(|_| sent.has_text);
-            let differs =
-                own.is_some_and(|own| !all_controllers(own, sent, |a, b| look_alike(a, b, panel)));
-            module.differs_since = module.differs_since.or(Some(strobe.time)).filter(|_| differs);
+            let since = |before: Option<Time>, test: &dyn Fn(&Controller, &Controller) -> bool| {
+                own.filter(|own| !all_controllers(own, sent, test))
+                    .and(before.or(Some(strobe.time)))
+            };
+            module.differs_since = since(module.differs_since, &|a, b| look_alike(a, b, panel));
+            module.cursor_differs_since = since(module.cursor_differs_since, &have_same_cursor);
         }
     }
 
@@ -232,7 +245,7 @@ impl Consequences {
         // A strobe that seemed a harmless stray has done harm after all.
         if let Some((Busy { work, since }, time)) = self.modules[TYPICAL]
             .deciding
-            .filter(|_| harm.typical.is_some() && !ledger.has_undecided_error())
+            .filter(|_| harm.typical > Some(Damage::Cursor) && !ledger.has_undecided_error())
         {
             let required = self.typical.profile.busy_time(work).into();
             let measure = Measure { limit: Limit::Busy(work), measured: time - since, required };
@@ -240,12 +253,14 @@ impl Consequences {
         }
         ledger.decide(harm);
         for module in &mut self.modules {
-            (module.deciding, module.damage, module.differs_since) = (None, None, None);
+            (module.deciding, module.damage) = (None, None);
+            (module.differs_since, module.cursor_differs_since) = (None, None);
         }
     }
 
     /// At the end of the traffic, a screen stays as it is, and so do a wrong phase and wrong settings.
     pub fn finish(&mut self, ledger: &mut Ledger) {
+        self.look(Time(i64::MAX));
         let sent = &self.sent.chips;
         for module in &mut self.modules {
             let own = module.variant.chips(&self.sent);
@@ -256,7 +271,7 @@ impl Consequences {
             let has_settings =
                 ControllerId::ALL.iter().all(|&id| settings(own, id) == settings(sent, id));
             let is_sound = own.is_in_step_with(sent) && (sent.has_text || has_settings);
-            if module.differs_since.is_some() || !is_sound {
+            if !is_sound {
                 module.harm(sent);
             }
         }

@@ -151,8 +151,14 @@ impl Timing {
         }
 
         self.wait(strobe, ignored, context, ledger);
-        if strobe.readback == Readback::Blocked {
-            ledger.add(ContentFault::BlockedRead, Severity::Error, strobe.time);
+        match (strobe.readback, strobe.levels.register, strobe.levels.byte) {
+            (Readback::Blocked, Register::Instruction, 0) => {
+                ledger.add(ContentFault::BlindPoll, Severity::Warning, strobe.time)
+            }
+            (Readback::Blocked, ..) => {
+                ledger.add(ContentFault::BlockedRead, Severity::Error, strobe.time)
+            }
+            _ => {}
         }
     }
 

@@ -208,6 +208,12 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
             "missing text or garbage after a read",
             "lower RW before writing; before reading, write all data pins high",
         ),
+        ContentFault::BlindPoll => words(
+            Rule::ReadMismatch,
+            "the busy flag is read while the expander pulls the data lines low, so it always reads as clear",
+            "nothing while the bus is slow enough; but the module's outputs drive against the expander",
+            "before reading, write all data pins high",
+        ),
         ContentFault::NeverOn => words(
             Rule::DisplayOff,
             "text is written, but the display is never switched on",

@@ -25,6 +25,9 @@ pub(super) fn effect(fault: Fault, harm: &Harm) -> &'static str {
             "nothing: a module ignores the strobe, but what it misses makes no difference to the screen"
         }
         (None, _) => "nothing: a slow, a typical and a fast module all end up with the same screen",
+        (Some(Damage::Cursor), _) => {
+            "the right text, but a cursor that is missing or in the wrong place"
+        }
         (_, Some(Limit::Busy(Work::Reset))) => "a blank display, a row of blocks, or garbage",
         (Some(Damage::Garbage), _) => {
             "garbage or no text, as the module ignores a strobe and is then out of step"
@@ -36,8 +39,11 @@ pub(super) fn effect(fault: Fault, harm: &Harm) -> &'static str {
     }
 }
 
-/// The modules that are harmed, where a typical one is not.
+/// The modules that a warning is about.
 pub(super) fn victims(harm: &Harm) -> String {
+    if harm.typical.is_some() {
+        return "every module that is no faster than typical".into();
+    }
     let slow = harm.slow.map(|(limit, _)| format!("slower than {} kHz", limit.0.div_ceil(1_000)));
     let fast = harm.fast.map(|(limit, _)| format!("faster than {} kHz", limit.0 / 1_000));
     let speeds = Vec::from_iter(slow.into_iter().chain(fast)).join(" or ");

@@ -13,6 +13,8 @@ use hd44780_proto::{Line, Time};
 
 /// Three bytes' worth of values. Fewer may be the firmware putting its pins to rest.
 const FEWEST_VALUES: usize = 5;
+/// As many strobes as a reset can make on a line that is otherwise dead.
+const STRAYS: usize = 2;
 /// Half of the time that a module needs for a character.
 const FASTEST_TEXT: Time = Time(18_000);
 /// The longest that firmware usually waits before its first strobe.
@@ -96,10 +98,10 @@ fn goes_on(case: &Case<'_>) -> bool {
     };
     // Start-up may be all that was strobed, and text goes much faster. A driver that polls has more
     // values for each strobe, and it shows in RS, which a keypad does not share.
-    let most = if values(tail, RS, Time(0)) > 1 { 6 } else { 2 } * latches.len().max(2);
+    let most = if values(tail, RS, Time(0)) > 1 { 6 } else { 2 } * latches.len();
     let mut shortest = usual(1).map(|short| Time(short.0 / 2)).into_iter().chain([FASTEST_TEXT]);
     shortest.any(|shortest| {
         values(tail, LATCHED, shortest) >= FEWEST_VALUES
-            && values(before, LATCHED, shortest) <= most
+            && (latches.len() <= STRAYS || values(before, LATCHED, shortest) <= most)
     })
 }

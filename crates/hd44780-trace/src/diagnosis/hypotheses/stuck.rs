@@ -15,6 +15,9 @@ use std::rc::Rc;
 
 /// Few lines are steady for long, so there is little to choose from.
 const RARITY: Bits = 1.0;
+/// More different instructions than any start-up has, with no text at all, are evidence of their own.
+const LONGEST_START_UP: Bits = 36.0;
+const NO_TEXT: Bits = -8.0;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let lines = case.lines(if case.evidence.reaches_end() { LATCHED } else { 0 }).into_iter();
@@ -79,7 +82,10 @@ fn stuck<'a>(case: &Case<'_>, line: Line) -> Option<Suspect<'a>> {
     // However odd the text, a working line is steady for n strobes about once in 2ⁿ times.
     let steady = trial.sample.latches.iter().filter(|latch| latch.time >= since);
     let most: Bits = steady.map(|latch| latch.weight[usize::from(case.is_four_bit())]).sum();
-    let rarity =
-        if (line, level) == (Line::Rw, "low") { super::unprobed_rw::RARITY } else { RARITY };
+    let rarity = match (line, level) {
+        (Line::Rw, "low") => super::unprobed_rw::RARITY,
+        (Line::Rs, "low") if throughout && most >= LONGEST_START_UP => NO_TEXT,
+        _ => RARITY,
+    };
     (most >= LIKELY).then(|| trial.test_up_to(most, rarity, finding, repair))?
 }

@@ -4,13 +4,15 @@ use super::{channels, falls::Falls, found::TIE, mask, score::Mapped};
 use crate::Start;
 use hd44780_proto::{Line, PinMap, Width};
 use hd44780_rules::traffic::Bits;
-use std::collections::HashMap;
+use std::{cmp::Reverse, collections::HashMap};
 
 /// The channels of a 16-channel analyzer and a few more; the search grows with the square.
 const MAX_LINES: usize = 18;
 /// Shuffles to climb from, unless this many of them reach the same top first.
 const RESTARTS: usize = 48;
 const CONFIRMATIONS: usize = 4;
+/// With no more spare channels than this, any shuffle is a good start.
+const FEW_SPARE: usize = 2;
 /// Few drivers read, and an idle or unrelated channel must not be named as RW.
 pub(super) const READS: Bits = 5.0;
 /// Runners-up that are looked at as rivals.
@@ -102,6 +104,21 @@ impl<'a> Climb<'a> {
         }
     }
 
+    /// Among many channels, a shuffle seldom comes near enough to the right map to climb to it. This
+    /// gives the open lines those that are set up for the most strobes, in their shuffled order.
+    fn prefer_set_up(&mut self) {
+        let set_ups =
+            |pin: &Option<u8>| pin.map_or(usize::MAX, |pin| self.falls.set_ups[usize::from(pin)]);
+        let mut counts: Vec<_> = self.order.iter().map(set_ups).collect();
+        counts.sort_unstable_by_key(|&count| Reverse(count));
+        let least = counts[self.open.len().saturating_sub(1).min(counts.len() - 1)];
+        self.order.sort_by_key(|pin| set_ups(pin) < least);
+        let none = self.order.iter().position(Option::is_none);
+        if let Some((rw, none)) = self.open.iter().position(|&line| line == Line::Rw).zip(none) {
+            self.order.swap(rw, none);
+        }
+    }
+
     fn ascend(&mut self) -> Bits {
         let (mut total, mut improved) = (self.total(), true);
         while std::mem::take(&mut improved) {
@@ -155,8 +172,12 @@ impl<'a> Climb<'a> {
     pub fn run(mut self, seed: Option<PinMap>, needed: Bits) -> Vec<PinMap> {
         let mut random = fastrand::Rng::with_seed(44780);
         let (mut best, mut confirmations) = (Bits::MIN, 0);
-        for _ in 0..if seed.is_some() { 1 } else { RESTARTS } {
+        for restart in 0..if seed.is_some() { 1 } else { RESTARTS } {
             self.shuffle(&mut random, seed);
+            if seed.is_none() && restart % 2 == 0 && self.order.len() > self.open.len() + FEW_SPARE
+            {
+                self.prefer_set_up();
+            }
             let total = self.ascend();
             confirmations =
                 if total > best { 1 } else { confirmations + usize::from(total == best) };

@@ -35,6 +35,8 @@ pub(super) struct Falls {
     pub restless: u64,
     /// Channels that go high and low again between falls, which RW has no reason to do.
     pub fidgety: u64,
+    /// For each channel, before how many samples it has changed close to an edge of E.
+    pub set_ups: Vec<usize>,
 }
 
 /// What a channel does between the falls.
@@ -43,6 +45,8 @@ struct Habits {
     toggles: u8,
     busy_gaps: usize,
     idle_rises: usize,
+    changed: Time,
+    set_ups: usize,
 }
 
 impl Falls {
@@ -59,12 +63,17 @@ impl Falls {
             }
             for channel in channels(before ^ pair[1].levels) {
                 let own = &mut habits[usize::from(channel)];
-                own.toggles = own.toggles.saturating_add(1);
+                (own.toggles, own.changed) = (own.toggles.saturating_add(1), pair[1].time);
                 own.idle_rises += usize::from(before >> channel & 1 == 0);
             }
             risen |= pair[1].levels & !before;
             let Some(fall) = fall else { continue };
+            let (rise, before_it) =
+                (fall.rises[0].unwrap_or(fall.time), last_fall.unwrap_or(fall.time));
+            let near = Time((fall.time - rise).0.saturating_mul(2).max((rise - before_it).0 / 16));
             for own in &mut habits[..width] {
+                let is_near = own.changed >= rise - near || own.changed <= before_it + near;
+                own.set_ups += usize::from(own.toggles > 0 && is_near);
                 own.busy_gaps += usize::from(std::mem::take(&mut own.toggles) > MOST_TOGGLES);
             }
             channels(before & std::mem::take(&mut risen))
@@ -94,6 +103,7 @@ impl Falls {
             // In more than one gap in ten, and not just the one that holds a reset.
             restless: those(&|own| own.busy_gaps > gaps / 10 + 1),
             fidgety: those(&|own| own.idle_rises > MOST_IDLE_RISES),
+            set_ups: habits[..width].iter().map(|own| own.set_ups).collect(),
             samples,
             beats,
         }

@@ -53,6 +53,10 @@ impl Score {
         self.paced && self.even && self.clean
     }
 
+    pub fn has_start_up(&self) -> bool {
+        self.settings || self.wakes
+    }
+
     /// Whether it has different bytes, and they are likelier than noise.
     pub fn shows_traffic(&self) -> bool {
         self.variety >= VARIED - 1 && self.fit > ODD_FIT
@@ -83,7 +87,9 @@ impl Found {
         let score = self.score;
         let is_display_text =
             score.letters >= WORD && (self.map.width() == Width::Four || score.positions);
-        (score.paced && score.even && score.settings) || (score.is_tidy() && is_display_text)
+        // The pulses of a driver that polls may differ between reads and writes.
+        let starts_up = score.paced && score.has_start_up() && (score.even || score.clean);
+        starts_up || (score.is_tidy() && is_display_text && score.shows_traffic())
     }
 
     pub fn is_strong(&self) -> bool {
@@ -150,6 +156,12 @@ impl Found {
     /// Orders suggestions.
     pub(super) fn standing(&self) -> (bool, Bits) {
         (self.is_plausible() && self.strobes >= ROW_OF_STROBES, self.rank())
+    }
+
+    /// Orders readings. Another signal's edges can sample a display's lines so often that they spell
+    /// more text than E does, but they spell no start-up.
+    pub(super) fn merit(&self) -> (bool, bool, Bits) {
+        (self.is_plausible(), self.is_strong() && self.score.has_start_up(), self.rank())
     }
 
     pub fn rank(&self) -> Bits {

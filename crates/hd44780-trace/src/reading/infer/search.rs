@@ -11,12 +11,16 @@ use super::{
 };
 use crate::{Start, capture::Change};
 use hd44780_proto::{Line, PinMap, Time, Width};
+use hd44780_rules::traffic::Bits;
+use std::cmp::Ordering;
 
 /// The most channels that are tried as E.
 const MAX_ENABLES: usize = 5;
 /// An E has at least three bytes' strobes, and three lines that are set up for them.
 const FEWEST_FALLS: usize = 6;
 const FEWEST_LINES: u32 = 3;
+/// What real reads save at each strobe, against taking them for writes.
+const READS_FIT: Bits = 0.1;
 /// Start-up waits 4.1 ms after its first strobe, and hasty drivers still this long.
 const FIRST_WAIT: Time = Time(1_000_000);
 
@@ -36,6 +40,13 @@ pub(in crate::reading) struct Search<'a> {
 
 fn enable(map: PinMap) -> u8 {
     map.pin(Line::E).unwrap_or(0)
+}
+
+/// Whether a map is better `with` its RW than `without`. A lamp's channel, or one that merely follows
+/// RS, would earn its own bits too, so the bytes themselves must fit better.
+fn has_reads(with: &Found, without: &Found) -> bool {
+    let (own, other) = (with.score, without.score);
+    own.total > other.total + READS && own.fit - other.fit > READS_FIT
 }
 
 impl Search<'_> {
@@ -121,9 +132,7 @@ impl Search<'_> {
             return None;
         }
         let reading = self.evaluate(found.map.with(Line::Rw, channel));
-        // A channel that merely follows RS would earn its bits too, so the bytes must fit better.
-        let (own, other) = (reading.score, found.score);
-        (own.total > other.total + READS && own.fit > other.fit).then_some(Found {
+        has_reads(&reading, found).then_some(Found {
             hinted: found.hinted,
             needed: found.needed,
             ..reading
@@ -167,9 +176,7 @@ impl Search<'_> {
         found.retain(|other| {
             hinted.is_none_or(|hinted| other.hinted || other.may_overrule(&hinted))
         });
-        found.sort_by(|a, b| {
-            b.is_plausible().cmp(&a.is_plausible()).then(b.rank().total_cmp(&a.rank()))
-        });
+        found.sort_by(|a, b| b.merit().partial_cmp(&a.merit()).unwrap_or(Ordering::Equal));
 
         // The best reading, and others that share no line with it.
         let mut displays: Vec<Found> = Vec::new();
@@ -193,7 +200,13 @@ impl Search<'_> {
         let climb = Climb::new(falls, self.starts, base, width, self.lines, self.may_read)?;
         let needed = SUGGESTED - BENEFIT_OF_DOUBT + climb.freedom();
         let maps = climb.run(seed, needed);
-        Some(self.found(falls, *maps.first()?, needed, &maps[1..]))
+        let best = self.found(falls, *maps.first()?, needed, &maps[1..]);
+        if best.map.pin(Line::Rw) == self.fixed.pin(Line::Rw) {
+            return Some(best);
+        }
+        let others: Vec<_> = maps[1..].iter().map(|map| map.without(Line::Rw)).collect();
+        let writing = self.found(falls, best.map.without(Line::Rw), needed, &others);
+        Some(if has_reads(&best, &writing) { best } else { writing })
     }
 
     /// Whether `second` latches values of its own while the map's E is low. It may also pulse
@@ -225,7 +238,8 @@ impl Search<'_> {
                 let alike = |(a, b): (Time, Time)| a.0 / 3 <= b.0 && b.0 / 3 <= a.0;
                 self.strobes_apart(first.map, pin)
                     && pulse.zip(self.falls(pin).pulse).is_some_and(alike)
-                    && self.evaluate(first.map.with(Line::E, pin)).is_convincing()
+                    && Some(self.evaluate(first.map.with(Line::E, pin)))
+                        .is_some_and(|own| own.is_convincing() && own.score.shows_traffic())
             })
         else {
             return first;
