@@ -63,7 +63,8 @@ impl Answer {
             self.screen_codes.as_ref().is_none_or(|own| *own == codes),
             "the screen is wrong:\n{glass}"
         );
-        for slot in 0..8 {
+        // The answers that say where a driver works leave out its glyphs.
+        for slot in (0..8).filter(|slot| self.works.is_none() || self.cgram.contains_key(slot)) {
             let row = |row| Some(controllers[0].cgram(CgramAddress::new(slot * 8 + row)?)? & 0x1F);
             let rows: Vec<_> = (0..8).map(row).collect();
             ensure!(

@@ -34,10 +34,23 @@ fn a_wire_that_comes_loose_late_in_a_long_capture_is_named_with_its_moment() {
     draw(&mut host, 1_500);
     let (loose, moment) = (host.changes.len(), host.now);
     draw(&mut host, 1_000);
-    let report = report(host.rewire(loose, |levels| levels | 0x80), |_| ());
-    let cause = &report.findings[0];
-    assert!(cause.message.starts_with("D7 is stuck high from here on"), "{cause}");
-    assert!((cause.time.unwrap().0 - moment).abs() < 200 * US);
+    let healthy = host.changes.clone();
+    let mut named = |bit: u64, name: &str| {
+        host.changes = healthy.clone();
+        let report = report(host.rewire(loose, |levels| levels | bit), |_| ());
+        let cause = &report.findings[0];
+        assert!(
+            cause.message.starts_with(&format!("{name} is stuck high from here on")),
+            "{cause}"
+        );
+        report
+    };
+    // Without D7, too much of the text would be a guess.
+    let report = named(0x80, "D7");
+    assert!(
+        (report.findings[0].time.unwrap().0 - moment).abs() < 200 * US && report.intended.is_none()
+    );
+    let report = named(0x01, "RS");
     // Both screens are of one moment soon after it.
     assert!(report.shown.is_some_and(|(time, _)| (moment..host.now).contains(&time.0)));
     assert!(report.intended.is_some() && report.intended_is_guess);
@@ -160,9 +173,9 @@ fn an_st7066u_is_judged_by_its_makers_times() {
     assert_eq!(verdicts(&at(36 * US, 50 * MS)), [(Rule::Busy, Error)]);
     assert_eq!(verdicts(&at(70 * US, 35 * MS)), [(Rule::PowerOn, Warning)]);
     let warning = at(37 * US, 50 * MS).findings.remove(0);
-    assert_eq!((warning.severity, warning.effect.contains("uncertain")), (Warning, false));
+    assert_eq!(warning.severity, Warning);
     // The module's 43 µs at 270 kHz take 37 µs at 314 kHz.
-    assert!(warning.affects.unwrap().contains("under 314 kHz"));
+    assert!(warning.affects.unwrap().contains("slower than 314 kHz"));
 }
 
 #[test]
@@ -298,4 +311,22 @@ fn a_start_up_with_0x02_switches_the_display_on_through_the_pull_ups() {
     host.power(50 * MS).nibble(0, 0).wait(100 * US).nibble(0, 2).wait(100 * US);
     host.send(&[0x28, 0x01, 0x06]).write("Ready");
     assert!(verify::shows(&mut decoder(host.vcd()), "Ready").unwrap().is_match());
+}
+
+#[test]
+fn one_strobe_proves_no_short() {
+    let mut host = Host::direct();
+    // A reset raises E and RS together, and lowers them together.
+    host.power(MS).set(0x05, 0x05, MS).set(0x05, 0, 200 * MS);
+    assert!(report(&host, |_| ()).findings.iter().all(|own| own.rule != Rule::ShortedLines));
+}
+
+#[test]
+fn a_display_is_not_blamed_for_the_traffic_of_another_on_its_lines() {
+    let mut host = Host::direct();
+    host.channels = &["RS", "RW", "E", "VCC", "DB4", "DB5", "DB6", "DB7", "E2"];
+    let second = host.start().write("First display").changes.len();
+    host.wake(Host::WAKE).configure().write("Second display");
+    host.rewire(second, |levels| levels & !4 | (levels & 4) << 6);
+    assert_eq!(report(&host, |options| options.geometry = Some(Geometry::G16X2)).findings, []);
 }

@@ -83,7 +83,7 @@ fn a_garbling_fault_shows_what_was_meant() {
         ("polls-rw-grounded_16x2", "Polling driver  \n                "),
         ("polls-one-strobe_16x2", "Polling driver  \n                "),
         ("rw-without-probe_16x2", "Polling driver  \n                "),
-        ("reset-without-resync_16x2", "Second boot     \n                "),
+        ("reset-without-resync_16x2", "Second boot     \nin two rows     "),
     ] {
         let mut decoder = trace(name).decoder().unwrap();
         let intended = decoder.finish().unwrap().intended.unwrap();

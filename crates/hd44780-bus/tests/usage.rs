@@ -162,7 +162,11 @@ fn a_screen_finds_and_repairs_damage_on_every_bus() {
             screen.flush(&mut lcd).unwrap();
             sim.inject(fault);
             match rig.reads() {
-                true => assert_ne!(screen.check(&mut lcd), Ok(Health::Intact), "{rig:?} {fault:?}"),
+                // A module can fall back in step by ignoring a nibble, and is then intact.
+                true if screen.check(&mut lcd) == Ok(Health::Intact) => {
+                    assert_eq!(sim.rows()[0].trim_end(), "Пpивeт!", "{rig:?} {fault:?}")
+                }
+                true => {}
                 false => screen.invalidate(),
             }
             screen.flush(&mut lcd).unwrap();

@@ -13,13 +13,16 @@ pub struct Comparison<'a> {
 }
 
 impl<'a> Comparison<'a> {
-    /// `None` unless a fault has garbled bytes.
+    /// `None` unless a fault has garbled bytes, and that shows.
     pub fn of(decoder: &'a Decoder, report: &'a Report) -> Option<Self> {
         let (geometry, rom) = (decoder.intended_geometry(report), decoder.options().rom);
         let shown = report.shown.as_ref().map_or(decoder.module().controllers(), |shown| &shown.1);
-        Some(Self {
-            shown: Glass::new(shown, geometry, rom),
-            meant: Glass::new(report.intended.as_ref()?, geometry, rom),
+        let [shown, meant] =
+            [shown, report.intended.as_ref()?].map(|own| Glass::new(own, geometry, rom));
+        let looks = |glass: &Glass<'_>| (glass.to_string(), glass.darkness());
+        (looks(&shown) != looks(&meant)).then(|| Self {
+            shown,
+            meant,
             is_guess: report.intended_is_guess,
             time: report.shown.as_ref().and_then(|shown| decoder.real_time(shown.0)),
         })

@@ -91,6 +91,15 @@ fn wrong_control_bytes_and_fast_runs_are_named() {
 }
 
 #[test]
+fn an_ssd1311_is_found_although_its_start_up_departs_from_its_sheet() {
+    // The parameters of 0x71 and 0x72 go out as instructions, and 0x72 among the OLED commands.
+    let start_up = b"\x2A\x71\x00\x28\x08\x2A\x79\xD5\x70\x72\x00\x78\x28\x01\x0C";
+    let writes: Vec<_> = start_up.iter().map(|&byte| [0x80, byte]).collect();
+    let writes = writes.iter().map(|write| &write[..]).chain([&b"\x40Cellar dry"[..]]);
+    on_i2c(0x3C, 100, &Vec::from_iter(writes)).run("decode in.vcd").exits(0).prints("│Cellar dry");
+}
+
+#[test]
 fn graphics_and_converters_in_mid_run_are_refused() {
     let digits: [&[u8]; 4] = [b"\x00\xB0\x02\x10", b"\x40>QIE>", b"\x40BaQIF", b"\x40!AEK1"];
     on_i2c(0x3C, 100, &digits).run("decode in.vcd").exits(2);

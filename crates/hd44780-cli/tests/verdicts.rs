@@ -206,14 +206,19 @@ fn verify_needs_exactly_one_thing_to_compare_with() {
 
 #[test]
 fn the_cause_comes_first_and_its_effects_fold_under_it() {
-    let folder = fault("open-d6_16x2");
-    let run = folder.run("check in.vcd --geometry 16x2").exits(1).prints("D6 is stuck high");
+    // A guess that would be garbage is left out.
+    fault("open-d6_16x2").run("check in.vcd").prints("D6 is stuck high").omits("firmware meant");
+    let folder = fault("loose-d5_16x2");
+    let run = folder.run("check in.vcd --geometry 16x2").exits(1).prints("D5 is stuck high");
     let run = run.prints("These may follow from it").prints("The firmware meant, at a guess");
     assert_eq!(run.stdout.matches("Fix:").count(), 1);
     let json = folder.run("check in.vcd --geometry 16x2 --format json").exits(1).json();
     assert_eq!([&json["findings"][0]["rule"], &json["findings"][1]["follows"]], ["stuck-line"; 2]);
     assert_eq!(json["intended_screen"]["guessed"], true);
-    folder.run("check in.vcd --allow stuck-line").omits("These may follow").prints("Fix:");
+    folder
+        .run("check in.vcd --geometry 16x2 --allow stuck-line")
+        .omits("These may follow")
+        .prints("Fix:");
 }
 
 #[test]

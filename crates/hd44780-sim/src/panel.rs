@@ -2,7 +2,7 @@
 
 use crate::{Builder, builder::Attachment, fault::Countdown};
 use hd44780_proto::{
-    ControllerId, Geometry, Line, PinMap, Profile, Register, Time, Transfer, Width,
+    ControllerId, Geometry, Line, Nanos, PinMap, Profile, Register, Time, Transfer, Width,
 };
 use hd44780_rules::{
     Change, Start,
@@ -129,6 +129,13 @@ impl Panel {
     fn crossed(&self, levels: u16) -> u16 {
         let differ = |&(a, b): &(Line, Line)| (levels & bit(a) == 0) != (levels & bit(b) == 0);
         self.swapped.filter(differ).map_or(levels, |(a, b)| levels ^ bit(a) ^ bit(b))
+    }
+
+    /// How long the first controller is still busy.
+    pub fn busy_for(&self, now: Time) -> Nanos {
+        let until =
+            self.module.busy(ControllerId::First).map_or(now, |busy| busy.until(&self.profile));
+        Nanos(u32::try_from((until - now).0).unwrap_or(0))
     }
 
     /// The byte that a controller offers for a read.

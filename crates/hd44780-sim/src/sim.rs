@@ -147,6 +147,9 @@ impl Sim {
             Fault::PinError(nth) => world.pin_error = Countdown(Some(nth)),
             Fault::PowerCycle => world.power_cycle(self.index),
             Fault::ExtraStrobe => {
+                // A module that is busy would ignore it.
+                let busy = world.bench.displays[self.index].panel.busy_for(world.bench.now);
+                world.wait(busy);
                 for _ in 0..2 {
                     world.wait(Nanos::from_micros(1));
                     let now = world.bench.now;

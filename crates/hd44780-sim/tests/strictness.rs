@@ -57,8 +57,20 @@ fn each_limit_holds_to_the_nanosecond() {
         let sim = started(Sim::builder(Geometry::G16X2));
         drive(&sim, delays, &[(false, 0x81), (true, b'x')]);
         assert_eq!(broken(&sim), Vec::from_iter(expected), "{delays:?}");
-        assert_eq!(sim.rows()[0].trim_end(), " x");
+        let shown = if expected == Some(Rule::Busy) { "" } else { " x" };
+        assert_eq!(sim.rows()[0].trim_end(), shown);
     }
+}
+
+#[test]
+fn each_strobe_during_clear_is_ignored_and_reported() {
+    let sim = started(Sim::builder(Geometry::G16X2));
+    let text = b"123 left".map(|code| (true, code));
+    // Three of them come within the 1.52 ms.
+    drive(&sim, [1_000, 1_000, 1_000, 397_000], &[&[(false, 0x01)], &text[..]].concat());
+    assert_eq!(sim.rows()[0].trim_end(), " left");
+    let counts: Vec<_> = sim.violations().iter().map(|own| (own.rule, own.count)).collect();
+    assert_eq!(counts, [(Rule::Busy, 3)]);
 }
 
 #[test]

@@ -314,3 +314,26 @@ fn some_pins_leave_the_others_as_they_are_named() {
     ];
     assert_eq!(read(&dump(&signals, TEXT, SLOW), "data=db").2, Some(Rule::Undefined));
 }
+
+#[test]
+fn rs_and_rw_with_one_waveform_are_two_lines() {
+    let signals = [
+        ("wire 1 tb.lcd_rw", RS),
+        ("wire 1 tb.lcd_rs", RS),
+        ("wire 1 tb.lcd_e", E),
+        ("wire 8 tb.lcd_db [7:0]", BYTE),
+    ];
+    let (pins, row, _) = read(&dump(&signals, TEXT, SLOW), "");
+    assert_eq!((pins.as_str(), row.as_str()), ("rs=lcd_rs,rw=lcd_rw,e=lcd_e,data=lcd_db[7:0]", ""));
+}
+
+#[test]
+fn a_simulation_that_ends_before_its_first_strobe_is_too_short_and_has_no_probes() {
+    let idle =
+        [("wire 1 tb.lcd_rs", LOW), ("wire 1 tb.lcd_e", LOW), ("wire 8 tb.lcd_db [7:0]", LOW)];
+    for (nanos, cause) in [(100, "the simulation is too short"), (10 * SLOW, "E never strobes")] {
+        let report = try_decoder(&dump(&idle, TEXT, nanos), "").unwrap().finish().unwrap();
+        let first = &report.findings[0];
+        assert!(first.message.starts_with(cause) && !first.fix.contains("probe"), "{first}");
+    }
+}

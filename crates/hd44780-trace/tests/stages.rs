@@ -14,7 +14,8 @@ enum Skew {
     AsClockRises,
 }
 
-/// Decodes `S` (START), `P` (STOP), bits, and `~` for a stretched clock.
+/// Decodes `S` (START), `P` (STOP), bits, `~` for a stretched clock, `^` for a spike while SCL is low,
+/// and `v` for a dip while it is high.
 fn decode(symbols: &str, skew: Skew) -> Vec<(u8, I2cKind)> {
     let (mut decoder, mut events) = (I2cDecoder::new(0, 1), Vec::new());
     let (mut now, mut sda, mut idle) = (0, 1, true);
@@ -30,6 +31,16 @@ fn decode(symbols: &str, skew: Skew) -> Vec<(u8, I2cKind)> {
             ('~', _) => {
                 set(2_500, 0, sda);
                 set(3_000_000, 0, sda);
+                continue;
+            }
+            ('^', _) => {
+                [(2_500, 0), (400, 1), (60, 0)]
+                    .into_iter()
+                    .for_each(|(wait, scl)| set(wait, scl, sda));
+                continue;
+            }
+            ('v', _) => {
+                [(400, 0), (60, 1)].into_iter().for_each(|(wait, scl)| set(wait, scl, sda));
                 continue;
             }
             ('S', _) if idle => &[(1, 0)],
@@ -81,6 +92,26 @@ fn a_stop_within_a_byte_is_reported_and_does_not_shift_the_next() {
         decode("S 0100111 0 0 1010 P S 0100000 0 0 P", Skew::WhileLow),
         [(0x27, CALL), (0x27, Broken), (0x20, CALL)]
     );
+}
+
+#[test]
+fn a_spike_on_the_clock_is_reported_and_is_no_bit_wherever_it_falls() {
+    let bits = "0100111 0 0 10100101 0 00111100 0".replace(' ', "");
+    let bytes = [CALL, Write { byte: 0xA5, acked: true }, Write { byte: 0x3C, acked: true }];
+    for (place, spike) in (1..=bits.len()).flat_map(|place| [(place, '^'), (place, 'v')]) {
+        let symbols = format!("S{}{spike}{}P", &bits[..place], &bits[place..]);
+        let kinds = decode(&symbols, Skew::WhileLow).into_iter().map(|event| event.1);
+        let (spikes, others): (Vec<_>, Vec<_>) =
+            kinds.partition(|kind| matches!(kind, Glitch { .. }));
+        assert_eq!((spikes, others), (vec![Glitch { nanos: 60 }], bytes.to_vec()), "{symbols}");
+    }
+}
+
+#[test]
+fn a_spike_is_a_bit_where_the_device_acknowledges_one_clock_early() {
+    let events = decode("S 0100111 0 0 1010^010 0 1 P", Skew::WhileLow);
+    let kinds: Vec<_> = events.into_iter().map(|event| event.1).collect();
+    assert_eq!(kinds, [CALL, Glitch { nanos: 60 }, Write { byte: 0xA2, acked: true }, Broken]);
 }
 
 /// The levels of the port after the last of these writes that changed it.

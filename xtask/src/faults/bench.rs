@@ -63,6 +63,11 @@ pub const ALL: &[Fault] = &[
         })
     }),
     direct("inverted-e_16x2", Rule::Enable, Error, |host, faulty| {
+        // An inverted E does harm only where the lines change with it.
+        host.strobe[0] = either(faulty, 0, US);
+        through(host, faulty, |levels| levels ^ E)
+    }),
+    direct("e-idles-high_16x2", Rule::Enable, Warning, |host, faulty| {
         through(host, faulty, |levels| levels ^ E)
     }),
     direct("second-e-idle_40x4", Rule::Enable, Error, |host, faulty| {

@@ -13,6 +13,8 @@ pub const ALL: &[Fault] = &[
         if faulty { host.nibble(0, 2).wait(150 * US) } else { host.wake(Host::WAKE) }
             .configure()
             .write("Second boot")
+            .send(&[0xC0])
+            .write("in two rows")
     }),
     direct("noise-on-e_16x2", Rule::Glitch, Warning, |host, faulty| {
         host.start().write("Relay ");
@@ -47,7 +49,8 @@ pub const ALL: &[Fault] = &[
         host.start().byte(0, 1).wait(either(faulty, 1_927 * US, 2_300 * US)).write("Slow module")
     }),
     direct("clear-300us_16x2", Rule::Busy, Error, |host, faulty| {
-        host.start().byte(0, 1).wait(either(faulty, 227 * US, 2_300 * US)).write("Any module")
+        host.start().byte(0, 1).wait(either(faulty, 227 * US, 2_300 * US)).pause = 400 * US;
+        host.write("Any module fails")
     }),
     direct("short-pulse_16x2", Rule::PulseWidth, Error, |host, faulty| {
         host.strobe[1] = either(faulty, 100, 500);

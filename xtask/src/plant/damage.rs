@@ -219,7 +219,14 @@ impl Planter<'_> {
         self.plant("RW falling within a poll", Rule::Framing, &["RW falls"], |bench| {
             polls.iter().for_each(|poll| put(bench, poll.strobes[1], NIBBLE | RW, NIBBLE));
         });
-        if polls.len() > 8 {
+        // Firmware that takes an instruction's time to get from a poll to its write loses nothing.
+        let fall = |byte: &Byte| self.bench.changes[byte.strobes[0].1].time;
+        let is_prompt = |pair: &[Byte]| {
+            is_poll(&pair[0])
+                && !is_poll(&pair[1])
+                && fall(&pair[1]) - fall(&pair[0]) < Time(37_000)
+        };
+        if polls.len() > 8 && bytes.windows(2).any(is_prompt) {
             self.plant(
                 "A write after the busy flag read as set",
                 Rule::Busy,

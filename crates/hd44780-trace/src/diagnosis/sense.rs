@@ -195,6 +195,8 @@ impl<'a> Lattice<'a> {
             {
                 Unpaired::CutOff
             }
+            // Bytes that are no text read as well however they are paired.
+            Some(_) if path.scorer.is_binary() => return,
             Some(_) => Unpaired::Slip,
         };
         let price = reason.cost() - Scorer::random(Width::Four);

@@ -134,6 +134,10 @@ impl Suspect<'_> {
             // A slip is located by how the text reads, which the fault has spoilt.
             is_kind && (finding.first.max(finding.worst.1) >= since || finding.rule == Rule::Desync)
         };
+        // Garbled bytes have short waits that do no harm of their own.
+        report.findings.retain(|own| {
+            (own.rule, own.severity) != (Rule::Busy, Severity::Note) || !explains(own)
+        });
         for finding in
             report.findings.iter_mut().filter(|finding| reach == Reach::Doubt && explains(finding))
         {

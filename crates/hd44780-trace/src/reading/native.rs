@@ -17,7 +17,16 @@ pub(super) const USUAL_ADDRESS: u8 = 0x3E;
 /// The different letters or digits of a short word.
 const WORD: usize = 3;
 const FUNCTION_SET: Transfer = Transfer::instruction(0x38);
-const CLEAR: Transfer = Transfer::instruction(0x01);
+/// The instructions of a start-up, without those of a dialect.
+const START_UP: usize = 6;
+
+/// Whether a page and then a column are set, as on a graphic controller.
+fn is_graphic(bytes: &[Transfer]) -> bool {
+    bytes.windows(2).any(|pair| {
+        pair.iter().all(|byte| byte.register == Register::Instruction)
+            && matches!([pair[0].byte, pair[1].byte], [0xB0..=0xB7, 0x00..=0x07 | 0x10..=0x17])
+    })
+}
 
 /// A byte as it bears on whether this is a display. A dialect's own instructions say nothing, and
 /// the width in a Function Set has no effect on this interface.
@@ -81,9 +90,13 @@ pub(super) fn examine(
     // The columns of a bitmap are letters now and then.
     let score = found.score;
     let has_word = score.letters >= WORD && score.letters * 4 >= score.variety;
-    let has_start_up = [FUNCTION_SET, CLEAR].iter().all(|byte| bytes.contains(byte));
-    let is_display = (has_start_up && found.is_strong() && score.total > 0.0)
-        || (is_well_formed && has_word && (found.is_strong() || score.total > 0.0));
+    let opening: Vec<_> = bytes.chunk_by(|a, b| a == b).map(|run| run[0]).take(START_UP).collect();
+    let has_start_up = opening.contains(&FUNCTION_SET) && Found::of_bytes(&opening).is_strong();
+    let is_display = has_start_up
+        || (is_well_formed
+            && has_word
+            && (found.is_strong() || score.total > 0.0)
+            && !is_graphic(&bytes));
     let believed = is_stated && !all.is_empty();
     let reading = Reading {
         device: Some(device),

@@ -15,6 +15,10 @@ const CONFIRMATIONS: usize = 4;
 const FEW_SPARE: usize = 2;
 /// Few drivers read, and an idle or unrelated channel must not be named as RW.
 pub(super) const READS: Bits = 5.0;
+/// Hardly any capture has text and no instruction, so an idle channel must not be named as RS either.
+const STEADY_RS: Bits = 16.0;
+/// Nor as one of the data lines that even digits need.
+const STEADY_DATA: Bits = 8.0;
 /// Runners-up that are looked at as rivals.
 const RIVALS: usize = 32;
 
@@ -82,9 +86,16 @@ impl<'a> Climb<'a> {
     }
 
     fn total_of(&mut self, map: PinMap) -> Bits {
+        let rarity = |&line: &Line| match (line, map.pin(line)) {
+            (Line::Rw, Some(_)) => READS,
+            (_, Some(pin)) if self.falls.varying >> pin & 1 != 0 => 0.0,
+            (Line::Rs, _) => STEADY_RS,
+            (Line::D4 | Line::D5 | Line::D6, _) => STEADY_DATA,
+            _ => 0.0,
+        };
         *self.totals.entry(map).or_insert_with(|| {
-            Mapped::new(self.falls, map).best_walk(self.starts).total
-                - READS * f32::from(map.pin(Line::Rw).is_some())
+            let unusual: Bits = self.open.iter().map(rarity).sum();
+            Mapped::new(self.falls, map).best_walk(self.starts).total - unusual
         })
     }
 

@@ -89,7 +89,7 @@ impl Found {
             score.letters >= WORD && (self.map.width() == Width::Four || score.positions);
         // The pulses of a driver that polls may differ between reads and writes.
         let starts_up = score.paced && score.has_start_up() && (score.even || score.clean);
-        starts_up || (score.is_tidy() && is_display_text && score.shows_traffic())
+        starts_up || (score.is_tidy() && is_display_text)
     }
 
     pub fn is_strong(&self) -> bool {
