@@ -181,6 +181,25 @@ fn start_ups_in_whole_bytes_work_and_say_why() {
 }
 
 #[test]
+fn a_start_up_in_whole_bytes_fails_where_its_nibbles_are_too_slow_to_be_ignored() {
+    let mut host = Host::backpack();
+    host.wait(50 * MS).send(&[0x28, 0x28, 0x0C, 0x01, 0x06]).write("Only when warm");
+    let (row, report) = run(&host);
+    assert!(row != "Only when warm" && report.findings[0].message.contains("whole byte"), "{row}");
+    assert_eq!(report.severity(), Some(Error));
+}
+
+#[test]
+fn a_byte_that_comes_too_early_is_no_echo_of_the_one_before() {
+    let mut host = started(Host::direct());
+    host.strobe = [10 * US; 3];
+    hasty(host.write("AB"), 1, b'C').strobe = [US, US, 10 * US];
+    host.nibble(1, 3).strobe = [10 * US; 3];
+    let report = run(host.nibble(1, 1).wait(70 * US).write(" done")).1;
+    assert_eq!(verdicts(&report)[0], (Rule::Busy, Error));
+}
+
+#[test]
 fn a_script_has_what_was_sent_and_marks_what_was_ignored() {
     let mut host = started(Host::wide());
     hasty(&mut host, 0, 0x01).wait(1_400 * US).write("Late start");

@@ -80,12 +80,21 @@ pub(super) fn ordered(mut findings: Vec<Finding>) -> Vec<Finding> {
                 && own.first <= findings[slip].first + SLIP_UNCERTAINTY
         })
     });
-    if let Some(index) = before_slip.or(slip).or(first_error(&findings, Rule::Nack)) {
+    let first = before_slip.or(slip).or(first_error(&findings, Rule::Nack));
+    // A device that counts a spike as a clock then seems to refuse a byte.
+    let spike = first.and_then(|first| {
+        findings.iter().position(|own| {
+            (own.rule, findings[first].rule) == (Rule::Glitch, Rule::Nack)
+                && own.first <= findings[first].first
+        })
+    });
+    if let Some(index) = spike.or(first) {
         let cause = findings.remove(index);
         let (since, runts) =
             (cause.first, if cause.rule == Rule::Glitch { cause.count } else { 0 });
         lead(&mut findings, cause, |own| match own.rule {
             Rule::Desync if own.severity == Severity::Error => true,
+            Rule::Nack | Rule::I2cFraming if runts > 0 => own.first >= since,
             Rule::PulseWidth | Rule::CycleTime => own.count <= runts,
             rule => rule.judges_bytes() && own.first >= since,
         });

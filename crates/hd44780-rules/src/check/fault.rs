@@ -1,6 +1,6 @@
 //! Faults as plain data. They become words only once, at the end.
 
-use hd44780_proto::{Time, Work};
+use hd44780_proto::{Hertz, Profile, Time, Work};
 
 /// A least time that the datasheet sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,14 @@ pub(super) struct Measure {
     pub limit: Limit,
     pub measured: Time,
     pub required: Time,
+}
+
+impl Measure {
+    /// For a wait that the slowest module needs longer: the oscillator for which it is just enough.
+    pub fn just_in_time(self) -> Option<Hertz> {
+        let cycles = i64::from(Profile::SLOWEST_OSCILLATOR.0) * self.required.0;
+        u32::try_from(cycles.checked_div(self.measured.0)?).ok().map(Hertz)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use super::{
     Severity,
-    fault::Fault,
+    fault::{Fault, Measure},
     harm::{Damage, Harm},
 };
 use hd44780_proto::Time;
@@ -41,7 +41,12 @@ impl Observation {
             Severity::Error => {
                 Harm { slow: harm.slow.filter(|_| !has_slow_breach), is_ignored: true, ..harm }
             }
-            _ => Harm { slow: harm.slow, ..Harm::default() },
+            _ => {
+                let own = self.fault.measure().and_then(Measure::just_in_time);
+                let slow =
+                    harm.slow.map(|(limit, damage)| (own.unwrap_or(limit).min(limit), damage));
+                Harm { slow, ..Harm::default() }
+            }
         };
         self.ground = Ground::Harm(own);
         self.severity = match (own.typical, own.damage()) {

@@ -9,8 +9,9 @@ struct Early {
     strobe: Strobe,
     /// Since the strobe before.
     gap: Time,
-    /// It only repeats that one, which has ended a byte at the firmware's usual pace.
-    is_echo: bool,
+    /// If it only repeats that one, which has ended a byte at the firmware's usual pace: the time
+    /// before that byte, and within it.
+    echoes: Option<[Time; 2]>,
 }
 
 /// The recent strobes of one controller.
@@ -21,8 +22,8 @@ struct Rhythm {
     /// The time between the nibbles of the last write, and of the write before it.
     within: [Time; 2],
     early: Option<Early>,
-    /// The last byte began while the controller was busy.
-    was_early: bool,
+    /// The time before the last byte, unless that began while the controller was busy.
+    between: Option<Time>,
 }
 
 /// Controllers that take every strobe, except one that the firmware has sent too many and that a
@@ -45,7 +46,12 @@ impl Sent {
         let rhythm = &self.rhythms[strobe.controller.index()];
         let early = rhythm.early.as_ref()?;
         let after = strobe.time - early.strobe.time;
-        let is_echo = early.is_echo && after.0 / 3 > early.gap.0 / 2;
+        // It may also be the first half of a byte that comes too early, whose second half follows now.
+        let ends_byte = |[between, within]: [Time; 2]| {
+            let is_like_between = (after - between).0.abs() < (after - within).0.abs();
+            after.0 / 3 > early.gap.0 / 2 && is_like_between
+        };
+        let is_echo = early.echoes.is_some_and(ends_byte);
         (is_echo || rhythm.switch.is_followed_by_spare(early.gap, after)).then_some(&early.strobe)
     }
 
@@ -64,17 +70,18 @@ impl Sent {
         rhythm.early = None;
         if interface.width() == Width::Four && !interface.is_mid_byte() {
             let is_early = self.chips.workload(id).ignores(&strobe, typical);
-            let was_early = std::mem::replace(&mut rhythm.was_early, is_early);
+            let gap = last.filter(|_| !is_early).map(|last| strobe.time - last.0);
+            let between = std::mem::replace(&mut rhythm.between, gap);
             let continues = |(_, last): &(Time, Transfer)| {
                 is_early && (last.register, last.access) == (levels.register, Access::Write)
             };
             // After a lost strobe, the halves of two bytes pair up with a longer time between them.
             let [own, before] = rhythm.within;
-            let is_paced = !was_early && own.0 / 3 <= before.0 / 2;
+            let pace = between.filter(|_| own.0 / 3 <= before.0 / 2).map(|between| [between, own]);
             rhythm.early = last.filter(continues).map(|(time, last)| Early {
                 strobe,
                 gap: strobe.time - time,
-                is_echo: is_paced && last == levels,
+                echoes: pace.filter(|_| last == levels),
             });
         }
         let Some(executed) = self.chips.strobe(strobe) else { return spare };

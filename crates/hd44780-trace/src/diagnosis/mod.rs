@@ -17,10 +17,10 @@ mod trial;
 pub(crate) use case::Setup;
 pub(crate) use evidence::Evidence;
 
-use crate::check::{Finding, Report, Rule};
+use crate::check::{Finding, Report, Rule, Severity};
 use case::Case;
 use std::cmp::Ordering;
-use suspect::{Reach, Suspect};
+use suspect::{EVIDENT, Reach, Suspect};
 
 /// Completes the report of the rules.
 pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report) -> Report {
@@ -39,7 +39,16 @@ pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report
     let mut rivals = rivals.into_iter();
     let cause = rivals.next();
     let is_explained = is_undefined || cause.as_ref().is_some_and(Suspect::is_decisive);
-    if let Some(mut cause) = cause {
+    // A device that counts spikes on SCL as clocks spoils bytes in ways that look like other faults.
+    let has_broken_bytes =
+        findings.iter().any(|own| matches!(own.rule, Rule::Nack | Rule::I2cFraming));
+    let spikes =
+        report.findings.iter().position(|own| own.rule == Rule::Glitch && has_broken_bytes);
+    if let Some(index) = spikes.filter(|_| is_explained && !case.is_parallel()) {
+        let mut spikes = report.findings.remove(index);
+        (spikes.severity, spikes.affects, spikes.follows) = (Severity::Error, None, None);
+        Suspect::seen(EVIDENT, spikes).reaching(Reach::Strobes).convict(&mut report, timed);
+    } else if let Some(mut cause) = cause {
         if setup.detection.blind && cause.reach == Reach::Bytes {
             cause.finding.fix += "; the lines were inferred from this same traffic, so first confirm them with --pins";
         }

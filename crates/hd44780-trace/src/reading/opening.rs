@@ -2,18 +2,20 @@
 
 use super::{Detection, Reading, controller};
 use crate::{
-    BusKind, Options,
+    BusKind, Options, Start,
     capture::Batch,
     router::Router,
     stage::{Executed, Module, Speed},
 };
-use hd44780_proto::{Access, Lines, Time, Width};
+use hd44780_proto::{Access, Instruction, Lines, Profile, Register, Time, Width};
 
 /// Start-up comes within this many writes, or is not in the capture.
 const WRITES: usize = 600;
 const STRIDE: usize = 1_024;
 
 const AS_SENT: &str = "a typical module would be busy at most of these writes and ignore them, as with a test bench's shortened delays, so the screen is drawn as sent";
+
+const FROM_POWER_ON: &str = "the capture opens with a start-up, so the module is taken to be in 8-bit mode, as after power-on; if the capture has missed the switch to four bits, give --start 4-bit";
 
 pub(super) struct Opening<'a> {
     window: &'a Batch,
@@ -59,9 +61,31 @@ impl<'a> Opening<'a> {
         (writes, router.rgb.has_seen_set_up())
     }
 
+    /// Whether the bytes pair up only in 4-bit mode, although they are a firmware's start-up: after a long
+    /// wait come a Function Set and settings. That must work on a module in 8-bit mode.
+    fn starts_from_power_on(&self, reading: Reading, writes: &[Executed]) -> bool {
+        let (Some(begin), Some(first)) = (self.window.changes.first(), writes.first()) else {
+            return false;
+        };
+        let is_setting = |write: &Executed| {
+            matches!(write.sent(), Instruction::Clear | Instruction::DisplayControl(_))
+        };
+        let instructions =
+            writes.iter().take_while(|own| own.transfer.register == Register::Instruction);
+        (reading.start, self.options.start) == (Start::FourBit, None)
+            && matches!(first.sent(), Instruction::FunctionSet(set) if set.width == Width::Four)
+            && first.began - begin.time >= Profile::HD44780U.power_on.into()
+            && instructions.filter(|write| is_setting(write)).count() >= 2
+    }
+
     /// Adds the controller to a detection, and whether the module is taken to ignore early strobes.
     pub fn complete(&self, detection: &mut Detection) {
-        let (writes, sets_up_backlight) = self.writes(detection.reading);
+        let (mut writes, sets_up_backlight) = self.writes(detection.reading);
+        if self.starts_from_power_on(detection.reading, &writes) {
+            (detection.reading.start, detection.rival) = (Start::EightBit, None);
+            detection.notes.push(FROM_POWER_ON.into());
+            writes = self.writes(detection.reading).0;
+        }
         controller::identify(detection, &writes, sets_up_backlight, self.options);
         let reading = &mut detection.reading;
         // Nothing is known of what a controller's own I2C interface does while it is busy.

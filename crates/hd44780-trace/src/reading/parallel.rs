@@ -103,8 +103,7 @@ impl Parallel<'_> {
         // What a first look at a dump suggests for a port rests on this same traffic, and on less of it.
         if self.claims.is_design && !hints.is_empty() {
             let free = self.search.run(&[]);
-            let is_better =
-                |own: &Found| found.first().is_none_or(|hinted| own.rank() > hinted.rank());
+            let is_better = |own: &Found| found.first().is_none_or(|hinted| own.beats(hinted));
             if free.first().is_some_and(|own| own.is_strong() && is_better(own)) {
                 found = free;
             }

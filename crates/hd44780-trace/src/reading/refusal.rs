@@ -190,14 +190,16 @@ impl Inventory {
         let missing: Vec<_> =
             NEEDED.into_iter().filter(|&line| known.pin(line).is_none()).collect();
         let names: Vec<_> = missing.iter().map(|line| line.name().to_uppercase()).collect();
+        let unseen =
+            if info.selection.is_design() { "that is not dumped" } else { "without a probe" };
         match missing.len() {
             1..=5 if self.devices.is_empty() => Some(format!(
-                "no channel is found for {}; a line without a probe cannot be decoded",
+                "no channel is found for {}; a line {unseen} cannot be decoded",
                 names.join(if names.len() > 2 { ", " } else { " and " })
             )),
             _ if self.devices.is_empty() && (4..NEEDED.len()).contains(&changing) => {
                 Some(format!(
-                    "a 4-bit bus has RS, E and D4 to D7, and only {changing} channels change: a line may have no probe, or be stuck"
+                    "a 4-bit bus has RS, E and D4 to D7, and only {changing} channels change: there may be a line {unseen}, or a stuck one"
                 ))
             }
             _ => (info.channels.len() == 1).then(|| "the file has one channel, and a backpack has two: save all channels to one file".into()),

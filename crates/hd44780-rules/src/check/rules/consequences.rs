@@ -34,7 +34,7 @@ struct Followed {
     /// Since when its text differs, and its cursor.
     differs_since: Option<Time>,
     cursor_differs_since: Option<Time>,
-    /// The first strobe that it treats otherwise than the typical module, and the work that decides
+    /// A strobe that it treats otherwise than the typical module, and the work that decides
     /// it. For the typical module, the first that it ignores.
     deciding: Option<(Busy, Time)>,
     damage: Option<Damage>,
@@ -204,16 +204,28 @@ impl Consequences {
 
     fn note_ignored(&mut self, strobe: &Strobe, ignored: [bool; 4], works: [Option<Busy>; 4]) {
         // Where the address is not known, neither is the cell that stays wrong.
+        let (sent, id) = (&self.sent.chips, strobe.controller);
         let is_unplaced = strobe.levels.register == Register::Data
-            && self.sent.chips.controllers[strobe.controller.index()].location().is_none();
+            && sent.controllers[id.index()].location().is_none()
+            // Lines that are still pulled up make stray writes.
+            && (sent.interface(id).width() == sent.wiring && strobe.levels.byte != 0xFF);
         for (index, module) in self.modules.iter_mut().enumerate() {
             let (is_deciding, work) = match index {
                 TYPICAL => (ignored[TYPICAL], works[TYPICAL]),
                 SLOW => (ignored[SLOW] && !ignored[TYPICAL], works[SLOW]),
                 _ => (ignored[TYPICAL] && !ignored[index], works[TYPICAL]),
             };
-            module.deciding = module.deciding.or(work.zip(is_deciding.then_some(strobe.time)));
-            if is_unplaced && ignored[index] && !self.sent.chips.started_up.contains(&true) {
+            let own = work.zip(is_deciding.then_some(strobe.time));
+            let share = |(busy, time): (Busy, Time)| {
+                (time - busy.since).0 as f32 / self.typical.profile.busy_time(busy.work).0 as f32
+            };
+            // Of the slow module's, the earliest counts, while its work is still the typical one's.
+            let is_earlier = index == SLOW
+                && work == works[TYPICAL]
+                && own.map(share) < module.deciding.map(share);
+            module.deciding =
+                if is_earlier { own.or(module.deciding) } else { module.deciding.or(own) };
+            if is_unplaced && ignored[index] {
                 module.damage = module.damage.max(Some(Damage::Loss));
             }
         }
@@ -262,6 +274,11 @@ impl Consequences {
     pub fn finish(&mut self, ledger: &mut Ledger) {
         self.look(Time(i64::MAX));
         let sent = &self.sent.chips;
+        // The rest of a start-up may put either right. Its lone zeros switch the display on too, but
+        // with a blinking cursor.
+        let is_on =
+            |own: &Controller| own.display_control().is_some_and(|own| own.display && !own.blink);
+        let is_started = sent.controllers.iter().any(is_on);
         for module in &mut self.modules {
             let own = module.variant.chips(&self.sent);
             let settings = |chips: &Chips, id: ControllerId| {
@@ -271,7 +288,7 @@ impl Consequences {
             let has_settings =
                 ControllerId::ALL.iter().all(|&id| settings(own, id) == settings(sent, id));
             let is_sound = own.is_in_step_with(sent) && (sent.has_text || has_settings);
-            if !is_sound {
+            if !is_sound && (sent.has_text || is_started) {
                 module.harm(sent);
             }
         }

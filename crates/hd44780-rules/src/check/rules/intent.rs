@@ -108,9 +108,15 @@ impl Intent {
         if interface.is_mid_byte() {
             let before = [&self.before, &self.run[..paired]].concat();
             let run = Run { before: &before, nibbles: &self.run[paired..], next, at_end };
-            let (orphan, slip) = run.locate();
-            let is_after_switch = paired > 0 && orphan <= 2 && slip == Slip::Extra;
-            let slip = if is_after_switch { Slip::AfterSwitch } else { slip };
+            // No start-up goes from the switch to an address, so that 8 is the rest of 0x28.
+            let is_rest = |first: &Nibble| first.levels == Transfer::instruction(0x80);
+            let (orphan, slip) = match run.locate() {
+                _ if paired > 0 && run.nibbles.first().is_some_and(is_rest) => {
+                    (0, Slip::AfterSwitch)
+                }
+                (orphan @ ..=2, Slip::Extra) if paired > 0 => (orphan, Slip::AfterSwitch),
+                other => other,
+            };
             let (orphan, nibble) = (paired + orphan, self.run[paired + orphan]);
             match slip {
                 Slip::Cut if at_end => ledger.add(Fault::EndsMidByte, Severity::Note, nibble.time),

@@ -58,15 +58,15 @@ pub(super) fn victims(harm: &Harm) -> String {
 /// For a spare nibble that comes `gap` into `work`.
 pub(super) fn spare_nibble(work: Work, gap: Time, severity: Severity) -> Words {
     let busy = match work {
-        Work::ClearOrHome => "the Home that it has made of two stray nibbles",
-        _ => "the nibble before",
+        Work::ClearOrHome => "The module takes two of the nibbles for Home",
+        _ => "The module takes its first nibble for an instruction",
     };
     let outcome = match severity {
         Severity::Error => format!(
-            "It would get back in step by ignoring just the nibble that comes {gap} into {busy}, but a typical module is busy for longer and misses more"
+            "{busy}, and is still busy when the next one comes {gap} later. Ignoring just that one would put it back in step, but a typical module misses more"
         ),
         _ => format!(
-            "It works only because the next nibble comes {gap} into {busy}: a busy module ignores that, and so is back in step"
+            "{busy}, and is still busy when the next one comes {gap} later. It works only because a busy module ignores that nibble, and so is back in step"
         ),
     };
     words(

@@ -168,9 +168,9 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
         Fault::I2cGlitch(nanos) => words(
             Rule::Glitch,
             format!("SCL or SDA has a pulse of {nanos} ns, far shorter than a bit"),
-            "garbage now and then; nothing while the device still acknowledges each byte in its place",
+            "garbage now and then, but only where the device counts such a pulse as a clock",
             format!(
-                "shorten the wires, or part SCL from SDA and from other signals. Such pulses on SCL are left out of the decoding where the device has ignored them; for others, give --glitch {}ns",
+                "shorten the wires, or keep SCL away from SDA and other signals. Such pulses on SCL are left out of the decoding where the device has ignored them; for others, give --glitch {}ns",
                 nanos.max(1)
             ),
         ),

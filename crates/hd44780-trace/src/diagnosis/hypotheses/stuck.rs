@@ -18,6 +18,8 @@ const RARITY: Bits = 1.0;
 /// More different instructions than any start-up has, with no text at all, are evidence of their own.
 const LONGEST_START_UP: Bits = 36.0;
 const NO_TEXT: Bits = -8.0;
+/// Most captures end with text, so that RS is high to the end is no surprise.
+const LAST_STRING: Bits = 4.0;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let lines = case.lines(if case.evidence.reaches_end() { LATCHED } else { 0 }).into_iter();
@@ -85,6 +87,7 @@ fn stuck<'a>(case: &Case<'_>, line: Line) -> Option<Suspect<'a>> {
     let rarity = match (line, level) {
         (Line::Rw, "low") => super::unprobed_rw::RARITY,
         (Line::Rs, "low") if throughout && most >= LONGEST_START_UP => NO_TEXT,
+        (Line::Rs, "high") if !throughout => LAST_STRING,
         _ => RARITY,
     };
     (most >= LIKELY).then(|| trial.test_up_to(most, rarity, finding, repair))?

@@ -116,16 +116,22 @@ impl<'a> Climb<'a> {
     }
 
     /// Among many channels, a shuffle seldom comes near enough to the right map to climb to it. This
-    /// gives the open lines those that are set up for the most strobes, in their shuffled order.
-    fn prefer_set_up(&mut self) {
-        let set_ups =
-            |pin: &Option<u8>| pin.map_or(usize::MAX, |pin| self.falls.set_ups[usize::from(pin)]);
+    /// gives the open lines those that are set up for the most strobes, in their shuffled order. RW is
+    /// among them if the firmware `reads`.
+    fn prefer_set_up(&mut self, reads: bool) {
+        let set_ups = |pin: &Option<u8>| {
+            pin.map_or(if reads { 0 } else { usize::MAX }, |pin| {
+                self.falls.set_ups[usize::from(pin)]
+            })
+        };
         let mut counts: Vec<_> = self.order.iter().map(set_ups).collect();
         counts.sort_unstable_by_key(|&count| Reverse(count));
         let least = counts[self.open.len().saturating_sub(1).min(counts.len() - 1)];
         self.order.sort_by_key(|pin| set_ups(pin) < least);
         let none = self.order.iter().position(Option::is_none);
-        if let Some((rw, none)) = self.open.iter().position(|&line| line == Line::Rw).zip(none) {
+        if let Some((rw, none)) =
+            self.open.iter().position(|&line| line == Line::Rw && !reads).zip(none)
+        {
             self.order.swap(rw, none);
         }
     }
@@ -187,7 +193,7 @@ impl<'a> Climb<'a> {
             self.shuffle(&mut random, seed);
             if seed.is_none() && restart % 2 == 0 && self.order.len() > self.open.len() + FEW_SPARE
             {
-                self.prefer_set_up();
+                self.prefer_set_up(restart % 4 == 2);
             }
             let total = self.ascend();
             confirmations =

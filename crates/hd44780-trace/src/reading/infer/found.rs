@@ -153,6 +153,15 @@ impl Found {
                 || (self.is_strong() && other.fit < 0.0))
     }
 
+    /// Whether it is better than what a first look at a port suggests. Taking a lamp for a line earns
+    /// that lamp's bits, so the bytes themselves must read better too.
+    pub fn beats(&self, hinted: &Self) -> bool {
+        let (own, other) = (self.score, hinted.score);
+        let is_comparable = hinted.is_strong() && self.map.width() == hinted.map.width();
+        let reads_better = own.fit > other.fit + ODD_FIT && own.settings >= other.settings;
+        self.rank() > hinted.rank() && (!is_comparable || reads_better)
+    }
+
     /// Orders suggestions.
     pub(super) fn standing(&self) -> (bool, Bits) {
         (self.is_plausible() && self.strobes >= ROW_OF_STROBES, self.rank())

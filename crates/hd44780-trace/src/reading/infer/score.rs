@@ -139,14 +139,15 @@ impl<'a> Mapped<'a> {
 
     pub fn score(&self, Walk { start, steps, total }: Walk) -> Score {
         let Falls { samples, beats, pulse, .. } = self.falls;
-        let (mut stretch, mut best, mut paced) = (0f32, 0f32, 0i32);
+        let (mut stretch, mut best, mut paced, mut took) = (0f32, 0f32, 0i32, Time(0));
         for Step { strobes, cost, transfer, .. } in &steps {
             let unrelated: Bits = self.unrelated(strobes).map(|bits| bits.min(SURPRISE)).sum();
             stretch = (stretch + unrelated - cost).max(0.0);
             best = best.max(stretch);
+            // A driver that polls spends the time between two writes on that.
+            took = beats[strobes.clone()].iter().fold(took, |sum, beat| sum + beat.gap);
             if transfer.is_some_and(|transfer| transfer.access == Access::Write) {
-                let took = beats[strobes.clone()].iter().fold(Time(0), |sum, beat| sum + beat.gap);
-                paced += if took < FASTEST_WRITES { -1 } else { 1 };
+                paced += if std::mem::take(&mut took) < FASTEST_WRITES { -1 } else { 1 };
             }
         }
         let cost: Bits = steps.iter().map(|step| step.cost).sum();
