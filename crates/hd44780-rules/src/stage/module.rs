@@ -91,10 +91,12 @@ impl Module {
 
     #[inline]
     fn strobe(&mut self, strobe: Strobe) -> Option<Executed> {
-        let Some(speed) = self.shown.speed else { return self.sent.chips.strobe(strobe) };
+        if self.shown.speed.is_none() {
+            return self.sent.chips.strobe(strobe);
+        }
         let is_ignored = self.shown.strobe(&strobe, &self.sent);
-        self.ignored_during = self.busy(strobe.controller).filter(|_| is_ignored);
-        let executed = self.sent.strobe(strobe, &speed);
+        self.ignored_during = if is_ignored { self.busy(strobe.controller) } else { None };
+        let executed = self.sent.strobe(strobe, self.shown.speed.as_ref()?);
         self.has_dropped_spare = executed.is_some_and(|executed| executed.is_spare);
         let executed = executed?;
         self.shown.follow(&executed, &self.sent);

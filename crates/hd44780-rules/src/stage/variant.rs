@@ -38,6 +38,11 @@ impl Variant {
         is_ignored
     }
 
+    /// For a caller that gives it no strobes while they are all in time.
+    pub fn forget_ignored(&mut self) {
+        self.ignored = Default::default();
+    }
+
     /// How many strobes it has ignored of the byte that [`Sent`] has just given.
     #[inline]
     pub fn ignored_of(&self, executed: &Executed) -> u8 {

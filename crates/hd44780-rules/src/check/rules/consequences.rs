@@ -31,7 +31,8 @@ const ACCEPTING: usize = 3;
 #[derive(Clone, Debug)]
 struct Followed {
     variant: Variant,
-    /// Since when its text differs, and its cursor.
+    has_other_text: bool,
+    /// Since when its text differs or only one of the two is dark, and since when its cursor differs.
     differs_since: Option<Time>,
     cursor_differs_since: Option<Time>,
     /// A strobe that it treats otherwise than the typical module, and the work that decides
@@ -41,11 +42,24 @@ struct Followed {
 }
 
 impl Followed {
+    /// Notes how its screen differs from the one that was sent.
+    fn compare(&mut self, sent: &Chips, panel: Geometry, now: Time) {
+        let own = self.variant.own.as_ref().filter(|_| sent.has_text);
+        let pairs =
+            || own.into_iter().flat_map(|own| own.controllers.iter().zip(&sent.controllers));
+        self.has_other_text = pairs().any(|(a, b)| !is_dark(b) && !have_same_text(a, b, panel));
+        let differs = self.has_other_text || pairs().any(|(a, b)| is_dark(a) != is_dark(b));
+        let since = |before: Option<Time>, differs: bool| before.or(Some(now)).filter(|_| differs);
+        self.differs_since = since(self.differs_since, differs);
+        self.cursor_differs_since =
+            since(self.cursor_differs_since, pairs().any(|(a, b)| !have_same_cursor(a, b)));
+    }
+
     fn harm(&mut self, sent: &Chips) {
         let Some(own) = self.variant.own.take() else { return };
         let damage = if own.is_in_step_with(sent) { Damage::Loss } else { Damage::Garbage };
         self.damage = self.damage.max(Some(damage));
-        (self.differs_since, self.cursor_differs_since) = (None, None);
+        (self.has_other_text, self.differs_since, self.cursor_differs_since) = (false, None, None);
     }
 }
 
@@ -81,20 +95,12 @@ fn is_dark(controller: &Controller) -> bool {
     controller.display_control().is_some_and(|control| !control.display)
 }
 
-fn look_alike(a: &Controller, b: &Controller, panel: Geometry) -> bool {
-    is_dark(a) == is_dark(b) && (is_dark(a) || have_same_text(a, b, panel))
-}
-
 fn have_same_cursor(a: &Controller, b: &Controller) -> bool {
     let cursor = |own: &Controller| {
         let shown = own.display_control().filter(|own| own.display && (own.cursor || own.blink));
         shown.zip(own.location().filter(|at| matches!(at, Location::Ddram(_))))
     };
     cursor(a) == cursor(b)
-}
-
-fn all_controllers(a: &Chips, b: &Chips, test: impl Fn(&Controller, &Controller) -> bool) -> bool {
-    a.controllers.iter().zip(&b.controllers).all(|(a, b)| test(a, b))
 }
 
 impl Consequences {
@@ -104,6 +110,7 @@ impl Consequences {
         let at = |profile| Some(Speed { profile, ..typical });
         let followed = |speed| Followed {
             variant: Variant::new(speed),
+            has_other_text: false,
             differs_since: None,
             cursor_differs_since: None,
             deciding: None,
@@ -156,21 +163,31 @@ impl Consequences {
         }
     }
 
+    #[inline]
     fn strobe(&mut self, strobe: Strobe, ledger: &mut Ledger) {
-        let (id, panel) = (strobe.controller, self.panel);
-        self.look(strobe.time);
+        if self.has_parted() {
+            self.look(strobe.time);
+        }
+        let is_one = !self.has_parted() && self.sent.spare_before(&strobe).is_none();
         let may_yet_clear = self.uncleared && !self.sent.chips.has_text;
-        if !self.has_parted() && !may_yet_clear && self.sent.spare_before(&strobe).is_none() {
+        if is_one && !may_yet_clear {
             self.settle(ledger);
         }
-        // The screen that a Clear ends may be all that there is to see, as in a loop.
-        let before = (self.has_parted() && self.sent.chips.has_text).then(|| {
-            self.modules.each_ref().map(|module| {
-                let same = |a: &_, b: &_| have_same_text(a, b, panel);
-                module.differs_since.is_some()
-                    && !all_controllers(module.variant.chips(&self.sent), &self.sent.chips, same)
-            })
-        });
+        // Most strobes come in time even for the slowest.
+        let workload = self.sent.chips.workload(strobe.controller);
+        let is_early = |module: &Followed| {
+            module.variant.speed.as_ref().is_some_and(|speed| workload.ignores(&strobe, speed))
+        };
+        if is_one && !may_yet_clear && workload.flagged.is_none() && !is_early(&self.modules[SLOW])
+        {
+            self.sent.strobe(strobe, &self.typical);
+        } else {
+            self.follow_each(strobe);
+        }
+    }
+
+    fn follow_each(&mut self, strobe: Strobe) {
+        let (id, panel) = (strobe.controller, self.panel);
         let works =
             self.modules.each_ref().map(|own| own.variant.chips(&self.sent).workload(id).busy);
         let ignored = self.modules.each_mut().map(|own| own.variant.strobe(&strobe, &self.sent));
@@ -185,20 +202,14 @@ impl Consequences {
             return;
         }
         for (index, module) in self.modules.iter_mut().enumerate() {
-            if clear.is_some() && before.is_some_and(|differed| differed[index]) {
+            // The screen that a Clear ends may be all that there is to see, as in a loop.
+            if clear.is_some() && module.has_other_text {
                 module.harm(&self.sent.chips);
             }
             if let Some(executed) = &executed {
                 self.uncleared |= module.variant.follow(executed, &self.sent) && index == TYPICAL;
             }
-            let sent = &self.sent.chips;
-            let own = module.variant.own.as_ref().filter(|_| sent.has_text);
-            let since = |before: Option<Time>, test: &dyn Fn(&Controller, &Controller) -> bool| {
-                own.filter(|own| !all_controllers(own, sent, test))
-                    .and(before.or(Some(strobe.time)))
-            };
-            module.differs_since = since(module.differs_since, &|a, b| look_alike(a, b, panel));
-            module.cursor_differs_since = since(module.cursor_differs_since, &have_same_cursor);
+            module.compare(&self.sent.chips, panel, strobe.time);
         }
     }
 
@@ -266,7 +277,9 @@ impl Consequences {
         ledger.decide(harm);
         for module in &mut self.modules {
             (module.deciding, module.damage) = (None, None);
-            (module.differs_since, module.cursor_differs_since) = (None, None);
+            (module.has_other_text, module.differs_since, module.cursor_differs_since) =
+                (false, None, None);
+            module.variant.forget_ignored();
         }
     }
 
