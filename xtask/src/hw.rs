@@ -75,7 +75,7 @@ impl Args {
     }
 }
 
-/// Plays a trace, and compares the module's RAM with what the decoder's model ended up with.
+/// Plays a trace with sound timing, and compares the RAM of the module with what its bytes should leave.
 /// Returns whether the trace is one that can be played.
 fn play(lcd: &mut Lcd<Connection>, trace: &corpus::Trace) -> anyhow::Result<bool> {
     let mut decoder = trace.decoder()?;
@@ -103,7 +103,7 @@ fn play(lcd: &mut Lcd<Connection>, trace: &corpus::Trace) -> anyhow::Result<bool
         }
     }
     let difference =
-        selftest::compare(lcd, ControllerId::First, &decoder.module().controllers()[0])
+        selftest::compare(lcd, ControllerId::First, &decoder.module().controllers_as_sent()[0])
             .map_err(Error::from)?;
     difference.map_or(Ok(true), |difference| Err(anyhow!("{difference}")))
 }
