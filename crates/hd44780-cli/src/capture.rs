@@ -1,30 +1,51 @@
-//! The options of every command that reads a capture, and what it says about one.
+//! The options of the commands that read a capture.
 
 use crate::{
-    input::{Input, InputArgs, ProgressBar, Wishes},
-    terminal::{BOLD, Output, YELLOW, remark},
+    input::{Input, InputArgs, LiveWishes, ProgressBar},
     values,
 };
 use anyhow::{Context, bail};
-use hd44780_proto::{Expander, Geometry, Hertz, PinMap, Profile, Time};
+use hd44780_proto::{Expander, Geometry, Hertz, PinMap, Profile, Time, Wiring};
 use hd44780_text::Rom;
 use hd44780_trace::{
-    BusKind, Decoder, Options, Pins, Reading, Start,
-    capture::{Haste, Progress, ReadOptions, Threshold, TimeUnit, Timing},
-    check::{Report, Rule, Severity},
-    printable,
+    BusKind, Decoder, Options, Pins, Start,
+    capture::{Progress, ReadOptions, Threshold, TimeUnit},
+    check::Rule,
+    live::StartDecoding,
+    verdict::Policy,
 };
-use std::{
-    io::{self, Write},
-    path::Path,
-};
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+#[derive(clap::Args)]
+pub struct PolicyArgs {
+    /// Fail on any warning or error
+    #[arg(long)]
+    strict: bool,
+    /// Leave out a rule's findings; may be repeated
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    allow: Vec<Rule>,
+}
+
+impl PolicyArgs {
+    pub fn policy(&self) -> Policy {
+        let mut policy = Policy::default();
+        (policy.strict, policy.allow) = (self.strict, self.allow.clone());
+        policy
+    }
+}
 
 #[derive(Clone, clap::Args)]
 pub struct CaptureArgs {
-    /// The panel, such as 20x4, 16x1-linear or 16x4@00,40,14,54 [default: guessed]
+    /// The display's columns and rows, such as 20x4, 16x1-linear or 16x4@00,40,14,54 [default: guessed]
     #[arg(long, short)]
     pub geometry: Option<Geometry>,
-    /// The character set [default: the controller's, or a00]
+    /// The character ROM [default: the controller's, or a00]
     #[arg(long, ignore_case = true, value_parser = values::rom())]
     pub rom: Option<&'static Rom>,
     /// The controller whose instructions and limits apply, unless the traffic shows another
@@ -37,19 +58,19 @@ pub struct CaptureArgs {
     /// pcf8574, mcp23008, mcp23017, native-i2c, hc595, mcp23s17, parallel4 or parallel8
     #[arg(long, help_heading = DETECTED)]
     bus: Option<BusKind>,
-    /// The backpack's seven-bit address, such as 0x27
+    /// The seven-bit I2C address, such as 0x27
     #[arg(long, value_parser = values::address, help_heading = DETECTED)]
     address: Option<u8>,
-    /// The backpack's board, such as common or mjkdz, or a map such as rs=0,e=2,d4=4,…,bl=3
+    /// How the I2C backpack is wired: a board such as common or mjkdz, or a map such as rs=0,e=2,d4=4,…,bl=3
     #[arg(long, value_name = "NAME|MAP", help_heading = DETECTED)]
     wiring: Option<PinMap>,
-    /// Channels, such as rs=D0,e=D1,d4=D2,rw=none or e=dut.en,data=lcd_db or scl=D0,sda=D1 or sck=D0,mosi=D1,cs=D2
+    /// Which channel carries which signal, such as rs=D0,e=D1,d4=D2,rw=none or e=dut.en,data=lcd_db or scl=D0,sda=D1 or sck=D0,mosi=D1,cs=D2
     #[arg(long, help_heading = DETECTED)]
     pins: Option<Pins>,
-    /// The interface where the capture begins: 8-bit, 4-bit or mid-byte
+    /// The controller's bus mode at the start of the capture: 8-bit, 4-bit or mid-byte
     #[arg(long, help_heading = DETECTED)]
     start: Option<Start>,
-    /// The bus, in a log of several
+    /// The number of the I2C bus, in a log of several
     #[arg(long, value_name = "NUMBER", help_heading = DETECTED)]
     i2c_bus: Option<u8>,
     /// The sample rate, for raw samples, a file that lacks it, or an analyzer
@@ -73,28 +94,28 @@ pub struct CaptureArgs {
 
 const DETECTED: &str = "Detected unless given";
 
-pub fn name(path: &Path) -> String {
-    if path == Path::new("-") {
-        "standard input".into()
-    } else {
-        printable(&path.to_string_lossy())
-    }
-}
-
 /// How a command takes a capture.
 pub struct Manner {
-    pub haste: Haste,
+    pub start: StartDecoding,
     /// It runs until it is stopped.
     pub is_endless: bool,
     /// It has something to say about a backpack that never answers.
     pub takes_unanswered: bool,
     /// Other captures that it reads, for the progress bar.
     pub others: Vec<Progress>,
+    /// The other files that it reads or writes, which a recording must not replace.
+    pub other_files: Vec<PathBuf>,
 }
 
 impl Manner {
-    pub fn new(haste: Haste) -> Self {
-        Self { haste, is_endless: false, takes_unanswered: false, others: Vec::new() }
+    pub fn new(start: StartDecoding) -> Self {
+        Self {
+            start,
+            is_endless: false,
+            takes_unanswered: false,
+            others: Vec::new(),
+            other_files: Vec::new(),
+        }
     }
 }
 
@@ -117,7 +138,10 @@ impl CaptureArgs {
     fn sensible_rate(&self) -> Hertz {
         let is_i2c = match self.bus {
             Some(bus) => matches!(bus, BusKind::I2c(_) | BusKind::NativeI2c),
-            None => self.address.is_some() || self.wiring.is_some(),
+            None => match self.wiring.map(Wiring::new) {
+                Some(Ok(Wiring::ADAFRUIT_SPI | Wiring::PIFACE_CAD)) => false,
+                wiring => self.address.is_some() || wiring.is_some(),
+            },
         };
         Hertz::from_khz(if is_i2c { 4_000 } else { 8_000 })
     }
@@ -137,12 +161,12 @@ impl CaptureArgs {
             (self.sample_rate, self.time_unit, options.pins.clone());
         read.threshold = self.threshold;
         read.raw_channels = self.channels.clone().map(|channels| channels.0).unwrap_or_default();
-        let wishes = Wishes {
-            haste: manner.haste,
+        let wishes = LiveWishes {
+            start: manner.start,
             is_endless: manner.is_endless,
             rate: self.sensible_rate(),
         };
-        let capture = self.input.open(&read, wishes, input)?;
+        let capture = self.input.open(&read, wishes, &manner.other_files, input)?;
         let bar = (!manner.is_endless)
             .then(|| ProgressBar::reading([manner.others, vec![capture.progress()]].concat()));
         Ok((Decoder::new(capture, &options).with_context(|| self.name())?, bar))
@@ -174,113 +198,4 @@ impl CaptureArgs {
         }
         Ok((decoder, bar))
     }
-}
-
-/// What the reader and detection have to say.
-pub fn notes(decoder: &Decoder) -> Vec<String> {
-    let (info, detection) = (decoder.info(), decoder.detection());
-    let rival = detection.rival.map(|rival| {
-        format!("another reading is equally good and gives other bytes: {}", rival.options(info))
-    });
-    info.notes.iter().chain(&detection.notes).cloned().chain(rival).collect()
-}
-
-/// For a live capture whose reading has changed.
-pub fn reread(decoder: &Decoder) -> String {
-    let options = decoder.detection().reading.options(decoder.info());
-    format!("more traffic gives a better reading, so decoding starts again: {options}")
-}
-
-/// What is known only at the end.
-pub fn late_notes(decoder: &Decoder) -> Vec<String> {
-    let other =
-        |other: &Reading| format!("there is another display: {}", other.options(decoder.info()));
-    let stopped = decoder
-        .was_stopped()
-        .then(|| "the capture was stopped here, and the bus may have gone on".into());
-    decoder.other_displays().iter().map(other).chain(stopped).collect()
-}
-
-/// What a verdict rests on, if the lines were inferred.
-pub fn inference(decoder: &Decoder) -> Option<String> {
-    let detection = decoder.detection();
-    let (what, option) = match detection.reading.is_parallel() {
-        false => ("the wiring is", "--wiring"),
-        true => ("the lines are", "--pins"),
-    };
-    detection.inferred.then(|| format!("{what} inferred from the traffic, so crossed wires cannot be seen; {option} settles that"))
-}
-
-/// A fault of the wires or of the capture itself, after which the decoding is not what was sent.
-pub fn bench_fault(report: &Report) -> Option<String> {
-    use Rule::*;
-    let is_of_bench = |rule| {
-        matches!(
-            rule,
-            Glitch
-                | Undersampled
-                | Unprobed
-                | StuckLine
-                | ShortedLines
-                | CrossedLines
-                | Garbled
-                | Wiring
-                | Undefined
-        )
-    };
-    let finding = report
-        .findings
-        .iter()
-        .find(|finding| finding.severity > Severity::Note && is_of_bench(finding.rule))?;
-    Some(format!("{finding}; {}", finding.fix))
-}
-
-/// Puts on standard error what a format without room for it must not hide.
-pub fn remark_on(decoder: &Decoder, report: &Report) {
-    let guess = decoder.options().geometry.is_none().then(|| {
-        format!("the geometry {} is a guess; give it with --geometry", decoder.geometry())
-    });
-    notes(decoder)
-        .into_iter()
-        .chain(late_notes(decoder))
-        .chain(guess)
-        .chain(bench_fault(report))
-        .for_each(|note| remark("note", note));
-}
-
-pub fn write_notes(out: &mut Output, notes: Vec<String>) -> io::Result<()> {
-    notes.into_iter().try_for_each(|note| writeln!(out, "{} {note}", out.paint(YELLOW, "Note    ")))
-}
-
-pub fn bus_in_words(decoder: &Decoder) -> String {
-    let reading = decoder.detection().reading;
-    let at = reading.device.map_or(String::new(), |device| format!(" at 0x{:02X}", device.address));
-    let bus = match (reading.bus, reading.wiring()) {
-        _ if decoder.detection().unanswered => return format!("I2C, no answer{at}"),
-        (BusKind::NativeI2c, _) => format!("native I2C{at}"),
-        (bus, Some(wiring)) => format!("{}{at}, wiring {wiring}", bus.to_string().to_uppercase()),
-        (BusKind::Parallel(hd44780_proto::Width::Eight), _) => "8-bit parallel".into(),
-        _ => "4-bit parallel".into(),
-    };
-    let dialect = decoder.options().controller.dialect;
-    dialect.map_or(bus.clone(), |dialect| {
-        format!("{bus}, controller {}", dialect.name().to_uppercase())
-    })
-}
-
-pub fn write_header(out: &mut Output, name: &str, decoder: &Decoder) -> io::Result<()> {
-    let info = decoder.info();
-    let timing = match info.timing {
-        Timing::Sampled(period) => format!(", resolution {period}"),
-        Timing::Untimed => ", no times".into(),
-        _ => String::new(),
-    };
-    for (label, text) in [
-        ("Capture ", format!("{name} ({}{timing})", info.format)),
-        ("Bus     ", bus_in_words(decoder)),
-        ("Options ", decoder.detection().reading.options(info)),
-    ] {
-        writeln!(out, "{} {text}", out.paint(BOLD, label))?;
-    }
-    write_notes(out, notes(decoder))
 }

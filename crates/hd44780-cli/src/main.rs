@@ -6,33 +6,31 @@ mod decode;
 mod drive;
 mod environment;
 mod input;
-mod json;
 mod man;
 mod output_file;
 mod render;
-mod screens;
+mod script_file;
+mod status;
 mod terminal;
 mod values;
 mod verify;
 mod watch;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use status::Status;
 use std::{io::Write, process::ExitCode};
 use terminal::Output;
-
-/// The exit status that shells give a program that Ctrl-C has ended.
-const INTERRUPTED: i32 = 130;
 
 const EXAMPLES: &str = "\
 Examples:
   hd44780 decode boot.sr                         what was sent, and the screen
   hd44780 check boot.sr --geometry 20x4          what is wrong, and the fix
-  hd44780 verify boot.sr --shows \"Ready\"         was this text ever visible?
+  hd44780 verify boot.sr --shows \"Ready\"         could this text be read?
   hd44780 render boot.sr -o boot.html            a page to step through
   hd44780 watch --analyzer fx2lafw               a running display, live
   hd44780 print --device ft232h \"Hello\"          drive a module
 
-Exit status: 0 done and nothing wrong; 1 a mismatch or an error finding; 2 could not be done.";
+Exit status: 0 if nothing is wrong, 1 for a mismatch or an error, 2 if the job could not be done.";
 
 /// Decode, check and verify captures of HD44780 character LCDs, and drive modules from a PC.
 #[derive(Parser)]
@@ -57,38 +55,19 @@ enum Command {
     Selftest(drive::selftest::Args),
     /// Print a completion script for a shell
     #[command(
-        after_help = "Example:\n  hd44780 completions bash > ~/.local/share/bash-completion/completions/hd44780"
+        after_help = "Example:\n  mkdir -p ~/.local/share/bash-completion/completions\n  hd44780 completions bash > ~/.local/share/bash-completion/completions/hd44780"
     )]
     Completions {
         shell: clap_complete::Shell,
     },
     /// Print the manual page
-    #[command(after_help = "Example:\n  hd44780 man > ~/.local/share/man/man1/hd44780.1")]
+    #[command(
+        after_help = "Example:\n  mkdir -p ~/.local/share/man/man1\n  hd44780 man > ~/.local/share/man/man1/hd44780.1"
+    )]
     Man,
 }
 
-/// How a command that could do its job ended.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
-    Passed,
-    Failed,
-}
-
-impl Outcome {
-    fn passed_if(passed: bool) -> Self {
-        if passed { Self::Passed } else { Self::Failed }
-    }
-
-    /// The verdict stands even if nobody reads the report.
-    fn despite_closed_pipe(self, written: std::io::Result<()>) -> anyhow::Result<Self> {
-        match written {
-            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(self),
-        }
-    }
-}
-
-fn run(command: Command, out: &mut Output) -> anyhow::Result<Outcome> {
+fn run(command: Command, out: &mut Output) -> anyhow::Result<Status> {
     match command {
         Command::Decode(args) => decode::run(&args, out),
         Command::Check(args) => check::run(&args, out),
@@ -104,9 +83,9 @@ fn run(command: Command, out: &mut Output) -> anyhow::Result<Outcome> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "hd44780", &mut script);
-            Outcome::Passed.despite_closed_pipe(out.write_all(&script))
+            Status::Success.despite_closed_pipe(out.write_all(&script))
         }
-        Command::Man => Outcome::Passed.despite_closed_pipe(man::write(Cli::command(), out)),
+        Command::Man => Status::Success.despite_closed_pipe(man::write(Cli::command(), out)),
     }
 }
 
@@ -117,8 +96,8 @@ fn main() -> ExitCode {
     let result = run(command, &mut out);
     let flushed = out.flush();
     match result.and_then(|outcome| outcome.despite_closed_pipe(flushed)) {
-        Ok(Outcome::Passed) => ExitCode::SUCCESS,
-        Ok(Outcome::Failed) => ExitCode::from(1),
+        Ok(Status::Success) => ExitCode::SUCCESS,
+        Ok(Status::Failure) => ExitCode::from(1),
         Err(error)
             if error
                 .downcast_ref()

@@ -1,12 +1,31 @@
-//! Files that are written whole or not at all.
+//! Every file that a command writes is opened here, so that none replaces an input, and none is emptied
+//! before there is something to put in it.
 
-use crate::capture;
+use crate::terminal::file_name;
 use anyhow::{Context, ensure};
+use same_file::Handle;
 use std::{
     fs::File,
-    io::{BufWriter, Write},
-    path::{Path, PathBuf},
+    io::{self, BufWriter, Write},
+    path::{self, Path, PathBuf},
 };
+
+/// Whether writing to `path` would change `other`: a file, a folder of files, or `-` for standard input.
+fn would_change(path: &Path, other: &Path) -> bool {
+    if other == Path::new("-") {
+        return Handle::stdin()
+            .is_ok_and(|stdin| Handle::from_path(path).is_ok_and(|own| own == stdin));
+    }
+    let is_other = |path: &Path| same_file::is_same_file(path, other).unwrap_or(false);
+    let is_within = path.exists() && is_other(folder_of(path));
+    is_other(path)
+        || is_within
+        || path::absolute(path).is_ok_and(|own| path::absolute(other).ok() == Some(own))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
 
 /// A temporary file beside its destination, which it replaces only once it is complete.
 pub struct OutputFile {
@@ -14,42 +33,49 @@ pub struct OutputFile {
     temporary: tempfile::NamedTempFile,
 }
 
-/// The folder of a file that may be written: an ordinary one, and not the command's input.
-pub fn vetted_folder<'a>(path: &'a Path, input: Option<&Path>) -> anyhow::Result<&'a Path> {
-    let is_input = |input: &Path| match input == Path::new("-") {
-        true => same_file::Handle::stdin().ok().is_some_and(|stdin| {
-            same_file::Handle::from_path(path).is_ok_and(|output| output == stdin)
-        }),
-        false => same_file::is_same_file(input, path).unwrap_or(false),
-    };
-    let name = capture::name(path);
-    ensure!(
-        path.metadata().map_or(true, |existing| existing.is_file()),
-        "{name}: this is not an ordinary file"
-    );
-    ensure!(!input.is_some_and(is_input), "{name}: this is the input, and will not be overwritten");
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    ensure!(
-        folder.try_exists().unwrap_or(true),
-        "{name}: the folder {} does not exist",
-        capture::name(folder)
-    );
-    Ok(folder)
+/// A file that is of use at any length, such as a recording. It replaces an old one at the first write.
+pub struct GrowingFile {
+    path: PathBuf,
+    file: Option<File>,
 }
 
-/// A file that is of use at any length, and so is written in place: a recording.
-pub fn create_growing(path: &Path, input: Option<&Path>) -> anyhow::Result<File> {
-    vetted_folder(path, input)?;
-    File::create(path).map_err(|error| {
-        anyhow::anyhow!("{}: cannot write there: {}", capture::name(path), error.kind())
-    })
+impl GrowingFile {
+    /// Fails as [`OutputFile::create`] does.
+    pub fn create(path: &Path, others: &[impl AsRef<Path>]) -> anyhow::Result<Self> {
+        OutputFile::create(path, others).map(|file| Self { path: file.path, file: None })
+    }
+}
+
+impl Write for GrowingFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut self.file {
+            Some(file) => file.write(bytes),
+            None => self.file.insert(File::create(&self.path)?).write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.as_mut().map_or(Ok(()), File::flush)
+    }
 }
 
 impl OutputFile {
-    /// Fails early if the place cannot be written, or is the command's input.
-    pub fn create(path: &Path, input: Option<&Path>) -> anyhow::Result<Self> {
-        let (name, folder) = (capture::name(path), vetted_folder(path, input)?);
+    /// Fails early if the place cannot be written, or is one of the command's `others`: the files that it
+    /// reads, and those that it also writes.
+    pub fn create(path: &Path, others: &[impl AsRef<Path>]) -> anyhow::Result<Self> {
+        let (name, folder) = (file_name(path), folder_of(path));
+        let is_ordinary = path.metadata().map_or(true, |existing| existing.is_file());
+        ensure!(is_ordinary, "{name}: this is not an ordinary file");
+        let is_taken = others.iter().any(|other| would_change(path, other.as_ref()));
+        ensure!(
+            !is_taken,
+            "{name}: this is an input or another output of the command, and will not be overwritten"
+        );
+        ensure!(
+            folder.try_exists().unwrap_or(true),
+            "{name}: the folder {} does not exist",
+            file_name(folder)
+        );
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
@@ -64,9 +90,12 @@ impl OutputFile {
         self,
         fill: impl FnOnce(&mut dyn Write) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
-        let name = capture::name(&self.path);
+        let name = file_name(&self.path);
         let mut out = BufWriter::new(self.temporary.as_file());
-        fill(&mut out).and_then(|()| Ok(out.flush()?)).context(name.clone())?;
+        let filled = fill(&mut out).and_then(|()| Ok(out.flush()?));
+        filled.map_err(|error| {
+            if error.is::<io::Error>() { error.context(name.clone()) } else { error }
+        })?;
         drop(out);
         self.temporary.persist(&self.path).map(drop).context(name)
     }

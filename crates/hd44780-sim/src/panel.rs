@@ -7,7 +7,8 @@ use hd44780_proto::{
 use hd44780_rules::{
     Change, Start,
     check::Checker,
-    stage::{Device, Event, I2cEvent, I2cKind, Module, Speed, Strobe, StrobeDecoder},
+    decode::{Device, Event, I2cEvent, I2cKind, Strobe, StrobeDecoder},
+    model::{Module, Speed},
 };
 use hd44780_text::Rom;
 

@@ -1,4 +1,4 @@
-use crate::capture::ReadError;
+use crate::parse::ReadError;
 
 /// Why a capture cannot be decoded.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -2,9 +2,12 @@
 
 mod engine;
 mod pins;
+#[path = "../../../crates/hd44780-cli/src/drive/device/simulated.rs"]
+mod simulated;
 
 pub use engine::{Engine, FIFO};
 pub use pins::Pins;
+pub use simulated::attached;
 
 use hd44780_host::{
     Bus,
@@ -48,27 +51,10 @@ pub struct Rig {
     bench: Arc<Mutex<Bench>>,
 }
 
-/// Builds a module that is attached as `bus` says.
-pub fn attached(module: Builder, bus: &Bus) -> Sim {
-    match bus {
-        Bus::Parallel(map) => module.parallel(map.width()),
-        Bus::Backpack(backpack) => module
-            .backpack(backpack.expander, backpack.address.get(), backpack.wiring)
-            .i2c_clock(backpack.clock_or_standard()),
-        Bus::NativeI2c(native) => {
-            let module = native.rgb.iter().fold(module, |module, &&chip| module.rgb(chip));
-            module.native_i2c(native.address.get()).i2c_clock(native.clock_or_standard())
-        }
-        Bus::Spi(port) => module.spi(port.chip, port.address, port.wiring),
-        _ => module,
-    }
-    .build()
-}
-
 impl Rig {
     /// Builds the module for `bus`, and wires a chip to it.
     pub fn new(module: Builder, bus: &Bus) -> Self {
-        let sim = attached(module, bus);
+        let sim = attached(module, bus).build();
         let bench = Bench { engine: Engine::new(&sim, bus), usb: Usb::default() };
         Self { sim, bench: Arc::new(Mutex::new(bench)) }
     }

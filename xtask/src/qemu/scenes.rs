@@ -185,7 +185,7 @@ fn cp2112_i2c(guest: &mut Guest) -> Result<()> {
 fn cp2112_gpio(guest: &mut Guest) -> Result<()> {
     let pins = "rs=0,rw=1,e=2,bl=3,d4=4,d5=5,d6=6,d7=7";
     let bus = Bus::Parallel(pins.parse().ok().context(pins)?);
-    let sim = attached(module(), &bus);
+    let sim = attached(module(), &bus).build();
     guest.plug(Cp2112::new(&sim, &bus), &sim, "/dev/gpiochip0")?;
     guest.expect("hd44780 scan", 0, &["/dev/gpiochip0  cp2112_gpio"])?;
     drive(guest, &sim, &format!("-d /dev/gpiochip0 --pins {pins}"))

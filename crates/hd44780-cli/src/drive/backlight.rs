@@ -3,7 +3,7 @@ use super::{
     layout::Switch,
     session::{Session, plain},
 };
-use crate::{Outcome, terminal::Output};
+use crate::{Status, terminal::Output};
 use anyhow::{bail, ensure};
 use hd44780_bus::Transport;
 use hd44780_host::Bus;
@@ -20,7 +20,7 @@ pub struct Args {
     device: DeviceArgs,
 }
 
-pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
+pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
     let session = Session::new(&args.device, None, None, &[])?;
     let map = match session.bus() {
         Bus::Backpack(backpack) => Some(backpack.wiring.into()),

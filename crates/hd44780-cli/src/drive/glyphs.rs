@@ -3,7 +3,7 @@
 //! An entry is a character, `=`, and seven or eight rows, which may go on in further lines. A row is
 //! five dots such as `.#.#.`, or a number such as `10`, `0x0A`, `0b01010` or Arduino's `B01010`.
 
-use crate::capture;
+use crate::terminal::file_name;
 use anyhow::{Context, anyhow, ensure};
 use hd44780_text::Glyph;
 use std::{fs::File, io::Read, path::Path};
@@ -88,7 +88,7 @@ pub fn one(text: &str) -> Result<Glyph, String> {
 }
 
 pub fn read(path: &Path) -> anyhow::Result<Vec<Glyph>> {
-    let (name, mut bytes) = (capture::name(path), Vec::new());
+    let (name, mut bytes) = (file_name(path), Vec::new());
     File::open(path)
         .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
         .context(name.clone())?;

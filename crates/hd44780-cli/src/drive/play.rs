@@ -4,9 +4,9 @@ use super::{
     verbatim::{self, Meaning},
 };
 use crate::{
-    Outcome,
+    script_file::{read_script, script_error},
+    status::Status,
     terminal::Output,
-    verify::{read_script, script_error},
 };
 use anyhow::ensure;
 use hd44780_bus::{Error, Lcd, Transport, TransportInfo};
@@ -46,7 +46,7 @@ fn send<T: Transport>(
     }
 }
 
-pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
+pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
     let script = read_script(&args.script, Some(args.device.rom_for_text()))?;
     let actions = script.exact_actions().map_err(|error| script_error(&args.script, &error))?;
     let dual =

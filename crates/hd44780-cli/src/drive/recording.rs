@@ -1,10 +1,6 @@
 //! What `--record` writes, at the end or on Ctrl-C.
 
-use crate::{
-    INTERRUPTED,
-    output_file::{OutputFile, vetted_folder},
-    terminal::remark,
-};
+use crate::{output_file::OutputFile, status::INTERRUPTED, terminal::remark};
 use anyhow::Context;
 use hd44780_sim::Sim;
 use std::{
@@ -43,8 +39,7 @@ impl Recording {
         };
         let mut pending = lock(&this.pending);
         ctrlc::set_handler(on_signal).context("cannot catch Ctrl-C")?;
-        inputs.iter().try_for_each(|input| vetted_folder(path, Some(input)).map(drop))?;
-        *pending = Some(OutputFile::create(path, None)?);
+        *pending = Some(OutputFile::create(path, inputs)?);
         drop(pending);
         Ok(this)
     }

@@ -3,7 +3,7 @@ use super::{
     session::Session,
 };
 use crate::{
-    Outcome,
+    status::Status,
     terminal::{Output, remark},
 };
 use anyhow::bail;
@@ -93,7 +93,7 @@ fn scan(
     args: &Args,
     mut i2c: impl I2c<Error: std::fmt::Display + 'static>,
     out: &mut Output,
-) -> anyhow::Result<Outcome> {
+) -> anyhow::Result<Status> {
     writeln!(out, "Backpack addresses")?;
     let mut found = 0;
     let wanted = |address: &u8| {
@@ -141,10 +141,10 @@ fn scan(
             "no backpack answers: check the supply, the pull-ups, and that SDA and SCL are neither swapped nor held low"
         );
     }
-    Ok(Outcome::Passed)
+    Ok(Status::Success)
 }
 
-pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
+pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
     list_devices(out)?;
     let session = Session::new(&args.device, None, None, &[])?;
     let clock = match session.bus() {

@@ -3,7 +3,7 @@ use super::{
     session::{AnyScreen, Session, plain},
 };
 use crate::{
-    Outcome,
+    status::Status,
     terminal::{GREEN, Output, RED},
     values,
 };
@@ -63,7 +63,7 @@ const PATTERNS: [Pattern; 4] = [
     (glyphs, "The top row is a staircase of glyphs, with the backlight off."),
 ];
 
-pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
+pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
     let mut session = Session::new(&args.device, None, None, &[])?;
     let mut connection = session.connect()?;
     // The test of the wires sends bytes that mean something else in a dialect.
@@ -103,5 +103,5 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
         plain(screen.flush(&mut lcd).and_then(|_| lcd.set_backlight(true)))?;
     }
     session.save()?;
-    Outcome::passed_if(fault.is_none()).despite_closed_pipe(writeln!(out, "{verdict}"))
+    Status::success_if(fault.is_none()).despite_closed_pipe(writeln!(out, "{verdict}"))
 }

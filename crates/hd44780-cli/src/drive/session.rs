@@ -221,8 +221,8 @@ impl<'a> Session<'a> {
     }
 
     /// Writes the recording and draws the glass.
-    pub fn finish(mut self, out: &mut Output) -> anyhow::Result<crate::Outcome> {
+    pub fn finish(mut self, out: &mut Output) -> anyhow::Result<crate::status::Status> {
         self.save()?;
-        crate::Outcome::Passed.despite_closed_pipe(self.draw(out))
+        crate::status::Status::Success.despite_closed_pipe(self.draw(out))
     }
 }

@@ -5,7 +5,7 @@
 
 use anyhow::{Context, anyhow, bail};
 use hd44780_proto::Hertz;
-use hd44780_trace::capture::Stop;
+use hd44780_trace::live::Stop;
 use std::{
     io::{self, BufRead, BufReader, Read, Write},
     process::{Child, ChildStdout, Command, Stdio},

@@ -5,11 +5,14 @@ mod progress;
 
 pub use progress::ProgressBar;
 
-use crate::{INTERRUPTED, capture::name, output_file, values};
+use crate::{output_file::GrowingFile, status::INTERRUPTED, terminal::file_name, values};
 use analyzer::Analyzer;
 use anyhow::Context;
 use hd44780_proto::{Hertz, Time};
-use hd44780_trace::capture::{Capture, Haste, Live, ReadOptions, Stop};
+use hd44780_trace::{
+    capture::{Capture, ReadOptions},
+    live::{LiveOptions, StartDecoding, Stop},
+};
 use std::{
     fs::File,
     io::{self, Read},
@@ -42,8 +45,8 @@ pub struct InputArgs {
 
 /// What a command wants of a live capture.
 #[derive(Clone, Copy)]
-pub struct Wishes {
-    pub haste: Haste,
+pub struct LiveWishes {
+    pub start: StartDecoding,
     /// The command runs until it is stopped, so Ctrl-C is no reason to die.
     pub is_endless: bool,
     /// For an analyzer, unless the user gives one.
@@ -104,21 +107,26 @@ impl InputArgs {
     pub fn name(&self) -> String {
         match (&self.analyzer, &self.capture) {
             (Some(driver), _) => format!("analyzer {}", hd44780_trace::printable(driver)),
-            (None, path) => name(path.as_deref().unwrap_or(Path::new(""))),
+            (None, path) => file_name(path.as_deref().unwrap_or(Path::new(""))),
         }
     }
 
-    /// Opens the capture. If that fails, `input` may know why.
+    /// Opens the capture. If that fails, `input` may know why. A recording never replaces one of the
+    /// command's `other_files`.
     pub fn open(
         &self,
         options: &ReadOptions,
-        wishes: Wishes,
+        wishes: LiveWishes,
+        other_files: &[PathBuf],
         input: &mut Input,
     ) -> anyhow::Result<Capture> {
+        let others = [other_files, self.capture.as_slice()].concat();
+        let record =
+            self.record.as_deref().map(|path| GrowingFile::create(path, &others)).transpose()?;
         let stream: Box<dyn Read + Send> = match (self.analyzer.as_deref(), self.capture.as_deref())
         {
             (Some(_), Some(path)) => {
-                anyhow::bail!("{}: give a capture or --analyzer, not both", name(path))
+                anyhow::bail!("{}: give a capture or --analyzer, not both", file_name(path))
             }
             (Some(driver), None) => {
                 let (analyzer, stream) = Analyzer::start(
@@ -144,12 +152,9 @@ impl InputArgs {
                 }
             }
         };
-        let mut live = Live::default();
-        (live.haste, live.stop) = (wishes.haste, input.stop.clone());
-        if let Some(path) = &self.record {
-            live.record =
-                Some(Box::new(output_file::create_growing(path, self.capture.as_deref())?));
-        }
+        let mut live = LiveOptions::default();
+        (live.start, live.stop) = (wishes.start, input.stop.clone());
+        live.record = record.map(|file| Box::new(file) as _);
         if wishes.is_endless
             || self.analyzer.is_some()
             || self.timeout.is_some()

@@ -12,7 +12,10 @@ use super::{
     },
     wording,
 };
-use crate::stage::{Event, Executed, Module};
+use crate::{
+    decode::{Event, Executed},
+    model::Module,
+};
 use hd44780_proto::{ControllerId, Geometry, Instruction, Profile, Time, Width, model::Controller};
 use hd44780_text::Rom;
 

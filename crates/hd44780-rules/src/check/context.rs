@@ -1,6 +1,6 @@
 //! What the rules need to know beside the events.
 
-use crate::stage::Speed;
+use crate::model::Speed;
 use hd44780_proto::{Expander, Geometry, Hertz, Profile, Time, Width, dialect::Dialect};
 use hd44780_text::Rom;
 

@@ -1,6 +1,6 @@
 //! Which instructions drivers send, and in what order.
 
-use super::{Bits, costs};
+use super::{Bits, cost::costs};
 use hd44780_proto::Register;
 use std::sync::LazyLock;
 

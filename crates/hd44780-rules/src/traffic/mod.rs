@@ -5,12 +5,14 @@
 //! docs/figures.md counts. They only have to make true traffic cheaper than the same with lines
 //! swapped or nibbles shifted.
 
+mod cost;
 mod habits;
 mod instructions;
 mod repeats;
 mod score;
 mod text;
 
+pub use cost::Bits;
 pub use repeats::{Repeats, drop_repeated_pair};
 pub use score::{Beat, Scorer, Step, Unpaired, joined, walk};
 
@@ -19,12 +21,9 @@ use hd44780_proto::{Access, Register, Time, Transfer, Work};
 use instructions::After;
 use text::Text;
 
-/// An amount of surprise or of evidence: each bit is a factor of two in likelihood.
-pub type Bits = f32;
-
 /// The time before a byte, as far as it says anything about the byte before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pause {
+pub enum Gap {
     /// There are no times, or the driver is so slow that every gap would do for Clear.
     Unknown,
     /// Too short for any instruction.
@@ -35,7 +34,7 @@ pub enum Pause {
     Long,
 }
 
-impl Pause {
+impl Gap {
     /// Clear takes 1.52 ms, and hasty drivers allow it 1 ms.
     const CLEAR: Time = Time(1_000_000);
     /// Any other instruction takes 37 µs, and even hasty drivers allow it this.
@@ -58,17 +57,6 @@ impl Pause {
             _ => Self::Unknown,
         }
     }
-}
-
-fn unlikely(probability: f32) -> Bits {
-    -probability.log2()
-}
-
-/// The cost of each byte, from weights that need not add up to anything.
-fn costs(weight: impl Fn(u8) -> f32) -> [Bits; 256] {
-    let weights: [f32; 256] = std::array::from_fn(|byte| weight(byte as u8));
-    let total: f32 = weights.iter().sum();
-    weights.map(|weight| unlikely(weight / total))
 }
 
 /// What is known of CGRAM, which decides how likely its codes are in text.
@@ -118,7 +106,7 @@ impl Traffic {
 
     /// A whole byte.
     #[inline]
-    pub fn byte(&mut self, transfer: Transfer, pause: Pause) -> Bits {
+    pub fn byte(&mut self, transfer: Transfer, pause: Gap) -> Bits {
         let Transfer { register, access, byte } = transfer;
         if (register, access) == (Register::Instruction, Access::Read) {
             return self.status(byte);
@@ -133,7 +121,7 @@ impl Traffic {
     /// A byte of data that is as likely as any other.
     pub fn binary(&mut self, access: Access) -> Bits {
         let kind = self.kind(Register::Data, access);
-        self.byte(Transfer { access, ..Transfer::data(0) }, Pause::Unknown);
+        self.byte(Transfer { access, ..Transfer::data(0) }, Gap::Unknown);
         self.text = Text::default();
         kind + 8.0
     }
@@ -209,17 +197,17 @@ impl Traffic {
     }
 
     /// Drivers that do not poll wait after Clear and Home, and seldom within a string.
-    fn wait(&mut self, register: Register, pause: Pause) -> Bits {
+    fn wait(&mut self, register: Register, pause: Gap) -> Bits {
         let in_text = self.last.is_some_and(|last| last.0 == Register::Data);
-        let typed = in_text && register == Register::Data && pause == Pause::Long;
+        let typed = in_text && register == Register::Data && pause == Gap::Long;
         let typing = std::mem::replace(&mut self.typing, typed);
         match pause {
             _ if self.polled[0] => 0.0,
-            Pause::None if self.last == Some((Register::Instruction, Access::Write)) => 5.0,
-            Pause::Long if self.cleared => -2.0,
-            Pause::Short if self.cleared => 2.5,
-            Pause::Long if typed && !typing => 2.5,
-            Pause::Long if in_text => -1.0,
+            Gap::None if self.last == Some((Register::Instruction, Access::Write)) => 5.0,
+            Gap::Long if self.cleared => -2.0,
+            Gap::Short if self.cleared => 2.5,
+            Gap::Long if typed && !typing => 2.5,
+            Gap::Long if in_text => -1.0,
             _ => 0.0,
         }
     }
@@ -275,7 +263,7 @@ mod tests {
 
     fn cost(text: &[u8]) -> Bits {
         let mut traffic = Traffic::default();
-        text.iter().map(|&byte| traffic.byte(Transfer::data(byte), Pause::Unknown)).sum()
+        text.iter().map(|&byte| traffic.byte(Transfer::data(byte), Gap::Unknown)).sum()
     }
 
     #[test]
@@ -299,11 +287,10 @@ mod tests {
         let mut traffic = Traffic::default();
         let start_up = [0x38, 0x0C, 0x01].map(Transfer::instruction);
         for before in start_up.into_iter().chain(b"OK 123 go\xB1\xB2".map(Transfer::data)) {
-            traffic.byte(before, Pause::Unknown);
+            traffic.byte(before, Gap::Unknown);
             let next =
                 (0..=255).flat_map(|byte| [Transfer::data(byte), Transfer::instruction(byte)]);
-            let total: f32 =
-                next.map(|next| (-{ traffic }.byte(next, Pause::Unknown)).exp2()).sum();
+            let total: f32 = next.map(|next| (-{ traffic }.byte(next, Gap::Unknown)).exp2()).sum();
             assert!((0.85..1.15).contains(&total), "{total} after {before:?}");
         }
     }

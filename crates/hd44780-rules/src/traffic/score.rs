@@ -3,8 +3,8 @@
 //! A [`Scorer`] gives the cost of each byte and of each nibble without a partner. [`walk`] adds those
 //! up along one way to pair the strobes. The diagnosis follows many ways at once, with the same costs.
 
-use super::{Bits, Pause, Repeats, Traffic};
-use crate::{Start, stage::spare::Switch};
+use super::{Bits, Gap, Repeats, Traffic};
+use crate::{Start, model::spare::Switch};
 use hd44780_proto::{Access, Register, Time, Transfer, Width};
 use std::ops::Range;
 
@@ -19,17 +19,17 @@ pub struct Beat {
     /// Since the strobe before; zero if that is not known.
     pub gap: Time,
     /// What that says about the byte before.
-    pub pause: Pause,
+    pub pause: Gap,
 }
 
 impl Beat {
     /// For a strobe whose time says nothing.
-    pub const UNTIMED: Self = Self { gap: Time(0), pause: Pause::Unknown };
+    pub const UNTIMED: Self = Self { gap: Time(0), pause: Gap::Unknown };
 
     /// For strobes with these gaps before them.
     pub fn all(gaps: impl Iterator<Item = Time> + Clone) -> Vec<Self> {
-        let usual = Pause::usual_gap(gaps.clone());
-        gaps.map(|gap| Self { gap, pause: Pause::of(gap, usual) }).collect()
+        let usual = Gap::usual_gap(gaps.clone());
+        gaps.map(|gap| Self { gap, pause: Gap::of(gap, usual) }).collect()
     }
 }
 

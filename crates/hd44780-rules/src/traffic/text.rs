@@ -1,6 +1,6 @@
 //! What people put on a display: words, figures, glyphs, other scripts and tables of codes.
 
-use super::{Bits, costs};
+use super::{Bits, cost::costs};
 use hd44780_text::Rom;
 use std::sync::{LazyLock, OnceLock};
 

@@ -43,7 +43,7 @@ impl Script {
                 Op::Startup => Action::Init,
                 Op::Backlight { on, .. } => Action::Backlight(on),
                 Op::Wait(bounds) => Action::Wait(bounds.least),
-                Op::Settings | Op::Screen(_) | Op::Skip { .. } | Op::Back(_) => continue,
+                Op::Settings | Op::Screen | Op::Skip { .. } | Op::Back(_) => continue,
                 Op::Transfer { .. } | Op::Text(_) | Op::Any | Op::Gap { .. } => {
                     return Err(ScriptError {
                         line: step.line,

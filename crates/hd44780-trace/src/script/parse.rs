@@ -1,11 +1,11 @@
 //! From lines of tokens to steps. Single instructions are left to `hd44780-proto`.
 
 use super::{
-    Script, ScriptError,
-    program::{Bounds, Cell, Op, Sense, Step},
+    ScriptError,
+    program::{Bounds, Cell, Meaning, Op, Step},
     token::{self, Kind, Mistake, Token},
 };
-use crate::{parse_time, printable, printable::quoted};
+use crate::{parse_time, printable::quoted};
 use hd44780_proto::{Access, ControllerId, Geometry, Register, Time, Transfer, dialect::Word};
 use hd44780_text::{Glyph, Rom};
 
@@ -15,6 +15,14 @@ const MAX_STEPS: usize = 2_000_000;
 const MAX_BRANCHED: usize = 2 * MAX_STEPS + MAX_DEPTH;
 const MAX_DEPTH: usize = 32;
 const TOO_MANY: &str = "more than the limit of 2,000,000 steps, with repeats written out";
+
+/// The fields of a [`Script`](super::Script).
+pub(super) struct Parsed {
+    pub steps: Vec<Step>,
+    pub lines: Vec<(usize, Box<str>)>,
+    pub rom: Option<&'static Rom>,
+    pub geometry: Option<Geometry>,
+}
 
 struct Block {
     first: usize,
@@ -35,7 +43,7 @@ struct Parser {
     line: usize,
     controller: ControllerId,
     /// Of the transfers of this line.
-    sense: Sense,
+    meaning: Meaning,
     rom: &'static Rom,
     named_rom: Option<&'static Rom>,
     geometry: Option<Geometry>,
@@ -52,6 +60,15 @@ fn range<T: Copy + Default + PartialOrd>(
     let least = if least.trim().is_empty() { T::default() } else { read(least.trim())? };
     let most = if most.trim().is_empty() { None } else { Some(read(most.trim())?) };
     most.is_none_or(|most| most >= least).then_some((least, most, false))
+}
+
+/// The operands of a `screen` step.
+pub(super) fn screen_rows(operands: &[Token<'_>]) -> Result<Vec<Vec<Cell>>, Mistake> {
+    let row = |token: &Token<'_>| match &token.kind {
+        Kind::Text(cells) => Ok(cells.iter().map(|cell| cell.1).collect()),
+        Kind::Word(_) => Err((token.offset, "expected a row in quotes".to_owned())),
+    };
+    operands.iter().map(row).collect()
 }
 
 impl Parser {
@@ -81,7 +98,7 @@ impl Parser {
             transfer,
             mask,
             exact,
-            sense: self.sense,
+            meaning: self.meaning,
         });
     }
 
@@ -204,12 +221,12 @@ impl Parser {
         let (rest, expected) =
             (text[at..].to_lowercase(), |what: &str| (at, format!("expected {what}")));
         let is_bytes = operands.iter().all(|operand| matches!(operand.kind, Kind::Word(_)));
-        self.sense = match (keyword.to_lowercase().as_str(), Word::named(keyword)) {
-            (_, Some(word)) => Sense::Extended(word),
-            ("command", _) => Sense::Whatever,
-            ("write", _) if is_bytes => Sense::Whatever,
-            _ if rest.contains("spare=") => Sense::Whatever,
-            _ => Sense::Plain,
+        self.meaning = match (keyword.to_lowercase().as_str(), Word::named(keyword)) {
+            (_, Some(word)) => Meaning::Extended(word),
+            ("command", _) => Meaning::AnyByte,
+            ("write", _) if is_bytes => Meaning::AnyByte,
+            _ if rest.contains("spare=") => Meaning::AnyByte,
+            _ => Meaning::Plain,
         };
         match (keyword.to_lowercase().as_str(), rest.as_str(), operands) {
             ("..." | "…", "", _) => self.push(Op::Gap { bounds: None, barrier: true }),
@@ -279,14 +296,11 @@ impl Parser {
                 });
             }
             ("screen", ..) => {
-                let row = |token: &Token<'_>| match &token.kind {
-                    Kind::Text(cells) => Ok(cells.iter().map(|cell| cell.1).collect()),
-                    Kind::Word(_) => Err((token.offset, "expected a row in quotes".to_owned())),
-                };
                 if !(1..=4).contains(&operands.len()) {
                     return Err(expected("one to four rows in quotes"));
                 }
-                self.push(Op::Screen(operands.iter().map(row).collect::<Result<_, _>>()?));
+                screen_rows(operands)?;
+                self.push(Op::Screen);
             }
             (keyword, ..) => {
                 let transfer: Transfer = text.replace(char::is_whitespace, " ").parse().map_err(
@@ -305,7 +319,7 @@ impl Parser {
                 )?;
                 let mask = match keyword {
                     "status" => [0x00, 0x80, 0xFF][operands.len().min(2)],
-                    _ if self.sense != Sense::Plain => 0xFF,
+                    _ if self.meaning != Meaning::Plain => 0xFF,
                     _ => !transfer.dont_care_mask(),
                 };
                 self.transfer(transfer, mask, true);
@@ -318,7 +332,7 @@ impl Parser {
     }
 }
 
-pub(super) fn script(text: &str, rom: Option<&'static Rom>) -> Result<Script, ScriptError> {
+pub(super) fn script(text: &str, rom: Option<&'static Rom>) -> Result<Parsed, ScriptError> {
     let rom = rom.unwrap_or(Rom::A00);
     let mut parser = Parser {
         steps: Vec::new(),
@@ -327,7 +341,7 @@ pub(super) fn script(text: &str, rom: Option<&'static Rom>) -> Result<Script, Sc
         sealed: 0,
         line: 0,
         controller: ControllerId::First,
-        sense: Sense::Plain,
+        meaning: Meaning::Plain,
         rom,
         named_rom: None,
         geometry: None,
@@ -350,7 +364,7 @@ pub(super) fn script(text: &str, rom: Option<&'static Rom>) -> Result<Script, Sc
         let has_step = parser.steps.last().is_some_and(|step| step.line == parser.line);
         let opens_block = parser.blocks.last().is_some_and(|block| block.line == parser.line);
         if has_step || opens_block {
-            lines.push((parser.line, printable(source).into()));
+            lines.push((parser.line, source.into()));
         }
     }
     let error = |line, cause: &str| Err(ScriptError { line, column: 1, cause: cause.into() });
@@ -364,5 +378,5 @@ pub(super) fn script(text: &str, rom: Option<&'static Rom>) -> Result<Script, Sc
     {
         return error(1, "the script has no step to send or to match");
     }
-    Ok(Script { steps: parser.steps, lines, rom: parser.named_rom, geometry: parser.geometry })
+    Ok(Parsed { steps: parser.steps, lines, rom: parser.named_rom, geometry: parser.geometry })
 }

@@ -32,7 +32,7 @@ pub(crate) enum Op {
         transfer: Transfer,
         mask: u8,
         exact: bool,
-        sense: Sense,
+        meaning: Meaning,
     },
     /// Any number of characters.
     Text(ControllerId),
@@ -54,7 +54,8 @@ pub(crate) enum Op {
         lenient: bool,
     },
     Wait(Bounds),
-    Screen(std::sync::Arc<[Vec<Cell>]>),
+    /// Its rows take eight times the memory of their source, so they are read from that when needed.
+    Screen,
     /// Goes on with the next step, or with the one `distance` ahead. It opens an optional round of a
     /// repeat, `after_first` steps after the first such round.
     Skip {
@@ -79,10 +80,10 @@ pub(crate) fn ends_openly(steps: &[Step]) -> bool {
 
 /// What a controller of some dialect must take a transfer for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sense {
-    /// What an HD44780 does.
+pub(crate) enum Meaning {
+    /// The HD44780's own instruction.
     Plain,
     Extended(&'static hd44780_proto::dialect::Word),
-    /// It is given as a byte.
-    Whatever,
+    /// The script gives a raw byte, so any meaning fits.
+    AnyByte,
 }

@@ -6,7 +6,7 @@ use hd44780_proto::{DdramAddress, Geometry, Instruction, Layout, Location, model
 /// A cell's code, or else one of the two below.
 pub(super) type Content = u16;
 pub(super) const UNKNOWN: Content = 0x100;
-/// Its controller has the display off.
+/// Its controller shows nothing.
 pub(super) const DARK: Content = 0x101;
 pub(super) const CONTENTS: usize = 0x102;
 
@@ -35,6 +35,7 @@ pub(super) struct Cells {
 fn content(controller: &Controller, address: Option<DdramAddress>) -> Content {
     match controller.display_control() {
         Some(control) if !control.display => DARK,
+        _ if controller.extras().blank.is_some() => DARK,
         _ => address
             .map_or(Some(b' '), |address| controller.ddram(address))
             .map_or(UNKNOWN, u16::from),
@@ -68,10 +69,10 @@ impl Cells {
     }
 
     /// Takes a step after the module has. `is_sole` is false if anything else has happened to the
-    /// module since the last call.
+    /// module since the last call. Without a step, all cells are worked out afresh.
     pub fn update(
         &mut self,
-        event: &Event,
+        event: Option<&Event>,
         is_sole: bool,
         module: &Module,
         geometry: Geometry,
@@ -90,7 +91,7 @@ impl Cells {
             self.arrange(module, geometry);
         }
         let plain = match event {
-            Event::Executed(executed) if is_sole && executed.undefined().is_none() => {
+            Some(Event::Executed(executed)) if is_sole && executed.undefined().is_none() => {
                 Some(executed)
             }
             _ => None,

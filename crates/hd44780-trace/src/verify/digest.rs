@@ -89,7 +89,7 @@ impl Digest {
         module: &Module,
         geometry: Geometry,
     ) -> Option<(u64, bool)> {
-        let changed = self.cells.update(&seen.event, seen.is_sole, module, geometry);
+        let changed = self.cells.update(Some(&seen.event), seen.is_sole, module, geometry);
         let count = geometry.controllers().len();
         if changed == Changed::Glyphs {
             self.learn_looks(module, count);

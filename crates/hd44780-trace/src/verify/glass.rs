@@ -1,62 +1,28 @@
 //! One capture's screens against another's.
 
-use super::{
-    Mismatch, Verdict,
-    digest::Digest,
-    screen::rows_of,
-    steps::{Seen, Steps},
-};
+use super::{Comparison, Mismatch, digest::Digest, screen::rows_of, steps::Steps};
 use crate::{
     Decoder, Error,
-    capture::ReadError,
-    stage::{Event, Module},
+    parse::ReadError,
+    settling::{Settler, Snapshot},
+    stage::Module,
 };
-use hd44780_proto::{DdramAddress, Geometry, Time, Work};
+use hd44780_proto::{DdramAddress, Geometry, Time};
 use hd44780_text::Glass;
-use std::collections::VecDeque;
 
-/// A screen that stands for this long was meant to be seen, however busy the bus is.
-const STANDS: Time = Time(100_000_000);
-/// Even the slowest drivers send the next byte of a screen sooner than this.
-const LONG_PAUSE: Time = Time(20_000_000);
-/// On a faster bus, a pause is this many of its usual gaps, and longer than an interrupt takes.
-const USUAL_GAPS: i64 = 5;
-const SHORTEST_PAUSE: Time = Time(1_000_000);
-/// The usual gap is the median of this many.
-const RECENT: usize = 9;
-
-/// Tells a pause on the bus from the gaps within one drawing.
-#[derive(Default)]
-struct Pace {
-    /// When the last byte ended, and whether it was Clear or Home.
-    last: Option<(Time, bool)>,
-    gaps: VecDeque<Time>,
+/// The screen after a change.
+struct Frame {
+    /// A digest of its dots.
+    digest: u64,
+    is_blank: bool,
+    time: Time,
+    /// The first [step](Snapshot::step) that shows it.
+    step: u64,
 }
 
-impl Pace {
-    /// Whether the bus paused before this step.
-    fn paused_before(&mut self, seen: Seen) -> bool {
-        let clears = matches!(seen.event, Event::Executed(executed) if executed.transfer.work() == Some(Work::ClearOrHome));
-        let Some((last, cleared)) = self.last.replace((seen.event.time(), clears)) else {
-            return false;
-        };
-        let gap = seen.began - last;
-        // The wait after Clear or Home is the controller's.
-        let is_outlier = gap >= SHORTEST_PAUSE && !cleared && {
-            let mut gaps = Vec::from(self.gaps.clone());
-            gaps.sort_unstable();
-            gaps.get(gaps.len() / 2).is_some_and(|usual| gap.0 / USUAL_GAPS >= usual.0)
-        };
-        self.gaps.push_front(gap);
-        self.gaps.truncate(RECENT);
-        gap >= LONG_PAUSE || is_outlier
-    }
-}
-
-/// Everything that a capture's glass showed.
+/// Everything that a capture's screen showed.
 struct Film {
-    /// A digest of the dots after each change, and the time.
-    frames: Vec<(u64, Time)>,
+    frames: Vec<Frame>,
     /// The frames that settled and were not blank, and the last one.
     settled: Vec<(usize, Module)>,
     /// Whether any cell was ever known.
@@ -79,41 +45,54 @@ fn has_known_cell(module: &Module) -> bool {
 
 fn film(decoder: &mut Decoder) -> Result<Film, ReadError> {
     let (mut dots, geometry) = (Digest::new(decoder.options().rom), compared(decoder));
-    let mut last = (decoder.module().clone(), true);
-    let (mut steps, mut film) = (
-        Steps::new(decoder, false, false),
-        Film { frames: vec![(0, Time(i64::MIN))], settled: Vec::new(), shows_anything: false },
-    );
-    let (mut pace, mut paused) = (Pace::default(), false);
+    let mut steps = Steps::new(decoder, false, false).with_screens();
+    let first = Frame { digest: 0, is_blank: true, time: Time(i64::MIN), step: 0 };
+    let mut film = Film { frames: vec![first], settled: Vec::new(), shows_anything: false };
     while let Some(seen) = steps.next()? {
-        paused |= pace.paused_before(seen);
-        let Some((digest, blank)) = dots.update(&seen, steps.decoder.module(), geometry) else {
-            continue;
-        };
-        let (index, time) = (film.frames.len() - 1, seen.event.time());
-        if digest != film.frames[index].0 {
-            let (module, was_blank) =
-                std::mem::replace(&mut last, (steps.decoder.module().clone(), blank));
-            let settled = std::mem::take(&mut paused) || time - film.frames[index].1 >= STANDS;
-            film.settled.extend((settled && !was_blank).then_some((index, module)));
-            film.frames.push((digest, time));
-            film.shows_anything = film.shows_anything || has_known_cell(&last.0);
+        steps.screens.drain(..).for_each(|screen| film.settle(screen));
+        let module = steps.decoder.module();
+        let Some((digest, is_blank)) = dots.update(&seen, module, geometry) else { continue };
+        if film.frames.last().is_some_and(|last| last.digest != digest) {
+            let step = steps.settler.as_ref().map_or(0, Settler::step);
+            film.frames.push(Frame { digest, is_blank, time: seen.event.time(), step });
+            film.shows_anything = film.shows_anything || has_known_cell(module);
         }
     }
-    film.settled.push((film.frames.len() - 1, last.0));
+    let last = film.frames.len() - 1;
+    film.settled.pop_if(|settled| settled.0 == last);
+    film.settled.push((last, steps.decoder.module().clone()));
     Ok(film)
 }
 
 impl Film {
+    /// Keeps a screen that the other capture must show too. Even a brief pause marks one as intended.
+    fn settle(&mut self, screen: Snapshot) {
+        let index = self.frames.partition_point(|frame| frame.step <= screen.step) - 1;
+        let Frame { digest, is_blank, .. } = self.frames[index];
+        // A loop that redraws one screen shows it once.
+        let is_repeat = self.settled.last().is_some_and(|&(last, _)| {
+            last >= index || (!screen.precedes_pause && self.frames[last].digest == digest)
+        });
+        if (screen.is_readable() || screen.precedes_pause) && !is_blank && !is_repeat {
+            self.settled.push((index, screen.module));
+        }
+    }
+
+    /// The `nth` settled screen, or else the last.
+    fn screen(&self, nth: usize) -> (&Frame, &Module) {
+        let (index, module) = &self.settled[nth.min(self.settled.len() - 1)];
+        (&self.frames[*index], module)
+    }
+
     /// The first settled screen that `other` does not show in its turn. The last must be its last.
     fn first_missing(&self, other: &Self) -> Option<usize> {
         let mut rest = other.frames.iter();
-        let ends_alike =
-            self.frames.last().map(|frame| frame.0) == other.frames.last().map(|frame| frame.0);
+        let ends_alike = self.frames.last().map(|frame| frame.digest)
+            == other.frames.last().map(|frame| frame.digest);
         let missing = self
             .settled
             .iter()
-            .position(|&(index, _)| !rest.any(|frame| frame.0 == self.frames[index].0));
+            .position(|&(index, _)| !rest.any(|frame| frame.digest == self.frames[index].digest));
         missing
             .filter(|&at| at + 1 < self.settled.len())
             .or((!ends_alike).then(|| self.settled.len() - 1))
@@ -123,9 +102,9 @@ impl Film {
 /// Whether two captures put the same dots on the glass, by whatever instructions. Both must end on
 /// the same screen, and each screen that settles in one must appear in the other, in order.
 ///
-/// A screen has settled when the bus pauses: for 20 ms, or for five times its usual gap between bytes
-/// and at least 1 ms, other than after Clear or Home. One that stands for 100 ms has settled too.
-pub fn same_glass(found: &mut Decoder, expected: &mut Decoder) -> Result<Verdict, Error> {
+/// A screen has settled if a person could have read it, as for [`shows`](super::shows), or if the bus
+/// pauses after it for five times its usual gap between bytes and at least 1 ms.
+pub fn same_glass(found: &mut Decoder, expected: &mut Decoder) -> Result<Comparison, Error> {
     let (ours, theirs) = (film(found)?, film(expected).map_err(Error::Expected)?);
     if !ours.shows_anything && !theirs.shows_anything {
         return Err(Error::Options(
@@ -135,15 +114,23 @@ pub fn same_glass(found: &mut Decoder, expected: &mut Decoder) -> Result<Verdict
     let Some(nth) =
         theirs.first_missing(&ours).into_iter().chain(ours.first_missing(&theirs)).min()
     else {
-        let verdict = Verdict::Match(match ours.settled.len().max(theirs.settled.len()) {
+        let comparison = Comparison::Match(match ours.settled.len().max(theirs.settled.len()) {
             1 => "both captures end on the same screen, and no earlier one settles".into(),
             count => format!("both captures show the same screens ({count} compared)"),
         });
-        return Ok(super::unless_stopped(verdict, found, super::RECORD_FIRST));
+        return Ok(super::comparison::unless_stopped(
+            comparison,
+            found,
+            super::comparison::RECORD_FIRST,
+        ));
     };
+    // Until the captures part, their settled screens are the same.
+    let differs = |&nth: &usize| ours.screen(nth).0.digest != theirs.screen(nth).0.digest;
+    let nth = (nth..ours.settled.len().max(theirs.settled.len())).find(differs).unwrap_or(nth);
+    let is_same = !differs(&nth);
     let screen = |film: &Film, decoder: &Decoder| {
-        let (index, module) = &film.settled[nth.min(film.settled.len() - 1)];
-        let time = decoder.real_time(film.frames[*index].1).filter(|_| *index > 0);
+        let (frame, module) = film.screen(nth);
+        let time = decoder.real_time(frame.time).filter(|_| frame.step > 0);
         (
             time,
             rows_of(&Glass::new(module.controllers(), decoder.geometry(), decoder.options().rom)),
@@ -151,18 +138,19 @@ pub fn same_glass(found: &mut Decoder, expected: &mut Decoder) -> Result<Verdict
     };
     let ((time, found_screen), (their_time, expected_screen)) =
         (screen(&ours, found), screen(&theirs, expected));
-    let found = if found_screen == expected_screen && found.options().rom != expected.options().rom
-    {
+    let found = if is_same {
+        "the same screen, but not as often or not in the same order"
+    } else if found_screen == expected_screen && found.options().rom != expected.options().rom {
         "other dots, perhaps as the controllers imply different ROMs; --rom gives both the same"
     } else if found_screen == expected_screen {
-        "other dots: a glyph, the cursor or a hidden cell differs"
+        "other dots: a custom character, the cursor or a hidden cell differs"
     } else {
         "another screen"
     };
     let expected = their_time.map_or("the other capture's screen".into(), |time| {
         format!("the other capture's screen of {time}")
     });
-    Ok(Verdict::Mismatch(Box::new(Mismatch {
+    Ok(Comparison::Mismatch(Box::new(Mismatch {
         time,
         expected,
         found: found.into(),

@@ -80,7 +80,10 @@ impl Screens {
             .flat_map(|row| (0..geometry.columns()).map(move |column| (column, row)));
         let suspect =
             Some(self.suspect.get()).filter(|&(column, row)| geometry.cell(column, row).is_some());
-        fits && glass.is_on() != Some(false)
+        // One half of a 40x4 may be off, and then shows spaces.
+        let is_dark = glass.darkness().is_some()
+            && glass.is_row_on(0) == glass.is_row_on(geometry.rows() - 1);
+        fits && !is_dark
             && suspect
                 .into_iter()
                 .chain(all)

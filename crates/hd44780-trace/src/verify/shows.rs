@@ -1,18 +1,28 @@
+//! Looks for a text on the screen.
+
 use super::{
-    Mismatch, Verdict,
-    cells::{self, CONTENTS, Cells, Changed, DARK},
+    Comparison, Mismatch,
+    cells::{self, CONTENTS, Cells, Changed, DARK, UNKNOWN},
     screen::{Wanted, rows_of, rows_wanted},
-    steps::{Polled, Steps},
+    steps::{Polled, Seen, Steps},
 };
-use crate::{Decoder, Error, script::program::Cell, stage::Module};
+use crate::{
+    Decoder, Error,
+    script::program::Cell,
+    settling::{Settler, Snapshot},
+    stage::Module,
+};
+use hd44780_proto::{Geometry, Time};
 use hd44780_text::{Glass, Rom};
 
 /// A character of the text, and for each controller the contents of a cell that show it.
+#[derive(Clone)]
 struct Letter {
     wanted: Wanted,
     shown_by: [[bool; CONTENTS]; 2],
 }
 
+#[derive(Clone)]
 struct Text(Vec<Vec<Letter>>);
 
 impl Text {
@@ -42,14 +52,16 @@ impl Text {
         }
     }
 
-    /// The most cells of the text that match in one place, with its lines below each other.
-    fn best_match(&self, cells: &Cells, columns: usize) -> usize {
+    /// The most cells of the text that match in one place, with its lines below each other. If it
+    /// `may_wrap`, a line can run on from the end of one row into the next.
+    fn best_match(&self, cells: &Cells, columns: usize, may_wrap: bool) -> usize {
         let count = cells.contents.len();
         let shows = |letter: &Letter, cell: usize| {
             letter.shown_by[cells.sources[cell].0][usize::from(cells.contents[cell])]
         };
         let from = |line: &[Letter], start: usize| {
-            line.iter().zip(start..count).take_while(|&(letter, cell)| shows(letter, cell)).count()
+            let end = if may_wrap { count } else { (start / columns + 1) * columns };
+            line.iter().zip(start..end).take_while(|&(letter, cell)| shows(letter, cell)).count()
         };
         let in_row = |(line, row): (&Vec<Letter>, usize)| {
             (row * columns..((row + 1) * columns).min(count))
@@ -62,68 +74,170 @@ impl Text {
             .max()
             .unwrap_or(0)
     }
+
+    fn length(&self) -> usize {
+        self.0.iter().map(Vec::len).sum()
+    }
+
+    /// If a person could read the text on this screen: whether it spans two rows there.
+    fn read_on(
+        &mut self,
+        screen: &Snapshot,
+        geometry: Geometry,
+        cells: &mut Cells,
+    ) -> Option<bool> {
+        cells.update(None, false, &screen.module, geometry);
+        for (content, &(controller, address)) in cells.contents.iter_mut().zip(&cells.sources) {
+            if address.is_some_and(|address| screen.is_blurred(controller, address)) {
+                *content = UNKNOWN;
+            }
+        }
+        self.learn_glyphs(&screen.module, geometry.controllers().len());
+        let fits =
+            |may_wrap| self.best_match(cells, geometry.columns().into(), may_wrap) == self.length();
+        fits(true).then(|| !fits(false))
+    }
+}
+
+/// Follows the text through every state of the screen, also those that nobody could read. That
+/// explains a mismatch.
+struct Glimpses {
+    text: Text,
+    cells: Cells,
+    matched: usize,
+    /// When the whole text last appeared.
+    appeared: Option<Time>,
+    /// The state that has matched best: how many cells, for how long all of them did, and when.
+    closest: ((usize, Time), Option<Time>, Module),
+}
+
+impl Glimpses {
+    fn observe(&mut self, seen: Seen, decoder: &Decoder) {
+        let (module, geometry, now) = (decoder.module(), decoder.geometry(), seen.event.time());
+        let length = self.text.length();
+        if let Some(appeared) = self.appeared.filter(|_| self.matched == length) {
+            self.closest.0 = self.closest.0.max((length, now - appeared));
+        }
+        let changed = self.cells.update(Some(&seen.event), seen.is_sole, module, geometry);
+        if changed == Changed::Glyphs {
+            self.text.learn_glyphs(module, geometry.controllers().len());
+        }
+        let was_whole = self.matched == length;
+        if changed != Changed::Nothing {
+            self.matched = self.text.best_match(&self.cells, geometry.columns().into(), true);
+        }
+        if self.matched == length && !was_whole {
+            self.appeared = Some(now);
+        }
+        if (self.matched, Time(0)) >= self.closest.0 {
+            (self.closest.0, self.closest.1) = ((self.matched, Time(0)), decoder.real_time(now));
+            self.closest.2.clone_from(module);
+        }
+    }
+
+    fn mismatch(&self, steps: &Steps<'_>, shown: &str) -> Mismatch {
+        let (decoder, ((matched, lasted), time, module)) = (&*steps.decoder, &self.closest);
+        let (time, module, found) = match decoder.real_time(*lasted) {
+            _ if *matched < self.text.length() && decoder.was_stopped() => {
+                (steps.time(None), decoder.module(), "it has not appeared".into())
+            }
+            _ if *matched < self.text.length() => {
+                (*time, module, "it is never visible; this screen comes closest".into())
+            }
+            lasted => {
+                let lasted = lasted.map_or(String::new(), |time| format!(", for at most {time}"));
+                let found = format!(
+                    "it is there only while the screen is being redrawn{lasted}, so nobody could read it"
+                );
+                (*time, module, found)
+            }
+        };
+        let glass = Glass::new(module.controllers(), decoder.geometry(), decoder.options().rom);
+        let row = |line: &Vec<Letter>| {
+            line.iter().map(|letter| Cell::Character(letter.wanted.character)).collect()
+        };
+        Mismatch {
+            time,
+            expected: format!("\"{shown}\" on the screen"),
+            found,
+            expected_screen: rows_wanted(&self.text.0.iter().map(row).collect::<Vec<_>>(), &glass),
+            found_screen: rows_of(&glass),
+            ..Mismatch::default()
+        }
+    }
 }
 
 /// `None` if the capture has to be read again.
-fn attempt(decoder: &mut Decoder, source: &str) -> Result<Option<Verdict>, Error> {
-    let rom = decoder.options().rom;
-    let (mut text, shown) = (Text::new(source, rom), crate::printable(source));
-    let length: usize = text.0.iter().map(Vec::len).sum();
-    if source.trim().is_empty() || length == 0 {
+fn attempt(
+    decoder: &mut Decoder,
+    source: &str,
+) -> Result<Option<(Comparison, Option<Time>)>, Error> {
+    let (mut text, shown) = (Text::new(source, decoder.options().rom), crate::printable(source));
+    if source.trim().is_empty() || text.length() == 0 {
         return Err(Error::Options("the text to look for is empty".into()));
     }
-    let (mut steps, mut cells) = (Steps::new(decoder, false, false), Cells::default());
-    let (mut matched, mut closest) = (0, (0, None, steps.decoder.module().clone()));
+    let closest = ((0, Time(0)), None, decoder.module().clone());
+    let mut glimpses = Glimpses {
+        text: text.clone(),
+        cells: Cells::default(),
+        matched: 0,
+        appeared: None,
+        closest,
+    };
+    let (mut steps, mut cells) =
+        (Steps::new(decoder, false, false).with_screens(), Cells::default());
     loop {
-        let seen = match steps.poll()? {
-            Polled::Step(seen) => seen,
-            Polled::Pause(_) => continue,
-            Polled::Reread => return Ok(None),
-            Polled::End => break,
-        };
-        let (module, geometry) = (steps.decoder.module(), steps.decoder.geometry());
-        let changed = cells.update(&seen.event, seen.is_sole, module, geometry);
-        if changed == Changed::Glyphs {
-            text.learn_glyphs(module, geometry.controllers().len());
+        let (polled, geometry) = (steps.poll()?, steps.decoder.geometry());
+        let read =
+            |screen: Snapshot| Some((text.read_on(&screen, geometry, &mut cells)?, screen.time));
+        if let Some((spans_rows, settled)) =
+            std::mem::take(&mut steps.screens).into_iter().find_map(read)
+        {
+            let since = glimpses.appeared.map_or(settled, |appeared| appeared.min(settled));
+            let is_cut = matches!(polled, Polled::End)
+                && steps.settler.as_ref().is_some_and(Settler::is_in_loop);
+            let details = [
+                steps.decoder.real_time(since).map(|time| format!(" at {time}")),
+                spans_rows.then(|| ", but it runs from the end of one row into the next".into()),
+                is_cut.then(|| ", where the capture ends; the firmware may have been in the middle of a redraw".into()),
+            ];
+            let message = format!(
+                "\"{shown}\" is visible{}",
+                String::from_iter(details.into_iter().flatten())
+            );
+            return Ok(steps.confirm(true)?.then_some((Comparison::Match(message), Some(settled))));
         }
-        if changed != Changed::Nothing {
-            matched = text.best_match(&cells, geometry.columns().into());
-        }
-        let time = steps.time(Some(seen));
-        if matched == length {
-            let when = time.map_or(String::new(), |time| format!(" at {time}"));
-            let verdict = Verdict::Match(format!("\"{shown}\" is visible{when}"));
-            return Ok(steps.confirm(true)?.then_some(verdict));
-        }
-        if matched >= closest.0 {
-            (closest.0, closest.1) = (matched, time);
-            closest.2.clone_from(module);
+        match polled {
+            Polled::Step(seen) => glimpses.observe(seen, steps.decoder),
+            Polled::Idle(_) => {}
+            Polled::Restart => return Ok(None),
+            Polled::End => {
+                return Ok(Some((
+                    Comparison::Mismatch(Box::new(glimpses.mismatch(&steps, &shown))),
+                    None,
+                )));
+            }
         }
     }
-    let (time, module, found) = match steps.decoder.was_stopped() {
-        true => (steps.time(None), steps.decoder.module(), "it has not appeared"),
-        false => (closest.1, &closest.2, "it is never visible; this screen comes closest"),
-    };
-    let glass = Glass::new(module.controllers(), steps.decoder.geometry(), rom);
-    let row = |line: &Vec<Letter>| {
-        line.iter().map(|letter| Cell::Character(letter.wanted.character)).collect()
-    };
-    Ok(Some(Verdict::Mismatch(Box::new(Mismatch {
-        time,
-        expected: format!("\"{shown}\" on the glass"),
-        found: found.into(),
-        expected_screen: rows_wanted(&text.0.iter().map(row).collect::<Vec<_>>(), &glass),
-        found_screen: rows_of(&glass),
-        ..Mismatch::default()
-    }))))
 }
 
-/// Whether the text was visible at some moment. It may run on from the end of one row into the next;
-/// after a newline, it goes on anywhere in the row below.
-pub fn shows(decoder: &mut Decoder, text: &str) -> Result<Verdict, Error> {
+/// [`shows`], and for a match the time at which the screen with the text was complete.
+pub(crate) fn find_text(
+    decoder: &mut Decoder,
+    text: &str,
+) -> Result<(Comparison, Option<Time>), Error> {
     loop {
-        if let Some(verdict) = attempt(decoder, text)? {
-            return Ok(verdict);
+        if let Some(found) = attempt(decoder, text)? {
+            return Ok(found);
         }
     }
+}
+
+/// Whether a person could have read the text at some moment. It does not count while it is only a
+/// stage on the way from one screen to the next.
+///
+/// The text may run on from the end of one row into the next, and the match then says so. After a
+/// newline, it goes on anywhere in the row below.
+pub fn shows(decoder: &mut Decoder, text: &str) -> Result<Comparison, Error> {
+    find_text(decoder, text).map(|(comparison, _)| comparison)
 }

@@ -1,10 +1,12 @@
 //! A decoder's events as the steps that a script speaks of.
 
 use crate::{
-    Decoder, Pause, Tick,
-    capture::ReadError,
-    reading::Trust,
+    Decoder,
+    detect::Trust,
+    parse::ReadError,
+    pipeline::{Idle, Update},
     script::{Grouper, describe},
+    settling::{Settler, Snapshot},
     stage::Event,
 };
 use hd44780_proto::{ControllerId, Instruction, Time};
@@ -31,9 +33,9 @@ pub(super) struct Seen {
 /// What comes next.
 pub(super) enum Polled {
     Step(Seen),
-    /// See [`Tick`].
-    Pause(Pause),
-    Reread,
+    /// See [`Update`].
+    Idle(Idle),
+    Restart,
     End,
 }
 
@@ -53,12 +55,30 @@ pub(super) struct Steps<'a> {
     pub recent: VecDeque<Event>,
     pub count: u64,
     is_sole: bool,
+    /// Only if screens are wanted.
+    pub settler: Option<Settler>,
+    /// The screens that have settled, for the caller to take.
+    pub screens: Vec<Snapshot>,
 }
 
 impl<'a> Steps<'a> {
     /// Status reads and the backlight are left out unless they are asked for.
     pub fn new(decoder: &'a mut Decoder, polls: bool, backlight: bool) -> Self {
-        Self { decoder, polls, backlight, recent: VecDeque::new(), count: 0, is_sole: true }
+        Self {
+            decoder,
+            polls,
+            backlight,
+            recent: VecDeque::new(),
+            count: 0,
+            is_sole: true,
+            settler: None,
+            screens: Vec::new(),
+        }
+    }
+
+    /// Also fills [`Self::screens`].
+    pub fn with_screens(self) -> Self {
+        Self { settler: Some(Settler::new(self.decoder)), ..self }
     }
 
     pub fn next(&mut self) -> Result<Option<Seen>, ReadError> {
@@ -66,7 +86,7 @@ impl<'a> Steps<'a> {
             match self.poll()? {
                 Polled::Step(seen) => return Ok(Some(seen)),
                 Polled::End => return Ok(None),
-                Polled::Pause(_) | Polled::Reread => {}
+                Polled::Idle(_) | Polled::Restart => {}
             }
         }
     }
@@ -74,18 +94,21 @@ impl<'a> Steps<'a> {
     /// Reads on until a verdict can be given, and returns whether the reading still stands. A file
     /// is read to its end before it passes, as damage anywhere must be reported.
     pub fn confirm(&mut self, passes: bool) -> Result<bool, ReadError> {
-        let (start, needed) = (Instant::now(), if passes { Trust::Likely } else { Trust::Firm });
+        let needed = if passes { Trust::Likely } else { Trust::Firm };
+        let start = self.decoder.is_live().then(Instant::now);
+        self.settler = None;
         while passes || self.decoder.is_live() {
             match self.poll()? {
-                Polled::Reread => return Ok(false),
-                Polled::Pause(pause)
+                Polled::Restart => return Ok(false),
+                Polled::Idle(pause)
                     if self.decoder.trust() >= needed
-                        && (pause.is_silent || start.elapsed() >= GRACE) =>
+                        && (pause.is_silent()
+                            || start.is_some_and(|start| start.elapsed() >= GRACE)) =>
                 {
                     break;
                 }
                 Polled::End => break,
-                Polled::Step(_) | Polled::Pause(_) => {}
+                Polled::Step(_) | Polled::Idle(_) => {}
             }
         }
         Ok(true)
@@ -94,10 +117,17 @@ impl<'a> Steps<'a> {
     pub fn poll(&mut self) -> Result<Polled, ReadError> {
         while let Some(tick) = self.decoder.poll().transpose()? {
             let event = match tick {
-                Tick::Event(event) => event,
-                Tick::Pause(pause) => return Ok(Polled::Pause(pause)),
-                Tick::Reread => return Ok(Polled::Reread),
+                Update::Event(event) => event,
+                Update::Idle(idle) => {
+                    self.screens
+                        .extend(self.settler.as_mut().and_then(|settler| settler.idle(idle)));
+                    return Ok(Polled::Idle(idle));
+                }
+                Update::Restart => return Ok(Polled::Restart),
             };
+            if let Some(settler) = &mut self.settler {
+                self.screens.extend(settler.observe(&event, self.decoder.module()));
+            }
             let has_parted = self.decoder.module().has_parted();
             self.is_sole &= !matches!(event, Event::PowerOn(_)) && !has_parted;
             let began = match event {
@@ -119,6 +149,9 @@ impl<'a> Steps<'a> {
                 return Ok(Polled::Step(Seen { event, began, is_sole }));
             }
         }
+        let is_whole = !self.decoder.was_stopped();
+        let settler = self.settler.as_ref().filter(|settler| is_whole || !settler.is_in_loop());
+        self.screens.extend(settler.and_then(Settler::unsettled));
         Ok(Polled::End)
     }
 
@@ -161,7 +194,7 @@ impl<'a> Steps<'a> {
         let (mut grouper, mut groups) = (Grouper::keeping_polls(), Vec::new());
         recent
             .iter()
-            .filter(|&&event| Some(event) != current.map(|seen| seen.event))
+            .take_while(|&&event| Some(event) != current.map(|seen| seen.event))
             .for_each(|event| grouper.push(event, &mut groups));
         grouper.finish(&mut groups);
         let last = groups.iter().skip(groups.len().saturating_sub(CONTEXT_LINES));

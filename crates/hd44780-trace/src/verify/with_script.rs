@@ -1,20 +1,21 @@
+//! Matches a capture against a script.
+
 use super::{
-    Mismatch, Verdict,
+    Comparison, Mismatch,
     automaton::{Automaton, Moment, Outcome},
-    screen::{Screens, enlarged, rows_of, rows_wanted},
+    screen::{rows_of, rows_wanted},
+    screen_steps::{FreeScreens, ScreenSteps},
     steps::{Polled, Seen, Steps},
 };
 use crate::{
-    Decoder, Error, Pause,
-    capture::Timing,
-    script::{
-        Script,
-        program::{Cell, Op},
-    },
+    Decoder, Error,
+    parse::Timing,
+    pipeline::Idle,
+    script::{Script, program::Op},
     stage::{Event, Module},
 };
-use hd44780_proto::{ControllerId, Geometry, Instruction, Time, model::Controller};
-use hd44780_text::{Glass, Rom};
+use hd44780_proto::{ControllerId, Geometry, Instruction, Time};
+use hd44780_text::Rom;
 use std::collections::VecDeque;
 
 /// The furthest point at which the script has failed so far.
@@ -29,23 +30,6 @@ struct Furthest {
     after: Module,
     /// Steps of the capture that are still to go into `after`.
     pending: usize,
-}
-
-struct View {
-    stated: Option<Geometry>,
-    rom: &'static Rom,
-    screens: Screens,
-}
-
-impl View {
-    fn glass<'a>(
-        &self,
-        controllers: &'a [Controller],
-        guess: Geometry,
-        rows: &[Vec<Cell>],
-    ) -> Glass<'a> {
-        Glass::new(controllers, self.stated.unwrap_or_else(|| enlarged(guess, rows)), self.rom)
-    }
 }
 
 /// The transfers from a position to the end of its line.
@@ -69,10 +53,11 @@ fn rest_of_line(script: &Script, at: usize) -> impl Iterator<Item = (usize, Inst
 fn explain(script: &Script, furthest: &Furthest, steps: &Steps<'_>, rom: &Rom) -> Mismatch {
     let &Furthest { at, waited, seen, ref recent, .. } = furthest;
     let step = script.steps.get(at);
-    let source = step
-        .map_or("the end of the capture, as the script ends; add `...` to allow more", |step| {
-            script.line(step.line)
-        });
+    let source =
+        crate::printable(step.map_or(
+            "the end of the capture, as the script ends; add `...` to allow more",
+            |step| script.line(step.line),
+        ));
     let expected = match step.map(|step| &step.op) {
         Some(&Op::Transfer { transfer, exact: true, .. })
             if source.starts_with("write")
@@ -86,10 +71,10 @@ fn explain(script: &Script, furthest: &Furthest, steps: &Steps<'_>, rom: &Rom) -
                 .map_or(String::new(), |character| format!("\"{character}\" "));
             format!("{character}(0x{:02X}) of {source}", transfer.byte)
         }
-        _ => source.to_owned(),
+        _ => source,
     };
     let found = match (step.map(|step| &step.op), waited) {
-        (Some(Op::Screen(_)), _) => "another screen".into(),
+        (Some(Op::Screen), _) => "another screen".into(),
         (Some(Op::Wait(_) | Op::Gap { .. }), Some(waited)) => {
             format!("{waited} before {}", steps.describe(seen))
         }
@@ -110,7 +95,7 @@ fn explain(script: &Script, furthest: &Furthest, steps: &Steps<'_>, rom: &Rom) -
 /// Matches the whole capture against the whole script.
 ///
 /// The decoder's geometry applies to `screen` steps if it was stated, and else the script's.
-pub fn script(decoder: &mut Decoder, script: &Script) -> Result<Verdict, Error> {
+pub fn script(decoder: &mut Decoder, script: &Script) -> Result<Comparison, Error> {
     let any = |test: fn(&Op) -> bool| script.steps.iter().find(|step| test(&step.op));
     let doubt = match decoder.info() {
         info if info.timing == Timing::Untimed => Some("the capture has no times"),
@@ -127,22 +112,21 @@ pub fn script(decoder: &mut Decoder, script: &Script) -> Result<Verdict, Error> 
     }
     let polls = any(|op| matches!(op, Op::Transfer { transfer, .. } if transfer.decode() == Instruction::ReadStatus)).is_some();
     let backlight = any(|op| matches!(op, Op::Backlight { .. })).is_some();
-    let view = View {
-        stated: decoder.options().geometry.or(script.geometry()),
-        rom: script.rom().unwrap_or(decoder.options().rom),
-        screens: Screens::default(),
-    };
+    let view = ScreenSteps::new(script, decoder);
     loop {
-        let steps = Steps::new(decoder, polls, backlight);
+        let (steps, free) =
+            (Steps::new(decoder, polls, backlight), FreeScreens::new(&script.steps));
+        let steps = if free.unseen().is_some() { steps.with_screens() } else { steps };
         let run = Run {
             script,
             view: &view,
             steps,
             automaton: Automaton::new(&script.steps),
             furthest: None,
+            free,
         };
-        if let Some(verdict) = run.attempt()? {
-            return Ok(verdict);
+        if let Some(comparison) = run.attempt()? {
+            return Ok(comparison);
         }
     }
 }
@@ -150,7 +134,8 @@ pub fn script(decoder: &mut Decoder, script: &Script) -> Result<Verdict, Error> 
 /// One pass over the capture.
 struct Run<'a> {
     script: &'a Script,
-    view: &'a View,
+    view: &'a ScreenSteps<'a>,
+    free: FreeScreens,
     steps: Steps<'a>,
     automaton: Automaton<'a>,
     furthest: Option<Furthest>,
@@ -158,34 +143,47 @@ struct Run<'a> {
 
 impl Run<'_> {
     /// `None` if the capture has to be read again.
-    fn attempt(mut self) -> Result<Option<Verdict>, Error> {
+    fn attempt(mut self) -> Result<Option<Comparison>, Error> {
         let mut before = (self.steps.decoder.module().clone(), self.steps.decoder.geometry());
         // What a pause has been found to leave open, as long as no step comes.
         let mut undecided = None;
         let passes = loop {
-            let next = match self.steps.poll()? {
+            let polled = self.steps.poll()?;
+            for screen in self.steps.screens.drain(..) {
+                self.free.observe(&screen, self.view, self.steps.decoder.geometry());
+            }
+            let next = match polled {
                 Polled::Step(seen) => Some(seen),
                 Polled::End => None,
-                Polled::Reread => return Ok(None),
-                Polled::Pause(pause) => {
-                    let state = Some((self.steps.count, pause.until, pause.is_silent));
+                Polled::Restart => return Ok(None),
+                Polled::Idle(pause) => {
+                    let state = Some((
+                        self.steps.count,
+                        pause.until,
+                        pause.is_silent(),
+                        self.free.unseen(),
+                    ));
                     match (std::mem::replace(&mut undecided, state) != state)
                         .then(|| self.judge_pause(pause, &before))
                     {
-                        Some(Some(passes)) => break passes,
+                        Some(Some(passes)) if !passes || self.free.unseen().is_none() => {
+                            break passes;
+                        }
                         _ => continue,
                     }
                 }
             };
             let outcome = self.take(next, &before);
             if next.is_none() && outcome.complete && !outcome.is_certain {
-                return Ok(Some(super::unless_stopped(
+                return Ok(Some(super::comparison::unless_stopped(
                     self.pass(),
                     self.steps.decoder,
                     "end the script with `...` to pass at once",
                 )));
             }
-            if outcome.is_certain && (next.is_none() || self.steps.decoder.is_live()) {
+            if outcome.is_certain
+                && (next.is_none() || self.steps.decoder.is_live() && self.free.unseen().is_none())
+            {
                 break true;
             }
             if next.is_none()
@@ -201,20 +199,31 @@ impl Run<'_> {
         Ok(self.steps.confirm(passes)?.then(|| mismatch.unwrap_or_else(|| self.pass())))
     }
 
-    fn pass(&self) -> Verdict {
-        Verdict::Match(format!("{} steps match the script", self.steps.count))
+    /// The result for a capture whose steps fit the script.
+    fn pass(&self) -> Comparison {
+        let Some(line) = self.free.unseen() else {
+            return Comparison::Match(format!("{} steps match the script", self.steps.count));
+        };
+        let (rows, decoder) = (self.script.screen_rows(line), &*self.steps.decoder);
+        let glass = self.view.glass(decoder.module().controllers(), decoder.geometry(), &rows);
+        Comparison::Mismatch(Box::new(Mismatch {
+            line: Some(line),
+            expected: crate::printable(self.script.line(line)),
+            found: "it is there only while the screen is being redrawn, so nobody could read it; the last screen is below".into(),
+            expected_screen: rows_wanted(&rows, &glass),
+            found_screen: rows_of(&glass),
+            ..Mismatch::default()
+        }))
     }
 
     fn advance(
-        view: &View,
+        view: &ScreenSteps<'_>,
         automaton: &mut Automaton<'_>,
         (module, guess): &(Module, Geometry),
         next: Option<Seen>,
         end: Option<Time>,
     ) -> Outcome {
-        let shows = |rows: &[Vec<Cell>]| {
-            view.screens.shows(&view.glass(module.controllers(), *guess, rows), rows)
-        };
+        let shows = |line| view.holds(line, module, *guess);
         automaton.advance(&Moment { module, shows: &shows, next, end })
     }
 
@@ -257,7 +266,7 @@ impl Run<'_> {
     }
 
     /// Whether a live capture passes, if that no longer depends on what comes.
-    fn judge_pause(&mut self, pause: Pause, before: &(Module, Geometry)) -> Option<bool> {
+    fn judge_pause(&mut self, pause: Idle, before: &(Module, Geometry)) -> Option<bool> {
         let last = self.steps.recent.back().map(Event::time)?;
         if self.automaton.is_stuck() {
             return pause.has_rested_since(last).then_some(false);
@@ -284,7 +293,7 @@ impl Run<'_> {
         Some(false)
     }
 
-    fn mismatch(&mut self) -> Verdict {
+    fn mismatch(&mut self) -> Comparison {
         let (script, view, guess) = (self.script, self.view, self.steps.decoder.geometry());
         let furthest = self.furthest.take().unwrap_or_else(|| {
             let (module, recent) = (self.steps.decoder.module().clone(), self.steps.recent.clone());
@@ -301,8 +310,9 @@ impl Run<'_> {
         let mut mismatch = explain(script, &furthest, &self.steps, view.rom);
         let Furthest { at, before, after, .. } = furthest;
         (mismatch.expected_screen, mismatch.found_screen) =
-            match script.steps.get(at).map(|step| &step.op) {
-                Some(Op::Screen(rows)) => {
+            match script.steps.get(at).filter(|step| step.op == Op::Screen) {
+                Some(step) => {
+                    let rows = &script.screen_rows(step.line);
                     let glass = view.glass(before.controllers(), guess, rows);
                     (rows_wanted(rows, &glass), rows_of(&glass))
                 }
@@ -317,6 +327,6 @@ impl Run<'_> {
                     )
                 }
             };
-        Verdict::Mismatch(Box::new(mismatch))
+        Comparison::Mismatch(Box::new(mismatch))
     }
 }

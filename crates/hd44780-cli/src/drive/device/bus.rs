@@ -1,6 +1,6 @@
 //! The bus and the controller that the options describe.
 
-use super::{Device, DeviceArgs};
+use super::{Device, DeviceArgs, simulated::attached};
 use crate::terminal::remark;
 use anyhow::{bail, ensure};
 use hd44780_bus::Address;
@@ -212,22 +212,6 @@ impl DeviceArgs {
         if self.record.is_some() {
             builder = builder.record();
         }
-        match bus {
-            Bus::Parallel(map) => builder.parallel(map.width()),
-            Bus::Backpack(backpack) => builder
-                .backpack(backpack.expander, backpack.address.get(), backpack.wiring)
-                .i2c_clock(backpack.clock_or_standard()),
-            Bus::NativeI2c(native) => native
-                .rgb
-                .copied()
-                .into_iter()
-                .fold(builder, Builder::rgb)
-                .native_i2c(native.address.get())
-                .i2c_clock(native.clock_or_standard()),
-            Bus::Spi(port) => {
-                builder.spi(port.chip, port.address, port.wiring).spi_clock(port.clock)
-            }
-            _ => builder,
-        }
+        attached(builder, bus)
     }
 }

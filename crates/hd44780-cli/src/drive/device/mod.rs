@@ -1,6 +1,7 @@
 //! The options that say what to drive.
 
 mod bus;
+mod simulated;
 
 use super::typed::Typed;
 use crate::{terminal::remark, values};

@@ -9,7 +9,7 @@ use super::{
     session::{AnyScreen, Session, plain},
 };
 use crate::{
-    Outcome,
+    status::Status,
     terminal::{Output, remark},
     values::{self, Fraction},
 };
@@ -200,7 +200,7 @@ fn show(args: &Args, text: &str, session: &Session<'_>) -> anyhow::Result<Shortf
     Ok(shortfall)
 }
 
-pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
+pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
     let text = args.text()?;
     let session = Session::new(&args.device, None, None, &args.layout.inputs())?;
     remark_on(show(args, &text, &session)?);

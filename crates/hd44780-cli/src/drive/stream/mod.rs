@@ -10,7 +10,7 @@ use super::{
     session::{AnyScreen, Session, plain},
 };
 use crate::{
-    Outcome,
+    status::Status,
     terminal::{Output, remark},
     values,
 };
@@ -140,7 +140,7 @@ fn update(
     Ok(())
 }
 
-pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Outcome> {
+pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
     ensure!(
         args.frames || !(args.layout.is_aligned() || args.layout.is_big()),
         "--align and --big need --frames: a terminal shows a line before it has ended"

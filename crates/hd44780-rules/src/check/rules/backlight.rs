@@ -2,7 +2,7 @@
 
 use crate::{
     check::{Severity, fault::ContentFault, ledger::Ledger},
-    stage::Module,
+    model::Module,
 };
 use hd44780_proto::{ControllerId, Line, Time};
 

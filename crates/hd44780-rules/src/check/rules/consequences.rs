@@ -12,7 +12,8 @@ use crate::{
         harm::{Damage, Harm},
         ledger::Ledger,
     },
-    stage::{Event, Module, Speed, Strobe, chips::Chips, sent::Sent, variant::Variant},
+    decode::{Event, Strobe},
+    model::{Module, Speed, chips::Chips, sent::Sent, variant::Variant},
 };
 use hd44780_proto::{
     ControllerId, Geometry, Hertz, Instruction, Location, Register, Time, Work,

@@ -2,7 +2,7 @@
 
 use crate::{
     check::{Severity, fault::ContentFault, ledger::Ledger},
-    stage::Executed,
+    decode::Executed,
 };
 use hd44780_proto::{Direction, Font, Instruction, Location, Time, model::Controller};
 

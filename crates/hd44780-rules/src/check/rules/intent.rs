@@ -10,7 +10,7 @@ use crate::{
         fault::{Fault, Slip},
         ledger::Ledger,
     },
-    stage::Strobe,
+    decode::Strobe,
 };
 use hd44780_proto::{
     Access, Instruction, Register, Time, Transfer, Width,

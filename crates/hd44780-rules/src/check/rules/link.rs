@@ -2,7 +2,7 @@
 
 use crate::{
     check::{Path, Severity, context::Context, fault::Fault, ledger::Ledger},
-    stage::{I2cEvent, I2cKind, NativeDecoder},
+    decode::{I2cEvent, I2cKind, NativeDecoder},
 };
 use hd44780_proto::Time;
 

@@ -2,7 +2,7 @@
 
 use crate::{
     check::{Severity, fault::ContentFault, ledger::Ledger},
-    stage::Executed,
+    decode::Executed,
 };
 use hd44780_proto::{
     ControllerId, Geometry, Instruction, Layout, Lines, Location, Time, model::Controller,

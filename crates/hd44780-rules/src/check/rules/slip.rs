@@ -6,7 +6,7 @@
 
 use crate::{
     check::fault::Slip,
-    traffic::{Beat, Bits, Pause, Scorer, joined},
+    traffic::{Beat, Bits, Gap, Scorer, joined},
 };
 use hd44780_proto::{Time, Transfer, Width};
 
@@ -136,7 +136,7 @@ impl Run<'_> {
         // Two strobes on is one byte on, however they pair.
         let period = median(all().zip(all().skip(2)).map(|(first, third)| third.time - first.time));
         let gap =
-            Pause::usual_gap(all().zip(all().skip(1)).map(|(first, next)| next.time - first.time));
+            Gap::usual_gap(all().zip(all().skip(1)).map(|(first, next)| next.time - first.time));
         let pace = period.map(|period| Pace { period, gap });
 
         let (last, mut scorer) = (self.nibbles.len() - 1, self.context());

@@ -8,7 +8,8 @@ use crate::{
         fault::{ContentFault, Fault, Limit, Measure, Slip},
         ledger::{Ground, Ledger},
     },
-    stage::{Executed, Strobe, spare::Switch},
+    decode::{Executed, Strobe},
+    model::spare::Switch,
 };
 use hd44780_proto::{Access, Instruction, Profile, Register, Time, Width, Work, dialect::Dialect};
 

@@ -7,7 +7,8 @@ use crate::{
         fault::{ContentFault, Fault, Limit, Measure},
         ledger::Ledger,
     },
-    stage::{Executed, Hold, Readback, Strobe, workload::Workload},
+    decode::{Executed, Hold, Readback, Strobe},
+    model::workload::Workload,
 };
 use hd44780_proto::{Access, Nanos, Register, Time, Work, model::Busy};
 

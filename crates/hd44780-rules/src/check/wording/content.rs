@@ -1,6 +1,6 @@
 //! Faults in what was sent, on a bus whose timing may be perfect.
 
-use super::{Words, words};
+use super::words::{Words, words};
 use crate::check::{Rule, fault::ContentFault};
 use hd44780_text::Rom;
 

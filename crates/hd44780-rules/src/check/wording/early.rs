@@ -1,6 +1,9 @@
 //! Strobes that come while the controller is busy, and what they do to which modules.
 
-use super::{Words, limits::RANGE, words};
+use super::{
+    limits::RANGE,
+    words::{Words, words},
+};
 use crate::check::{
     Rule, Severity,
     fault::{Fault, Limit},

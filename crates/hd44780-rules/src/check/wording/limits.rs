@@ -1,6 +1,6 @@
 //! Times that are too short, or that the capture cannot resolve.
 
-use super::{Words, words};
+use super::words::{Words, words};
 use crate::check::{
     Rule, Severity,
     context::Context,

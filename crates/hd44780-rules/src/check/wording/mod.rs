@@ -3,6 +3,7 @@
 mod content;
 mod early;
 mod limits;
+mod words;
 
 use super::{
     Finding, Margin, Rule, Severity,
@@ -10,25 +11,10 @@ use super::{
     fault::{ContentFault, Fault, Measure, Slip},
     ledger::{Folded, Ground},
 };
-use crate::stage::strobe::line_names;
+use crate::decode::lines::line_names;
 use hd44780_proto::Time;
 use limits::rate;
-
-struct Words {
-    rule: Rule,
-    message: String,
-    effect: &'static str,
-    fix: String,
-}
-
-fn words(
-    rule: Rule,
-    message: impl Into<String>,
-    effect: &'static str,
-    fix: impl Into<String>,
-) -> Words {
-    Words { rule, message: message.into(), effect, fix: fix.into() }
-}
+use words::{Words, words};
 
 const GARBAGE: &str = "garbage from here until the next start-up sequence";
 const NOTHING: &str = "nothing";

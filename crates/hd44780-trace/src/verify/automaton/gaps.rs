@@ -1,6 +1,6 @@
 //! The ways through a script that wait in gaps with the same bounds.
 
-use super::Positions;
+use super::positions::{Positions, normalise};
 use crate::script::program::Bounds;
 use hd44780_proto::Time;
 use std::{collections::VecDeque, rc::Rc};
@@ -44,7 +44,7 @@ impl Waiting {
         if self.entering.is_empty() {
             return;
         }
-        super::normalise(&mut self.entering);
+        normalise(&mut self.entering);
         let Some(since) = since else { return self.from_start.append(&mut self.entering) };
         // In a loop the same gaps are entered again and again, so entries share their lists.
         let known =

@@ -1,9 +1,9 @@
 //! A script's steps as masks, so that 64 positions take a step of the capture at once.
 
-use super::super::steps::is_undefined;
 use crate::{
-    script::program::{Bounds, Op, Sense, Step},
+    script::program::{Bounds, Meaning, Op, Step},
     stage::{Event, Executed, Module},
+    verify::steps::is_undefined,
 };
 use hd44780_proto::{Access, ControllerId, DdramAddress, Instruction, Transfer, dialect::WordKind};
 
@@ -51,7 +51,7 @@ pub(super) fn compile(steps: &[Step]) -> (Vec<Masks>, Vec<Bounds>) {
         let (masks, bit) = (&mut words[at / 64], 1 << (at % 64));
         match step.op {
             // Only the slow way takes an extended instruction.
-            Op::Transfer { sense: Sense::Extended(_), .. } => {}
+            Op::Transfer { meaning: Meaning::Extended(_), .. } => {}
             Op::Transfer { controller, transfer, mask, .. } => {
                 masks.kinds[kind(controller, transfer)] |= bit;
                 for nibble in 0..16u8 {
@@ -89,7 +89,7 @@ pub(super) fn compile(steps: &[Step]) -> (Vec<Masks>, Vec<Bounds>) {
                 (masks.conditional, masks.particular) =
                     (masks.conditional | bit, masks.particular | bit)
             }
-            Op::Wait(_) | Op::Screen(_) | Op::Skip { .. } | Op::Back(_) => masks.conditional |= bit,
+            Op::Wait(_) | Op::Screen | Op::Skip { .. } | Op::Back(_) => masks.conditional |= bit,
         }
     }
     (words, all_bounds)
@@ -121,9 +121,10 @@ pub(super) fn accepts(op: &Op, event: &Event, module: &Module) -> (bool, bool) {
         (Op::Startup, _) if is_undefined(event) => (true, false),
         (Op::Settings, _) if is_undefined(event) => (false, false),
         (Op::Backlight { on: wanted, .. }, Event::Backlight { on, .. }) => (false, wanted == on),
-        (&Op::Transfer { controller, transfer, mask, sense, .. }, Event::Executed(seen)) => {
-            let same_sense = [Sense::Whatever, seen.extended.map_or(Sense::Plain, Sense::Extended)]
-                .contains(&sense);
+        (&Op::Transfer { controller, transfer, mask, meaning, .. }, Event::Executed(seen)) => {
+            let same_sense =
+                [Meaning::AnyByte, seen.extended.map_or(Meaning::Plain, Meaning::Extended)]
+                    .contains(&meaning);
             let same_kind = (seen.controller, seen.transfer.register, seen.transfer.access)
                 == (controller, transfer.register, transfer.access);
             let shown = match transfer.access {

@@ -7,35 +7,26 @@
 
 mod gaps;
 mod masks;
+mod positions;
 #[cfg(test)]
 mod tests;
 
 use super::steps::Seen;
 use crate::{
-    script::program::{Bounds, Cell, Op, Step, ends_openly},
+    script::program::{Bounds, Op, Step, ends_openly},
     stage::Module,
 };
 use gaps::Waiting;
 use hd44780_proto::Time;
 use masks::{Masks, Taking, bits};
+use positions::Positions;
 use std::rc::Rc;
-
-/// The numbers of words, and the positions in each.
-type Positions = Vec<(usize, u64)>;
-
-/// Sorts the words, and joins those with one number.
-fn normalise(positions: &mut Positions) {
-    positions.sort_unstable_by_key(|word| word.0);
-    positions.dedup_by(|later, kept| {
-        kept.1 |= if later.0 == kept.0 { later.1 } else { 0 };
-        later.0 == kept.0
-    });
-}
 
 /// What is known just before a step of the capture.
 pub(super) struct Moment<'a> {
     pub module: &'a Module,
-    pub shows: &'a dyn Fn(&[Vec<Cell>]) -> bool,
+    /// Whether the `screen` step in this line of the script holds.
+    pub shows: &'a dyn Fn(usize) -> bool,
     /// `None` at the end of the capture.
     pub next: Option<Seen>,
     /// The time of that end.
@@ -96,13 +87,13 @@ pub(super) struct Automaton<'a> {
 
 /// The time since the step before, if it can be told.
 #[derive(Clone, Copy)]
-struct Pause {
+struct Interval {
     waited: Option<Time>,
     is_first: bool,
     has_step: bool,
 }
 
-impl Pause {
+impl Interval {
     /// The end of the capture can show that a wait was long enough, but not that it ended.
     fn fits(self, bounds: Bounds) -> bool {
         self.waited.map_or(self.is_first, |waited| {
@@ -141,30 +132,31 @@ impl<'a> Automaton<'a> {
     pub fn advance(&mut self, moment: &Moment<'_>) -> Outcome {
         let until = moment.next.map(|seen| seen.began).or(moment.end);
         let waited = until.zip(self.since).map(|(until, since)| until - since);
-        let pause =
-            Pause { waited, is_first: self.since.is_none(), has_step: moment.next.is_some() };
+        let interval =
+            Interval { waited, is_first: self.since.is_none(), has_step: moment.next.is_some() };
         let mut outcome = Outcome::default();
 
-        self.leave_gaps(until, pause, &mut outcome);
+        self.leave_gaps(until, interval, &mut outcome);
         self.to_follow.extend(self.positions.drain(..).rev());
         while let Some((word, new)) = self.to_follow.pop() {
-            self.follow(word, new, moment, pause);
+            self.follow(word, new, moment, interval);
         }
         self.rounds.clear();
-        self.take_step(moment, pause, &mut outcome);
-        self.enter_gaps(until, pause, &mut outcome);
+        self.take_step(moment, interval, &mut outcome);
+        self.enter_gaps(until, interval, &mut outcome);
         self.since = moment.next.map(|seen| seen.event.time());
         outcome
     }
 
-    fn leave_gaps(&mut self, until: Option<Time>, pause: Pause, outcome: &mut Outcome) {
+    fn leave_gaps(&mut self, until: Option<Time>, interval: Interval, outcome: &mut Outcome) {
         for &number in &self.in_use {
             let waiting = &mut self.waiting[number];
             let too_long = until.and_then(|until| waiting.wait_until(until));
             if let Some((at, waited)) = too_long.filter(|gap| gap.0 >= self.barrier) {
                 outcome.fail(at, Some(waited));
             }
-            for &(word, gaps) in waiting.passable(pause.has_step).flat_map(|gaps| gaps.iter().rev())
+            for &(word, gaps) in
+                waiting.passable(interval.has_step).flat_map(|gaps| gaps.iter().rev())
             {
                 self.to_follow.extend((gaps >> 63 != 0).then_some((word + 1, 1)));
                 self.to_follow.push((word, gaps << 1));
@@ -172,11 +164,11 @@ impl<'a> Automaton<'a> {
         }
     }
 
-    fn enter_gaps(&mut self, until: Option<Time>, pause: Pause, outcome: &mut Outcome) {
+    fn enter_gaps(&mut self, until: Option<Time>, interval: Interval, outcome: &mut Outcome) {
         self.in_use.retain(|&number| {
             let waiting = &mut self.waiting[number];
             waiting.admit(self.since);
-            if !pause.has_step {
+            if !interval.has_step {
                 until.and_then(|until| waiting.wait_until(until));
                 if let Some((at, since)) = waiting.stranded().filter(|gap| gap.0 >= self.barrier) {
                     outcome.fail(at, until.map(|until| until - since));
@@ -189,7 +181,7 @@ impl<'a> Automaton<'a> {
 
     /// Marks positions of a word, and all in it that they lead to without a step.
     #[inline]
-    fn follow(&mut self, word: usize, mut new: u64, moment: &Moment<'_>, pause: Pause) {
+    fn follow(&mut self, word: usize, mut new: u64, moment: &Moment<'_>, interval: Interval) {
         let allowed = match (word * 64).abs_diff(self.barrier) {
             _ if word * 64 >= self.barrier => u64::MAX,
             distance => u64::MAX.checked_shl(distance.min(64) as u32).unwrap_or(0),
@@ -209,7 +201,7 @@ impl<'a> Automaton<'a> {
             }
             for &(number, gaps) in masks.timed.iter().filter(|timed| timed.1 & new != 0) {
                 let waiting = &mut self.waiting[number];
-                if !pause.is_over(waiting.bounds) {
+                if !interval.is_over(waiting.bounds) {
                     if waiting.is_empty()
                         && waiting.entering.is_empty()
                         && !self.in_use.contains(&number)
@@ -219,10 +211,10 @@ impl<'a> Automaton<'a> {
                     waiting.entering.push((word, gaps & new));
                     passed |= gaps & new;
                 }
-                onward |= if pause.fits(waiting.bounds) { gaps & new } else { 0 };
+                onward |= if interval.fits(waiting.bounds) { gaps & new } else { 0 };
             }
             for bit in bits(conditional) {
-                let (goes_on, has_led) = self.pass(word * 64 + bit, moment, pause);
+                let (goes_on, has_led) = self.pass(word * 64 + bit, moment, interval);
                 (onward, passed) =
                     (onward | u64::from(goes_on) << bit, passed | u64::from(has_led) << bit);
             }
@@ -234,7 +226,7 @@ impl<'a> Automaton<'a> {
     }
 
     /// Whether a position leads to the next without a step, and whether it leads elsewhere.
-    fn pass(&mut self, at: usize, moment: &Moment<'_>, pause: Pause) -> (bool, bool) {
+    fn pass(&mut self, at: usize, moment: &Moment<'_>, interval: Interval) -> (bool, bool) {
         let mut jump = |to: usize| self.to_follow.push((to / 64, 1 << (to % 64)));
         match self.steps[at].op {
             Op::Skip { distance, after_first } => {
@@ -252,8 +244,8 @@ impl<'a> Automaton<'a> {
                 jump(at - distance);
                 (false, true)
             }
-            Op::Wait(bounds) => (pause.fits(bounds), false),
-            Op::Screen(ref rows) => ((moment.shows)(rows), false),
+            Op::Wait(bounds) => (interval.fits(bounds), false),
+            Op::Screen => ((moment.shows)(self.steps[at].line), false),
             Op::Backlight { on, lenient } => {
                 (lenient && moment.module.backlight() == Some(on), false)
             }
@@ -262,7 +254,7 @@ impl<'a> Automaton<'a> {
     }
 
     /// Lets every position that was reached take the step, and clears the marks.
-    fn take_step(&mut self, moment: &Moment<'_>, pause: Pause, outcome: &mut Outcome) {
+    fn take_step(&mut self, moment: &Moment<'_>, interval: Interval, outcome: &mut Outcome) {
         let is_reached = |at: usize| self.marks[at / 64].reached >> (at % 64) & 1 != 0;
         let end = self.steps.len();
         outcome.complete = is_reached(end);
@@ -282,7 +274,8 @@ impl<'a> Automaton<'a> {
                     steps,
                 ),
                 None => {
-                    outcome.has_hope |= bits(reached).any(|bit| may_go_on(steps.get(bit), pause));
+                    outcome.has_hope |=
+                        bits(reached).any(|bit| may_go_on(steps.get(bit), interval));
                     (0, 0)
                 }
             };
@@ -298,15 +291,17 @@ impl<'a> Automaton<'a> {
                 .map(|bit| word * 64 + bit as usize)
                 .or(furthest);
         }
-        furthest.into_iter().for_each(|at| outcome.fail(at, pause.waited));
+        furthest.into_iter().for_each(|at| outcome.fail(at, interval.waited));
     }
 }
 
 /// Whether a position could still be left, if the capture went on.
-fn may_go_on(step: Option<&Step>, pause: Pause) -> bool {
+fn may_go_on(step: Option<&Step>, interval: Interval) -> bool {
     match step.map(|step| &step.op) {
-        Some(&Op::Wait(bounds) | &Op::Gap { bounds: Some(bounds), .. }) => !pause.is_over(bounds),
-        Some(Op::Screen(_) | Op::Skip { .. } | Op::Back(_)) => false,
+        Some(&Op::Wait(bounds) | &Op::Gap { bounds: Some(bounds), .. }) => {
+            !interval.is_over(bounds)
+        }
+        Some(Op::Screen | Op::Skip { .. } | Op::Back(_)) => false,
         _ => true,
     }
 }

@@ -21,15 +21,16 @@ fn plain_step(
         complete |= at == steps.len();
         let Some(step) = steps.get(at).filter(|_| seen.insert(thread)) else { continue };
         let waited = until.zip(entered).map(|(until, entered)| until - entered);
-        let pause = Pause { waited, is_first: entered.is_none(), has_step: moment.next.is_some() };
+        let interval =
+            Interval { waited, is_first: entered.is_none(), has_step: moment.next.is_some() };
         let onward: &[usize] = match step.op {
             Op::Skip { distance, .. } => &[at + 1, at + distance],
             Op::Back(distance) => &[at - distance],
-            Op::Wait(bounds) | Op::Gap { bounds: Some(bounds), .. } if pause.fits(bounds) => {
+            Op::Wait(bounds) | Op::Gap { bounds: Some(bounds), .. } if interval.fits(bounds) => {
                 &[at + 1]
             }
             Op::Gap { bounds: None, .. } | Op::Text(_) | Op::Settings => &[at + 1],
-            Op::Screen(ref rows) if (moment.shows)(rows) => &[at + 1],
+            Op::Screen if (moment.shows)(steps[at].line) => &[at + 1],
             _ => &[],
         };
         stack.extend(onward.iter().map(|&at| (at, since)));

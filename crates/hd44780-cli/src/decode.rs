@@ -1,0 +1,76 @@
+//! `decode`: what was sent, and the screen.
+
+use crate::{
+    capture::{CaptureArgs, Manner},
+    input::Input,
+    status::{Status, report_error},
+    terminal::{Output, remark},
+};
+use hd44780_report::{Error, decoding_notes, json, text};
+use hd44780_trace::live::StartDecoding;
+use std::io::{self, IsTerminal, Write};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// A listing for people
+    Text,
+    /// Every byte, the findings and the screen
+    Json,
+    /// The notation that `verify` and `play` read
+    Script,
+    /// The rows of the last screen
+    Screen,
+    /// Each screen that could be read, with its time
+    Screens,
+}
+
+/// List what was sent, and then the screen
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  hd44780 decode boot.sr
+  hd44780 decode boot.vcd --geometry 20x4 --format script > boot.lcd
+  sigrok-cli -d fx2lafw --continuous -O vcd | hd44780 decode - --format screens")]
+pub struct Args {
+    /// What to print
+    #[arg(long, short, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    /// Keep each busy poll and repeated line, and in a script the don't-care bits
+    #[arg(long)]
+    exact: bool,
+    /// In a script, write pauses as `wait` steps
+    #[arg(long)]
+    timed: bool,
+    #[command(flatten)]
+    capture: CaptureArgs,
+}
+
+pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
+    // A listing for people can start again if detection improves. One for programs cannot.
+    let start = match args.format {
+        Format::Text | Format::Screens => StartDecoding::AtOnce,
+        Format::Json | Format::Script => StartDecoding::WhenCertain,
+        Format::Screen => StartDecoding::AsForFile,
+    };
+    let mut input = Input::default();
+    let (mut decoder, bar) = args.capture.open(Manner::new(start), &mut input)?;
+    // Lines that appear on the terminal are progress enough.
+    let bar = (args.format == Format::Screen || !io::stdout().is_terminal()).then_some(bar);
+    let mut options = out.text_options(&args.capture.name());
+    (options.exact, options.timed) = (args.exact, args.timed);
+    let written = match args.format {
+        Format::Text => text::listing(&mut *out, &mut decoder, &options),
+        Format::Json => json::decode(&mut *out, &mut decoder),
+        Format::Script => text::script(&mut *out, &mut decoder, &options),
+        Format::Screens => text::screens(&mut *out, &mut decoder, &options),
+        Format::Screen => text::last_screen(&mut *out, &mut decoder),
+    };
+    drop(bar);
+    if !matches!(written, Err(Error::Write(_))) {
+        if !matches!(args.format, Format::Text | Format::Json) {
+            out.flush()?;
+            decoding_notes(&decoder).iter().for_each(|note| remark("note", note));
+        }
+        input.check()?;
+    }
+    written.map(|()| Status::Success).map_err(|error| report_error(error, &options.name))
+}

@@ -1,0 +1,7 @@
+//! JSON for scripts, as the `hd44780` command prints it. Fields are only ever added.
+
+mod object;
+mod reports;
+pub(crate) mod values;
+
+pub use reports::{check, decode, nothing_seen, verify};

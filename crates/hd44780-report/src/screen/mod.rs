@@ -1,0 +1,9 @@
+//! What the outputs share about screens.
+
+mod characters;
+mod intended;
+mod list;
+
+pub(crate) use characters::{character, frame, half_blocks, rows, stamp, state};
+pub(crate) use intended::ShownAndMeant;
+pub(crate) use list::ScreenList;

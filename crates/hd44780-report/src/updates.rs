@@ -1,0 +1,36 @@
+//! Runs a decoder to the end of its capture.
+
+use hd44780_trace::{Decoder, capture::ReadError, live::Update, stage::Event};
+use std::io;
+
+/// Gives `visit` every update. Damage to the file ends that, and is returned.
+#[inline]
+pub fn each_update(
+    decoder: &mut Decoder,
+    mut visit: impl FnMut(Update, &Decoder) -> io::Result<()>,
+) -> io::Result<Result<(), ReadError>> {
+    while let Some(update) = decoder.poll() {
+        match update {
+            Ok(update) => visit(update, decoder)?,
+            Err(damage) => return Ok(Err(damage)),
+        }
+    }
+    Ok(Ok(()))
+}
+
+/// Gives `visit` every event.
+pub fn each_event(
+    decoder: &mut Decoder,
+    mut visit: impl FnMut(&Event, &Decoder),
+) -> Result<(), ReadError> {
+    while let Some(event) = decoder.next() {
+        visit(&event?, decoder);
+    }
+    Ok(())
+}
+
+/// Whether an event is a step of a listing.
+pub fn is_step(event: &Event) -> bool {
+    use Event::*;
+    matches!(event, Executed(_) | Backlight { .. } | PowerOn(_) | Undefined { .. })
+}

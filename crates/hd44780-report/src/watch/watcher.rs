@@ -1,0 +1,181 @@
+//! Decides what to show, and when.
+
+use super::{drawing, findings::Findings, screen::Screen};
+use crate::{notes, screen::ScreenList};
+use hd44780_proto::Time;
+use hd44780_trace::{
+    Decoder,
+    check::{Finding, Severity},
+    live::Update,
+    settling::Snapshot,
+};
+use std::time::{Duration, Instant};
+
+/// On a terminal, a screen that has not settled is drawn this often.
+const FRAME: Duration = Duration::from_millis(50);
+
+/// How screens are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Style {
+    /// Each screen in a frame, below its time.
+    Lines,
+    /// Each screen as a line of JSON, with the findings that are new.
+    Json,
+    /// A drawing that is to replace the one before. It also follows screens that have not settled.
+    Drawing,
+    /// The same with ANSI colours.
+    ColourDrawing,
+}
+
+/// Something to show.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Message {
+    /// A screen in the chosen [`Style`]. It ends with a newline.
+    Screen(String),
+    /// A note on how the capture is read.
+    Note(String),
+    /// The first warning or error of a rule, with its fix.
+    Finding(String),
+}
+
+/// Turns the updates of a decoder into messages.
+pub struct Watcher {
+    style: Style,
+    messages: Vec<Message>,
+    screens: ScreenList,
+    findings: Findings,
+    /// The findings that no line of JSON has had yet.
+    unreported: Vec<Finding>,
+    /// The time of the last event.
+    latest: Time,
+    /// The notes that were given.
+    noted: Vec<String>,
+    /// What tells the last screen from others, and when it was shown.
+    shown: Option<(String, Instant)>,
+}
+
+impl Watcher {
+    /// For a decoder that has given no update yet.
+    pub fn new(decoder: &Decoder, style: Style) -> Self {
+        let mut watcher = Self {
+            style,
+            messages: Vec::new(),
+            screens: ScreenList::new(decoder),
+            findings: Findings::default(),
+            unreported: Vec::new(),
+            latest: Time(0),
+            noted: Vec::new(),
+            shown: None,
+        };
+        watcher.add_notes(decoder);
+        watcher
+    }
+
+    /// Takes what [`Decoder::poll`] has just given.
+    #[inline]
+    pub fn update(&mut self, update: Update, decoder: &Decoder) -> impl Iterator<Item = Message> {
+        let settled = self.screens.take(&update, decoder);
+        match update {
+            Update::Event(event) => {
+                self.findings.observe(&event);
+                self.latest = event.time();
+                self.show_snapshot(settled, decoder);
+            }
+            Update::Idle(_) => {
+                let is_due = self.is_drawing()
+                    && self.shown.as_ref().is_none_or(|shown| shown.1.elapsed() >= FRAME);
+                self.show_snapshot(
+                    settled.or_else(|| self.screens.unsettled().filter(|_| is_due)),
+                    decoder,
+                );
+                self.add_notes(decoder);
+                self.add_findings(decoder, false);
+                self.show_for_findings(decoder, self.screens.unsettled().is_none());
+            }
+            _ => {
+                self.findings = Findings::default();
+                self.messages.push(Message::Note(notes::restart_note(decoder)));
+            }
+        }
+        self.messages.drain(..)
+    }
+
+    /// Gives what is left at the end of the capture.
+    pub fn finish(mut self, decoder: &Decoder) -> Vec<Message> {
+        self.add_notes(decoder);
+        self.add_findings(decoder, true);
+        self.show_snapshot(self.screens.unsettled(), decoder);
+        self.show_for_findings(decoder, true);
+        self.messages
+    }
+
+    fn is_drawing(&self) -> bool {
+        matches!(self.style, Style::Drawing | Style::ColourDrawing)
+    }
+
+    /// Gives the notes on detection that are new.
+    fn add_notes(&mut self, decoder: &Decoder) {
+        let options = decoder.detection().reading.options(decoder.info());
+        let settings = format!("{}: {options}", notes::bus_in_words(decoder));
+        for note in [settings].into_iter().chain(notes::early_notes(decoder)) {
+            if !self.noted.contains(&note) {
+                self.messages.push(Message::Note(note.clone()));
+                self.noted.push(note);
+            }
+        }
+    }
+
+    fn add_findings(&mut self, decoder: &Decoder, is_last: bool) {
+        for finding in self.findings.take_new(decoder, is_last) {
+            self.messages.push(Message::Finding(format!("{finding}; {}", finding.fix)));
+            self.unreported.extend((self.style == Style::Json).then_some(finding));
+        }
+    }
+
+    /// Whether an error has yet to be reported in JSON. Lesser findings wait for the next screen.
+    fn has_new_error(&self) -> bool {
+        self.unreported.iter().any(|finding| finding.severity == Severity::Error)
+    }
+
+    /// An error that no screen is coming for gets a line of its own.
+    fn show_for_findings(&mut self, decoder: &Decoder, is_at_rest: bool) {
+        if is_at_rest && self.has_new_error() {
+            self.show(&Screen::of(decoder.module(), self.latest, decoder), decoder);
+        }
+    }
+
+    #[inline]
+    fn show_snapshot(&mut self, snapshot: Option<Snapshot>, decoder: &Decoder) {
+        if let Some(Snapshot { module, time, .. }) = snapshot {
+            self.show(&Screen::of(&module, time, decoder), decoder);
+        }
+    }
+
+    fn show(&mut self, screen: &Screen, decoder: &Decoder) {
+        let has_new_error = self.has_new_error();
+        // Initialisation and a first address say nothing yet.
+        if self.shown.is_none() && !self.is_drawing() && !screen.has_ink() && !has_new_error {
+            return;
+        }
+        let identity = match self.style {
+            Style::Lines => screen.framed(),
+            Style::Json => screen.json(decoder).to_string(),
+            style => drawing::draw(screen, decoder, style == Style::ColourDrawing),
+        };
+        if self.shown.as_ref().is_some_and(|shown| shown.0 == identity) && !has_new_error {
+            return;
+        }
+        let text = match self.style {
+            Style::Lines => format!("{}{identity}", screen.stamp(decoder)),
+            Style::Json => {
+                self.add_findings(decoder, false);
+                format!("{}\n", screen.json_line(decoder, &std::mem::take(&mut self.unreported)))
+            }
+            _ => identity.clone(),
+        };
+        self.shown = Some((identity, Instant::now()));
+        self.messages.push(Message::Screen(text));
+    }
+}

@@ -1,0 +1,246 @@
+use super::{
+    I2cEvent,
+    lines::{ADDRESS, line_names},
+};
+use hd44780_proto::{
+    ControllerId, Instruction, Location, Time, Transfer,
+    dialect::{Word, WordKind},
+};
+
+/// Something that happened at the module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// The module's lines changed.
+    Lines {
+        /// When.
+        time: Time,
+        /// Bit `n` is the level of [`Line::ALL`](hd44780_proto::Line::ALL)`[n]`.
+        levels: u16,
+    },
+    /// E fell.
+    Strobe(Strobe),
+    /// Lines changed for the first time after E fell.
+    Hold(Hold),
+    /// A strobe completed a byte.
+    Executed(Executed),
+    /// The backlight changed, or was first seen.
+    Backlight {
+        /// When.
+        time: Time,
+        /// Whether it is lit.
+        on: bool,
+    },
+    /// The supply came up.
+    PowerOn(Time),
+    /// The backpack's share of the I2C bus.
+    I2c(I2cEvent),
+    /// A simulator's E, SCL or SDA became undefined, so the module may have been sent anything.
+    #[non_exhaustive]
+    Undefined {
+        /// When.
+        time: Time,
+        /// The signal's name.
+        signal: &'static str,
+    },
+}
+
+impl Event {
+    #[doc(hidden)]
+    pub fn undefined(time: Time, signal: &'static str) -> Self {
+        Self::Undefined { time, signal }
+    }
+
+    /// When it happened. In a capture without times, this only gives the order.
+    pub fn time(&self) -> Time {
+        match *self {
+            Self::Lines { time, .. } | Self::Backlight { time, .. } | Self::PowerOn(time) => time,
+            Self::Undefined { time, .. } => time,
+            Self::Strobe(strobe) => strobe.time,
+            Self::Hold(hold) => hold.time,
+            Self::Executed(executed) => executed.time,
+            Self::I2c(event) => event.time,
+        }
+    }
+}
+
+/// Whether the data lines of a strobe show its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Readback {
+    /// They do.
+    Seen,
+    /// A read through an expander whose port the host did not look at.
+    Skipped,
+    /// A read through an expander that was itself pulling data lines low.
+    Blocked,
+}
+
+/// A fall of E. Each duration is `None` where it began before the capture did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Strobe {
+    /// When E fell.
+    pub time: Time,
+    /// Whose E it was.
+    pub controller: ControllerId,
+    /// The levels just before. Data lines that are not connected count as low.
+    pub levels: Transfer,
+    /// Whether the data levels mean anything.
+    pub readback: Readback,
+    /// How long E was high.
+    pub pulse: Option<Time>,
+    /// From the rise before to this one.
+    pub cycle: Option<Time>,
+    /// From the last change of RS or RW to the rise; negative if they changed while E was high.
+    pub address_setup: Option<Time>,
+    /// From the last change of the data lines to the fall.
+    pub data_setup: Option<Time>,
+    /// The lines that a simulator left undefined, as in [`Event::Lines`]. They count as low.
+    pub(crate) undefined: u16,
+    /// The lines just after E rose and just after it fell, likewise.
+    #[doc(hidden)]
+    pub at_edges: [u16; 2],
+}
+
+impl Strobe {
+    /// A whole byte that has come over a controller's own serial interface, which has no E.
+    #[doc(hidden)]
+    pub fn serial(time: Time, levels: Transfer) -> Self {
+        let (pulse, cycle, address_setup, data_setup) = Default::default();
+        let (controller, readback) = (ControllerId::First, Readback::Seen);
+        Self {
+            time,
+            controller,
+            levels,
+            readback,
+            pulse,
+            cycle,
+            address_setup,
+            data_setup,
+            undefined: 0,
+            at_edges: [0; 2],
+        }
+    }
+}
+
+/// How long lines stayed after a fall of E.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Hold {
+    /// When they changed.
+    pub time: Time,
+    /// The data lines of a write, or else RS and RW.
+    pub data: bool,
+    /// For how long.
+    pub held: Time,
+}
+
+/// A byte that was sent to a controller, and that it executed unless it was busy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Executed {
+    /// When its last strobe fell.
+    pub time: Time,
+    /// When its first strobe fell.
+    pub began: Time,
+    /// Which controller.
+    pub controller: ControllerId,
+    /// The byte.
+    pub transfer: Transfer,
+    /// The bits of the byte that the capture shows.
+    pub known: u8,
+    /// It was a single strobe on a 4-bit bus, taken in 8-bit mode, as during start-up.
+    pub lone_nibble: bool,
+    /// RS or RW differed between its nibbles.
+    pub torn: bool,
+    /// The address counter before it.
+    pub location: Option<Location>,
+    /// What it is in the controller's dialect, if an HD44780 has no such instruction.
+    pub extended: Option<&'static Word>,
+    /// It has two strobes.
+    pub(crate) is_paired: bool,
+    pub(crate) is_spare: bool,
+    pub(crate) ignored: u8,
+    /// What RAM held there.
+    pub(crate) held: Option<u8>,
+    pub(crate) prefetched: bool,
+    /// The lines that were undefined, if that leaves open what it did.
+    pub(crate) undefined: u16,
+}
+
+impl Executed {
+    /// A nibble that belongs to no byte.
+    pub(crate) fn spare(strobe: &Strobe) -> Self {
+        Self {
+            time: strobe.time,
+            began: strobe.time,
+            controller: strobe.controller,
+            transfer: strobe.levels,
+            known: 0xF0,
+            lone_nibble: true,
+            torn: false,
+            location: None,
+            extended: None,
+            is_paired: false,
+            is_spare: true,
+            ignored: 0,
+            held: None,
+            prefetched: false,
+            undefined: 0,
+        }
+    }
+
+    /// How many of its strobes came while the module was busy, and were ignored.
+    pub fn ignored_strobes(&self) -> u8 {
+        self.ignored
+    }
+
+    /// Whether the module has ignored one of its two nibbles, and taken the other.
+    #[doc(hidden)]
+    pub fn is_half_ignored(&self) -> bool {
+        self.is_paired && self.ignored == 1
+    }
+
+    /// Whether it is a [lone nibble](Self::lone_nibble) that the firmware has sent too many, and that
+    /// came while the controller was busy. It does nothing.
+    #[doc(hidden)]
+    pub fn is_spare(&self) -> bool {
+        self.is_spare
+    }
+
+    /// If a simulator's `x` or `U` leaves open what it did: those lines, such as `RS` or `D2, D3`.
+    pub fn undefined(&self) -> Option<String> {
+        (self.undefined != 0).then(|| line_names(self.undefined))
+    }
+
+    /// Whether it is not even known to be an instruction or data, or a write or a read.
+    #[doc(hidden)]
+    pub fn is_of_unknown_kind(&self) -> bool {
+        self.undefined & ADDRESS != 0
+    }
+
+    /// What the controller took it for. D0 to D3 have pull-ups, so where they are not wired a lone
+    /// nibble ends in ones (HD44780U datasheet, page 51). An [extended](Self::extended) one that does
+    /// nothing of what an HD44780's do is `Nop`.
+    pub fn instruction(&self) -> Instruction {
+        if self.is_foreign() || self.is_spare { Instruction::Nop } else { self.taken().decode() }
+    }
+
+    pub(crate) fn taken(&self) -> Transfer {
+        let unwired = if self.lone_nibble { 0x0F } else { 0 };
+        Transfer { byte: self.transfer.byte | unwired, ..self.transfer }
+    }
+
+    /// Whether it is extended, and no Function Set.
+    #[doc(hidden)]
+    pub fn is_foreign(&self) -> bool {
+        self.extended.is_some_and(|word| word.kind() != WordKind::Function)
+    }
+
+    /// What the host has sent, as [`Self::instruction`] but with no pull-ups.
+    #[doc(hidden)]
+    pub fn sent(&self) -> Instruction {
+        if self.is_foreign() || self.is_spare { Instruction::Nop } else { self.transfer.decode() }
+    }
+}

@@ -1,0 +1,158 @@
+//! A module as events leave it.
+
+use super::{Speed, chips::Chips, sent::Sent, variant::Variant};
+use crate::{
+    Start,
+    decode::{Event, Executed, Strobe},
+};
+use hd44780_proto::{
+    ControllerId, Lines, Profile, Width,
+    model::{Busy, Controller, Interface},
+};
+
+/// A module's controllers and backlight, as events leave them.
+///
+/// The module of a decoder or a simulator ignores a strobe that comes while it is busy. One that
+/// [`Self::new`] makes knows nothing of the clock, and takes every strobe.
+#[derive(Clone, Debug)]
+pub struct Module {
+    pub(crate) sent: Sent,
+    shown: Variant,
+    backlight: Option<bool>,
+    /// What the last strobe has met.
+    pub(crate) ignored_during: Option<Busy>,
+    pub(crate) has_dropped_spare: bool,
+}
+
+impl Module {
+    fn of(chips: Chips) -> Self {
+        Self {
+            sent: Sent::new(chips),
+            shown: Variant::new(None),
+            backlight: None,
+            ignored_during: None,
+            has_dropped_spare: false,
+        }
+    }
+
+    /// A module with this many data lines connected, in an unknown state.
+    pub fn new(wiring: Width, lines: Lines, start: Start) -> Self {
+        Self::of(Chips::new(wiring, lines, start))
+    }
+
+    /// A module that gets whole bytes, as from a [`NativeDecoder`](super::NativeDecoder).
+    pub fn serial(lines: Lines) -> Self {
+        Self::of(Chips::serial(lines))
+    }
+
+    /// The same module with this kind of controller.
+    #[must_use]
+    pub fn with_controller(mut self, profile: &Profile) -> Self {
+        self.sent.chips.set_controller(profile);
+        self
+    }
+
+    /// The same module if it ignores strobes while it is busy, at this speed.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_speed(self, speed: Option<Speed>) -> Self {
+        Self { shown: Variant::new(speed), ..self }
+    }
+
+    /// The same module as power-on has left it, at a time that is not known.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn untouched(mut self) -> Self {
+        self.sent.chips.reset_controllers();
+        self
+    }
+
+    /// Whether it gets whole bytes.
+    pub fn is_serial(&self) -> bool {
+        self.sent.chips.is_serial
+    }
+
+    /// Takes an event. A strobe that completes a byte gives that byte as the firmware has sent it.
+    /// It has then been executed, unless the module has [ignored](Executed::ignored_strobes) it.
+    #[inline]
+    pub fn apply(&mut self, event: &Event) -> Option<Executed> {
+        match *event {
+            Event::Strobe(strobe) => return self.strobe(strobe),
+            Event::Backlight { on, .. } => self.backlight = Some(on),
+            Event::PowerOn(time) => {
+                self.sent.power_on(time);
+                self.shown.own = None;
+            }
+            Event::Undefined { .. } => {
+                self.sent.chips.forget();
+                self.shown.own.iter_mut().for_each(|own| own.forget());
+            }
+            _ => {}
+        }
+        None
+    }
+
+    #[inline]
+    fn strobe(&mut self, strobe: Strobe) -> Option<Executed> {
+        if self.shown.speed.is_none() {
+            return self.sent.chips.strobe(strobe);
+        }
+        let is_ignored = self.shown.strobe(&strobe, &self.sent);
+        self.ignored_during = if is_ignored { self.busy(strobe.controller) } else { None };
+        let executed = self.sent.strobe(strobe, self.shown.speed.as_ref()?);
+        self.has_dropped_spare = executed.is_some_and(|executed| executed.is_spare);
+        let executed = executed?;
+        self.shown.follow(&executed, &self.sent);
+        Some(Executed { ignored: self.shown.ignored_of(&executed), ..executed })
+    }
+
+    /// Whether a controller's power-on or start-up has been seen.
+    #[doc(hidden)]
+    pub fn has_started_up(&self, controller: ControllerId) -> bool {
+        self.sent.chips.started_up[controller.index()]
+    }
+
+    /// Both controllers. The second stays as it began on a module that has only one.
+    pub fn controllers(&self) -> &[Controller; 2] {
+        &self.shown.chips(&self.sent).controllers
+    }
+
+    /// The same if no strobe had been ignored.
+    #[doc(hidden)]
+    pub fn controllers_as_sent(&self) -> &[Controller; 2] {
+        &self.sent.chips.controllers
+    }
+
+    /// Whether ignored strobes have left it otherwise than the bytes that were sent would.
+    #[doc(hidden)]
+    pub fn has_parted(&self) -> bool {
+        self.shown.own.is_some()
+    }
+
+    /// The last work that a controller has been given.
+    #[doc(hidden)]
+    pub fn busy(&self, controller: ControllerId) -> Option<Busy> {
+        self.shown.chips(&self.sent).workload(controller).busy
+    }
+
+    /// A controller's bus interface.
+    pub fn interface(&self, controller: ControllerId) -> Interface {
+        self.shown.chips(&self.sent).interface(controller)
+    }
+
+    /// The same if no strobe had been ignored.
+    #[doc(hidden)]
+    pub fn interface_as_sent(&self, controller: ControllerId) -> Interface {
+        self.sent.chips.interface(controller)
+    }
+
+    /// How many data lines are connected.
+    pub fn wiring(&self) -> Width {
+        self.sent.chips.wiring
+    }
+
+    /// Whether the backlight is lit, if the capture shows it.
+    pub fn backlight(&self) -> Option<bool> {
+        self.backlight
+    }
+}

@@ -1,0 +1,224 @@
+//! How well a pin map explains the levels at the falls of one channel.
+//!
+//! The score is the number of bits saved by describing the mapped lines as LCD traffic, against
+//! describing each as an unrelated signal that keeps or flips its level at its own rate. A line
+//! that never moves saves nothing, and noise costs more than it saves.
+
+use super::{channels, data_channels, falls::Falls, mask};
+use crate::Start;
+use hd44780_proto::{Access, Line, PinMap, Register, Time, Transfer, Width};
+use hd44780_rules::{
+    decode::Fall,
+    traffic::{Beat, Bits, Scorer, Step, Unpaired, walk},
+};
+use std::{collections::BTreeSet, ops::Range};
+
+/// The most that one level counts for in a stretch. Otherwise a signal that merely changes its
+/// habits would look like evidence.
+const SURPRISE: Bits = 2.5;
+/// Writes closer than this are beyond any module.
+const FASTEST_WRITES: Time = Time(5_000);
+/// Stray strobes and a backpack's self-test come before start-up, but not more than this.
+const START_UP_WITHIN: usize = 32;
+
+/// The samples as bytes, from one start.
+pub(super) struct Walk {
+    start: Start,
+    steps: Vec<Step>,
+    /// The bits saved, with repeats discounted; it ranks readings.
+    pub total: Bits,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::detect) struct Score {
+    pub start: Start,
+    /// See [`Walk::total`].
+    pub total: Bits,
+    /// The same with every repeat counted.
+    pub full: Bits,
+    /// Over the best stretch; it tells whether there is an LCD, whatever else went wrong.
+    pub best: Bits,
+    /// Saved for each strobe against lines that are all random.
+    pub fit: Bits,
+    /// Bytes written that differ from each other and between their nibbles.
+    pub variety: usize,
+    /// The letters and digits among them.
+    pub letters: usize,
+    /// It has Clear, Home or the address of a row among them.
+    pub positions: bool,
+    /// Most writes leave a module time to execute them.
+    pub paced: bool,
+    /// The pulses of E are about as long as each other.
+    pub even: bool,
+    /// In three of four strobes the other lines hold still as E falls, or else from before it rises.
+    pub clean: bool,
+    /// Its data lines are square waves, as those of a counter or a clock divider are.
+    pub counts: bool,
+    /// It begins with the 3, 3, 3, 2 of a 4-bit start-up.
+    pub wakes: bool,
+    /// It has Function Set, display control, Clear and entry mode.
+    pub settings: bool,
+    /// Equal for readings that give the same bytes.
+    pub digest: u64,
+}
+
+/// One map on the falls of its E.
+pub(super) struct Mapped<'a> {
+    falls: &'a Falls,
+    map: PinMap,
+    latched: Vec<Transfer>,
+    /// What the mapped lines cost at each sample as unrelated signals.
+    unrelated: Vec<&'a [Bits]>,
+}
+
+impl<'a> Mapped<'a> {
+    pub fn new(falls: &'a Falls, map: PinMap) -> Self {
+        let mask = |line| map.pin(line).and_then(|pin| 1u64.checked_shl(pin.into())).unwrap_or(0);
+        let (rs, rw, data) = (mask(Line::Rs), mask(Line::Rw), Line::DATA.map(mask));
+        let latch = |&Fall { latched: levels, .. }| Transfer {
+            register: if levels & rs != 0 { Register::Data } else { Register::Instruction },
+            access: if levels & rw != 0 { Access::Read } else { Access::Write },
+            byte: (0..8).fold(0, |byte, bit| byte | u8::from(levels & data[bit] != 0) << bit),
+        };
+        let explained = map.connected().filter(|&(line, _)| match line {
+            Line::E | Line::E2 | Line::Backlight => false,
+            // A low RW says the same as none, so it must not earn anything.
+            Line::Rw => falls.ever_high() & rw != 0,
+            _ => true,
+        });
+        let unrelated =
+            explained.filter_map(|(_, pin)| Some(&falls.unrelated.get(usize::from(pin))?[..]));
+        Self {
+            falls,
+            map,
+            latched: falls.samples.iter().map(latch).collect(),
+            unrelated: unrelated.collect(),
+        }
+    }
+
+    fn unrelated(&self, strobes: &Range<usize>) -> impl Iterator<Item = Bits> {
+        self.unrelated.iter().flat_map(|costs| &costs[strobes.clone()]).copied()
+    }
+
+    /// The walk from the likeliest of `starts`.
+    pub fn best_walk(&self, starts: &[Start]) -> Walk {
+        // Eight lines carry whole bytes, unless the user says otherwise.
+        let starts = if self.map.width() == Width::Eight && starts.len() > 1 {
+            &[Start::EightBit]
+        } else {
+            starts
+        };
+        let walks = starts.iter().map(|&start| self.walk(start));
+        walks
+            .reduce(|best, next| if next.total > best.total { next } else { best })
+            .unwrap_or_else(|| self.walk(Start::EightBit))
+    }
+
+    pub fn walk(&self, start: Start) -> Walk {
+        let end = if self.falls.complete { Unpaired::CaptureEnds } else { Unpaired::SampleEnds };
+        let mut steps = Vec::with_capacity(self.latched.len());
+        steps.extend(walk((&self.latched, &self.falls.beats), self.map.width(), start, end));
+        let saved =
+            |step: &Step| step.weight * (self.unrelated(&step.strobes).sum::<Bits>() - step.cost);
+        Walk { start, total: steps.iter().map(saved).sum(), steps }
+    }
+
+    fn wakes(&self) -> bool {
+        // Drivers that send whole bytes put zeros in between.
+        let nibbles = self
+            .latched
+            .iter()
+            .take(START_UP_WITHIN)
+            .filter(|&&levels| levels != Transfer::instruction(0));
+        nibbles
+            .copied()
+            .collect::<Vec<_>>()
+            .windows(4)
+            .any(|four| four == [0x30, 0x30, 0x30, 0x20].map(Transfer::instruction))
+    }
+
+    pub fn score(&self, Walk { start, steps, total }: Walk) -> Score {
+        let Falls { samples, beats, pulse, .. } = self.falls;
+        let (mut stretch, mut best, mut paced, mut took) = (0f32, 0f32, 0i32, Time(0));
+        for Step { strobes, cost, transfer, .. } in &steps {
+            let unrelated: Bits = self.unrelated(strobes).map(|bits| bits.min(SURPRISE)).sum();
+            stretch = (stretch + unrelated - cost).max(0.0);
+            best = best.max(stretch);
+            // A driver that polls spends the time between two writes on that.
+            took = beats[strobes.clone()].iter().fold(took, |sum, beat| sum + beat.gap);
+            if transfer.is_some_and(|transfer| transfer.access == Access::Write) {
+                paced += if std::mem::take(&mut took) < FASTEST_WRITES { -1 } else { 1 };
+            }
+        }
+        let cost: Bits = steps.iter().map(|step| step.cost).sum();
+        let lines = mask(&self.map.without(Line::E).without(Line::E2).without(Line::Backlight));
+        let clean = samples
+            .iter()
+            .filter(|fall| (fall.latched ^ fall.at_fall) & lines == 0 || fall.moved & lines == 0);
+        Score {
+            start,
+            total,
+            full: self.unrelated(&(0..samples.len())).sum::<Bits>() - cost,
+            best,
+            paced: paced > 0,
+            even: pulse.is_some(),
+            clean: clean.count() * 4 >= samples.len() * 3,
+            counts: channels(data_channels(self.map))
+                .filter(|&pin| self.falls.is_square(pin))
+                .count()
+                > 1,
+            wakes: self.wakes(),
+            ..Score::of_steps(&steps, self.map.width())
+        }
+    }
+}
+
+impl Score {
+    /// Of whole bytes, as a controller's own I2C interface gets them. Its start-up may have any
+    /// instructions, so the best stretch is the one from where they begin to make sense to the end.
+    pub fn of_bytes(bytes: &[Transfer]) -> Self {
+        let beats = vec![Beat::UNTIMED; bytes.len()];
+        let steps = walk((bytes, &beats), Width::Eight, Start::EightBit, Unpaired::SampleEnds);
+        Self::of_steps(&steps.collect::<Vec<_>>(), Width::Eight)
+    }
+
+    /// What the bytes alone say, against lines that are all random.
+    fn of_steps(steps: &[Step], wiring: Width) -> Self {
+        let (mut seen, mut digest) = (BTreeSet::new(), 0u64);
+        for Transfer { register, access, byte } in steps.iter().filter_map(|step| step.transfer) {
+            digest = digest.wrapping_mul(1_000_003)
+                ^ u64::from(byte)
+                ^ (register as u64) << 8
+                ^ (access as u64) << 9;
+            if access == Access::Write && byte >> 4 != byte & 0xF {
+                seen.insert((register == Register::Data, byte));
+            }
+        }
+        let sent = |(first, last)| seen.range((false, first)..=(false, last)).next().is_some();
+        let strobes = steps.last().map_or(0, |last| last.strobes.end) as Bits;
+        let cost: Bits = steps.iter().map(|step| step.cost).sum();
+        let saved = steps.iter().map(|step| step.saved(wiring));
+        Self {
+            start: Start::EightBit,
+            total: saved.clone().sum(),
+            full: strobes * Scorer::random(wiring) - cost,
+            best: saved.fold(0.0, |stretch, saved| Bits::max(stretch, 0.0) + saved),
+            fit: Scorer::random(wiring) - cost / strobes.max(1.0),
+            variety: seen.len(),
+            letters: seen
+                .iter()
+                .filter(|(data, byte)| *data && byte.is_ascii_alphanumeric())
+                .count(),
+            positions: [(0x01, 0x02), (0x80, 0xA7), (0xC0, 0xE7)].into_iter().any(sent),
+            paced: true,
+            even: true,
+            clean: true,
+            counts: false,
+            wakes: false,
+            settings: [(0x01, 0x01), (0x04, 0x07), (0x08, 0x0F), (0x20, 0x3F)]
+                .into_iter()
+                .all(sent),
+            digest,
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! All that a hypothesis may look at.
+
+use super::{
+    Evidence,
+    evidence::Excerpt,
+    latch::{DATA, Latch, bit, name},
+    suspect::Suspect,
+    trial::{Repaired, Trial, intention},
+};
+use crate::{
+    Options,
+    check::{Finding, Rule, Severity},
+    decode::{Observations, Reading, pulses::Pulses},
+    detect::Detection,
+    parse::Info,
+    stage::Module,
+};
+use hd44780_proto::{ControllerId, Line, PinMap, Time, Width};
+use std::rc::Rc;
+
+/// Twice the microsecond for which most drivers hold E.
+const COARSE: Time = Time(2_000);
+
+/// How a capture was read, and where that has left the module.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup<'a> {
+    pub info: &'a Info,
+    pub options: &'a Options,
+    pub detection: &'a Detection,
+    pub module: &'a Module,
+    /// The capture shows the backpack getting power.
+    pub expander_reset: bool,
+    pub bus: Observations<'a>,
+    /// When the capture ends, if that is known.
+    pub end: Option<Time>,
+}
+
+impl Setup<'_> {
+    pub(super) fn has_start_up(&self) -> bool {
+        self.module.has_started_up(ControllerId::First)
+    }
+
+    /// For a fault that begins at the strobe with this index.
+    pub(super) fn trial(&self, excerpt: Rc<Excerpt>, from: usize) -> Trial {
+        Trial::new(excerpt, from, self.has_telling_pauses(), self.has_start_up())
+    }
+
+    /// In a test bench with shortened delays, a pause says nothing about the byte before it.
+    fn has_telling_pauses(&self) -> bool {
+        let is_shortened = self.detection.hurried && self.info.selection.is_design();
+        self.info.timing.resolution().is_some() && !is_shortened
+    }
+}
+
+pub(super) struct Case<'a> {
+    pub setup: Setup<'a>,
+    pub evidence: &'a Evidence,
+    /// What the rules have found.
+    pub findings: &'a [Finding],
+    pub opening: Rc<Excerpt>,
+    /// For a fault that is there from the start.
+    pub trial: Trial,
+}
+
+impl<'a> Case<'a> {
+    pub fn new(setup: Setup<'a>, evidence: &'a Evidence, findings: &'a [Finding]) -> Self {
+        let opening = Rc::new(evidence.opening());
+        let trial = setup.trial(opening.clone(), 0);
+        Self { setup, evidence, findings, opening, trial }
+    }
+
+    pub fn is_timed(&self) -> bool {
+        self.setup.info.timing.resolution().is_some()
+    }
+
+    /// Whether a sample is longer than most drivers' pulses of E.
+    pub fn is_coarse(&self) -> bool {
+        self.setup.info.timing.resolution().is_some_and(|period| period >= COARSE)
+    }
+
+    /// Whether the capture is a simulated design's, which has no probes and no solder.
+    pub fn is_simulation(&self) -> bool {
+        self.setup.info.selection.is_design()
+    }
+
+    /// Gives a finding its time, if the capture has times.
+    pub fn timed(&self, mut finding: Finding) -> Finding {
+        finding.time = self.is_timed().then_some(finding.first);
+        finding
+    }
+
+    pub fn map(&self) -> PinMap {
+        self.setup.detection.reading.map
+    }
+
+    /// Whether the module's lines are probed. Behind a backpack, only what it is told is seen.
+    pub fn is_parallel(&self) -> bool {
+        self.setup.detection.reading.is_parallel()
+    }
+
+    pub fn is_four_bit(&self) -> bool {
+        self.map().width() == Width::Four
+    }
+
+    /// Whether the module has two controllers, as a 40x4 does.
+    pub fn is_dual(&self) -> bool {
+        let stated = self.setup.options.geometry.map(|geometry| geometry.controllers().len() > 1);
+        stated.unwrap_or(self.map().pin(Line::E2).is_some())
+    }
+
+    /// Whether another display has the same RS, and an E of its own.
+    pub fn shares_lines(&self) -> bool {
+        let is_beside = |other: &Reading| {
+            other.is_parallel() && other.map.pin(Line::Rs) == self.map().pin(Line::Rs)
+        };
+        self.is_parallel() && self.setup.detection.others.iter().any(is_beside)
+    }
+
+    /// The connected lines in `mask`.
+    pub fn lines(&self, mask: u16) -> Vec<Line> {
+        self.map().connected().map(|pin| pin.0).filter(|&line| bit(line) & mask != 0).collect()
+    }
+
+    /// The connected data lines, as a mask.
+    pub fn data_lines(&self) -> u16 {
+        self.lines(DATA).into_iter().fold(0, |mask, line| mask | bit(line))
+    }
+
+    /// A line's name. If that was inferred, the channel is surer than the line, and is named too.
+    pub fn name(&self, line: Line) -> String {
+        let channel =
+            self.map().pin(line).filter(|_| self.is_parallel() && self.setup.detection.inferred);
+        match channel.and_then(|channel| self.setup.info.channels.get(usize::from(channel))) {
+            Some(channel) if !channel.to_uppercase().ends_with(&name(line)) => {
+                format!("{} (channel {channel})", name(line))
+            }
+            _ => name(line),
+        }
+    }
+
+    /// A suspect whose weight is settled, and that `repair` undoes from the start of the capture.
+    pub fn undone_by(
+        &'a self,
+        suspect: Suspect<'a>,
+        repair: impl FnOnce(&Excerpt) -> Repaired + 'a,
+    ) -> Suspect<'a> {
+        let timed = self.setup.has_telling_pauses();
+        let meant = move || intention(&self.opening, repair(&self.opening), timed);
+        Suspect { intention: Some(Box::new(meant)), ..suspect }
+    }
+
+    /// The strobes that are weighed.
+    pub fn latches(&self) -> &[Latch] {
+        &self.trial.sample.latches
+    }
+
+    /// Each run of status reads on a 4-bit bus, but for one that an end of the sample may have cut.
+    pub fn polls(&self) -> impl Iterator<Item = &[Latch]> {
+        let mut runs = self.latches().chunk_by(|a, b| a.kind() == b.kind());
+        runs.next_back();
+        runs.skip(1).filter(|run| self.is_four_bit() && run[0].is_poll())
+    }
+
+    pub fn pulses(&self, line: Line) -> Pulses {
+        Pulses::of(self.opening.changes.iter().copied(), bit(line).into())
+    }
+
+    /// When the traffic begins.
+    pub fn start(&self) -> Time {
+        self.latches()
+            .first()
+            .map(|latch| latch.time)
+            .or(self.evidence.first_event)
+            .unwrap_or_default()
+    }
+
+    /// Whether the rules have found an error of this kind.
+    pub fn has_error(&self, rule: Rule) -> bool {
+        self.findings
+            .iter()
+            .any(|finding| (finding.rule, finding.severity) == (rule, Severity::Error))
+    }
+}

@@ -1,0 +1,285 @@
+//! What is kept of a capture for the diagnosis, in bounded memory: how it opens, and where each line
+//! last moved.
+
+use super::latch::{HIGH_NIBBLE, LOW_NIBBLE, Latch, Standing, bit, transfer, weigh};
+use crate::{
+    parse::Change,
+    stage::{Event, Executed, I2cEvent, I2cKind, Module},
+};
+use hd44780_proto::{ControllerId, Instruction, Line, Time, Transfer, Width, model::Interface};
+use hd44780_rules::decode::Enable;
+use hd44780_text::Rom;
+
+/// Strobes in a chunk: a few screens, or one with its busy polls.
+const CHUNK: usize = 2_048;
+/// The chunks of the opening, and the most changes and I2C bytes that are kept of it.
+const OPENING: usize = 10;
+const OPENING_EVENTS: usize = 100_000;
+/// Changes after the last strobe that are kept: a row of text, set one pin at a time.
+const TAIL: usize = 256;
+/// More instructions than this with no text are no dialect's start-up, but text that RS has spoilt.
+const LONGEST_START_UP: usize = 36;
+/// Lines that are still pulled up make a stray write or two. More are text.
+const STRAY_WRITES: usize = 2;
+
+/// A stretch of a capture.
+#[derive(Clone)]
+pub(super) struct Excerpt {
+    /// The module before it.
+    pub before: Module,
+    pub latches: Vec<Latch>,
+    /// The module's lines; only in the opening.
+    pub changes: Vec<Change>,
+    /// The module after it, if the capture goes on.
+    pub after: Option<Module>,
+}
+
+impl Excerpt {
+    /// The interface that takes the first strobe, as it is between two bytes.
+    pub fn first_interface(&self) -> Interface {
+        let first =
+            self.latches.first().map(|latch| self.before.interface_as_sent(latch.controller));
+        Interface::new(first.map_or(Width::Eight, |interface| interface.width()))
+    }
+
+    /// The strobes that other changes of the lines would make.
+    pub fn latches_of(changes: impl IntoIterator<Item = Change>) -> Vec<Latch> {
+        let (mut latches, mut last) = (Vec::new(), None);
+        let mut enables = [Line::E, Line::E2].map(|line| Enable::new(bit(line).into()));
+        for change in changes {
+            let before = last.replace(change.levels).unwrap_or(change.levels);
+            for (controller, enable) in ControllerId::ALL.into_iter().zip(&mut enables) {
+                latches.extend(enable.push(before, change).map(|fall| {
+                    let levels = [fall.at_rise, fall.latched, fall.at_fall];
+                    Latch::new(fall.time, controller, levels.map(|levels| levels as u16))
+                }));
+            }
+        }
+        weigh(&mut latches);
+        latches
+    }
+}
+
+#[derive(Clone)]
+struct Chunk {
+    number: usize,
+    before: Module,
+    latches: Vec<Latch>,
+    after: Option<Module>,
+}
+
+/// How often a backpack that has answered fails to, at its address and at later bytes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dropouts {
+    answering: Option<bool>,
+    pub first: Option<Time>,
+    /// Runs of unanswered calls that an answer has ended.
+    pub recovered: u64,
+    pub calls: u64,
+    pub bytes: u64,
+}
+
+/// What a capture has shown so far.
+pub(crate) struct Evidence {
+    /// Wires can break in mid-run. What a backpack is sent cannot, so only its opening is kept.
+    follows_wires: bool,
+    /// The controller has one, or is likely to.
+    has_dialect: bool,
+    /// How many bytes of data have been written, and how many bytes that may be a dialect's.
+    characters: usize,
+    instructions: usize,
+    /// Unless it is A00.
+    other_rom: Option<&'static Rom>,
+    chunks: Vec<Chunk>,
+    current: Chunk,
+    changes: Vec<Change>,
+    /// The chunk in which each line last differed between two strobes.
+    moved_in: [usize; 16],
+    last: Option<Latch>,
+    fresh: [bool; 2],
+    pub(super) strobes: [u64; 2],
+    /// The lines since the last strobe.
+    pub(super) tail: Vec<Change>,
+    pub(super) i2c: Vec<I2cEvent>,
+    pub(super) dropouts: Dropouts,
+    pub(super) first_event: Option<Time>,
+}
+
+impl Evidence {
+    pub fn new(module: &Module, follows_wires: bool, rom: &'static Rom, has_dialect: bool) -> Self {
+        Self {
+            follows_wires,
+            has_dialect,
+            characters: 0,
+            instructions: 0,
+            other_rom: Some(rom).filter(|&rom| rom != Rom::A00),
+            chunks: Vec::new(),
+            current: Chunk { number: 0, before: module.clone(), latches: Vec::new(), after: None },
+            changes: Vec::new(),
+            moved_in: [0; 16],
+            last: None,
+            fresh: [false; 2],
+            strobes: [0; 2],
+            tail: Vec::new(),
+            i2c: Vec::new(),
+            dropouts: Dropouts::default(),
+            first_event: None,
+        }
+    }
+
+    /// Takes each event after `module` has.
+    #[inline]
+    pub fn observe(&mut self, event: &Event, module: &Module) {
+        self.first_event.get_or_insert_with(|| event.time());
+        let in_opening = self.current.number < OPENING;
+        match *event {
+            Event::Lines { time, levels } if in_opening || self.follows_wires => {
+                let change = Change { time, levels: levels.into() };
+                self.changes
+                    .extend((in_opening && self.changes.len() < OPENING_EVENTS).then_some(change));
+                self.tail.extend((self.tail.len() < TAIL).then_some(change));
+            }
+            Event::Strobe(strobe) => {
+                let index = strobe.controller.index();
+                self.strobes[index] += 1;
+                if in_opening || self.follows_wires {
+                    let fresh = std::mem::take(&mut self.fresh[index]);
+                    self.latch(Latch { fresh, ..Latch::of(&strobe) }, module);
+                }
+            }
+            Event::PowerOn(_) => self.fresh = [true; 2],
+            Event::I2c(event) => {
+                self.i2c.extend((self.i2c.len() < OPENING_EVENTS).then_some(event));
+                self.dropouts.observe(&event);
+            }
+            _ => {}
+        }
+    }
+
+    /// The model of sensible traffic knows only the HD44780's instructions and ROM A00. So it is not
+    /// shown other instructions, and a dialect's start-up and another ROM's letters do not count.
+    #[inline]
+    pub fn executed(&mut self, executed: &Executed, module: &Module) {
+        let has_text = self.characters > STRAY_WRITES;
+        // Nor would it know that a width may be ignored.
+        let width = module.interface_as_sent(executed.controller).width();
+        let standing = match executed.sent() {
+            _ if executed.is_spare() => Standing::Spare,
+            _ if executed.is_foreign() => Standing::Foreign,
+            Instruction::WriteData(code) => {
+                self.characters += 1;
+                let character =
+                    self.other_rom.filter(|_| code >= 0x80).and_then(|rom| rom.decode(code));
+                if character.is_some_and(char::is_alphabetic) { Standing::Opaque } else { return }
+            }
+            Instruction::ReadStatus | Instruction::ReadData => return,
+            _ if !self.has_dialect => return,
+            Instruction::FunctionSet(set) if set.width != width => Standing::Foreign,
+            Instruction::Nop | Instruction::FunctionSet(_) => Standing::Opaque,
+            _ if has_text => return,
+            _ => Standing::Opaque,
+        };
+        self.instructions += 1;
+        let recent = self.current.latches.iter_mut().rev();
+        let own = recent.take_while(|latch| latch.time >= executed.began);
+        own.filter(|latch| standing != Standing::Spare || latch.time == executed.time)
+            .for_each(|latch| latch.standing = standing);
+    }
+
+    fn latch(&mut self, mut latch: Latch, module: &Module) {
+        // Strobes are told apart by their times, and a test bench may have many in a nanosecond.
+        if let Some(last) = self.last.filter(|last| last.controller == latch.controller) {
+            latch.time = latch.time.max(last.time + Time(1));
+        }
+        self.tail.drain(..self.tail.len().saturating_sub(1));
+        let mut moved = self.last.replace(latch).map_or(0, |last| last.levels ^ latch.levels);
+        while moved != 0 {
+            self.moved_in[moved.trailing_zeros() as usize] = self.current.number;
+            moved &= moved - 1;
+        }
+        self.current.latches.push(latch);
+        if self.current.latches.len() == CHUNK {
+            let next = Chunk {
+                number: self.current.number + 1,
+                before: module.clone(),
+                latches: Vec::with_capacity(CHUNK),
+                after: None,
+            };
+            let full = std::mem::replace(&mut self.current, next);
+            self.chunks.push(Chunk { after: Some(module.clone()), ..full });
+            self.chunks.retain(|chunk| {
+                chunk.number < OPENING
+                    || self
+                        .moved_in
+                        .iter()
+                        .any(|&moved| (moved..=moved + 1).contains(&chunk.number))
+            });
+        }
+    }
+
+    fn excerpt(&self, numbers: std::ops::Range<usize>) -> Excerpt {
+        let all = self.chunks.iter().chain([&self.current]);
+        let chunks: Vec<_> = all.filter(|chunk| numbers.contains(&chunk.number)).collect();
+        let mut latches: Vec<_> = chunks.iter().flat_map(|chunk| &chunk.latches).copied().collect();
+        if self.characters <= STRAY_WRITES && self.instructions > LONGEST_START_UP {
+            latches.iter_mut().for_each(|latch| latch.standing = Standing::Plain);
+        }
+        latches.retain(|latch| latch.standing != Standing::Foreign);
+        // Before the firmware takes its pins, they are pulled up and E may fall. Start-up cures that.
+        let strays =
+            latches.iter().take_while(|latch| latch.levels & HIGH_NIBBLE == HIGH_NIBBLE).count();
+        if numbers.start == 0
+            && latches.get(strays).is_some_and(|next| {
+                transfer(next.levels & !LOW_NIBBLE) == Transfer::instruction(0x30)
+            })
+        {
+            latches[strays].fresh |= latches[0].fresh;
+            latches.drain(..strays);
+        }
+        Excerpt {
+            before: chunks.first().unwrap_or(&&self.current).before.clone(),
+            latches,
+            changes: Vec::new(),
+            after: chunks.last().and_then(|chunk| chunk.after.clone()),
+        }
+    }
+
+    pub(super) fn opening(&self) -> Excerpt {
+        Excerpt { changes: self.changes.clone(), ..self.excerpt(0..OPENING) }
+    }
+
+    /// The stretch in which a line takes the level that it keeps to the end.
+    pub(super) fn last_move(&self, line: Line) -> Excerpt {
+        match self.moved_in[line as usize] {
+            number if number + 1 < OPENING => self.excerpt(0..OPENING),
+            number => self.excerpt(number..number + 2),
+        }
+    }
+
+    /// Whether [`Self::last_move`] knows the end of the capture.
+    pub(super) fn reaches_end(&self) -> bool {
+        self.follows_wires || self.current.number < OPENING
+    }
+
+    pub(super) fn last_latch(&self) -> Option<Latch> {
+        self.last
+    }
+}
+
+impl Dropouts {
+    #[inline]
+    fn observe(&mut self, event: &I2cEvent) {
+        match (event.kind, self.answering) {
+            (I2cKind::Address { acked: true, .. }, before) => {
+                self.recovered += u64::from(before == Some(false));
+                self.answering = Some(true);
+            }
+            (I2cKind::Address { .. }, Some(_)) => {
+                (self.answering, self.calls) = (Some(false), self.calls + 1);
+                self.first.get_or_insert(event.time);
+            }
+            (I2cKind::Write { acked: false, .. }, Some(true)) => self.bytes += 1,
+            _ => {}
+        }
+    }
+}

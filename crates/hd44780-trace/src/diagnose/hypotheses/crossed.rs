@@ -1,0 +1,206 @@
+//! Signals reach the wrong pins.
+
+use crate::{
+    check::Rule,
+    decode::Reading,
+    diagnose::{
+        case::Case,
+        evidence::Excerpt,
+        latch::{DATA, LATCHED, bit, name},
+        suspect::{CERTAIN, LIKELY, Reach, Suspect, error},
+        trial::{Repaired, Trial},
+    },
+    parse::Change,
+    printable::for_shell,
+};
+use hd44780_proto::Line;
+use hd44780_rules::traffic::Bits;
+
+/// What it takes to name one of a dozen lines as out of place.
+const EACH_LINE: Bits = 3.5;
+/// A whole ribbon that is turned or moved is one mistake, as likely as two wires.
+const RIBBON: Bits = 2.0 * EACH_LINE;
+
+/// A data line pulses a few times in any traffic.
+const FEWEST_STROBES: usize = 8;
+
+/// For each of the module's pins, the signal that arrives there. Pins that have their own are left out.
+#[derive(Clone, Default)]
+struct Crossing(Vec<(Line, Line)>);
+
+impl Crossing {
+    fn new(pins: &[Line], signals: impl IntoIterator<Item = Line>) -> Self {
+        Self(pins.iter().copied().zip(signals).filter(|(pin, signal)| pin != signal).collect())
+    }
+
+    fn signal(&self, pin: Line) -> Line {
+        self.0.iter().find(|wire| wire.0 == pin).map_or(pin, |wire| wire.1)
+    }
+
+    /// The same with the wires at two more pins changing places.
+    fn and(&self, a: Line, b: Line) -> Self {
+        let other = |pin| {
+            if pin == a {
+                b
+            } else if pin == b {
+                a
+            } else {
+                pin
+            }
+        };
+        Self::new(Line::ALL, Line::ALL.iter().map(|&pin| self.signal(other(pin))))
+    }
+
+    fn moves_enable(&self) -> bool {
+        self.signal(Line::E) != Line::E
+    }
+
+    fn rarity(&self) -> Bits {
+        EACH_LINE * self.0.len() as Bits
+    }
+
+    fn undo(&self, levels: u16) -> u16 {
+        let straight = self.0.iter().fold(levels, |levels, wire| levels & !bit(wire.0));
+        self.0
+            .iter()
+            .filter(|wire| levels & bit(wire.0) != 0)
+            .fold(straight, |levels, wire| levels | bit(wire.1))
+    }
+
+    fn repair(&self, excerpt: &Excerpt) -> Repaired {
+        if !self.moves_enable() {
+            return excerpt
+                .latches
+                .iter()
+                .map(|latch| latch.with_levels(self.undo(latch.levels)))
+                .collect();
+        }
+        let changes = excerpt
+            .changes
+            .iter()
+            .map(|&change| Change { levels: self.undo(change.levels as u16).into(), ..change });
+        Excerpt::latches_of(changes).into_iter().collect()
+    }
+}
+
+pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
+    // Lines that only the traffic has named cannot be at odds with it.
+    if !case.is_parallel() || case.setup.detection.blind {
+        return Vec::new();
+    }
+    let (lines, data) = (case.lines(LATCHED), case.lines(DATA));
+    let with_enable = lines.iter().map(|&line| Crossing::default().and(Line::E, line));
+    let with_enable = with_enable.filter(|crossing| is_strobe(case, crossing));
+
+    let half = data.len() / 2;
+    let turned = |lines: &[Line]| lines.iter().rev().copied().collect::<Vec<_>>();
+    let moved = |by: usize| [&data[by..], &data[..by]].concat();
+    let neighbours = data.chunks(2).flat_map(turned).collect();
+    let halves = data.chunks(half).flat_map(turned).collect();
+    let ribbons = [turned(&data), moved(1), moved(data.len() - 1), moved(half), halves, neighbours];
+    let ribbons = ribbons.into_iter().map(|signals| (Crossing::new(&data, signals), RIBBON));
+
+    let seeds = with_enable.chain([Crossing::default()]).map(|seed| improved(case, seed, &lines));
+    let searched = seeds
+        .filter(|crossing| !crossing.0.is_empty())
+        .map(|crossing| (crossing.rarity(), crossing));
+    ribbons
+        .chain(searched.map(|(rarity, crossing)| (crossing, rarity)))
+        .filter_map(|(crossing, rarity)| test(case, crossing, rarity))
+        .collect()
+}
+
+/// Whether the line that a crossing takes for E is more like it than the one at E: it falls more
+/// often, and in most pulses the other lines hold still, or else they do between pulses.
+fn is_strobe(case: &Case<'_>, crossing: &Crossing) -> bool {
+    let latches = crossing.repair(&case.trial.sample).latches;
+    let steady =
+        latches.iter().filter(|latch| latch.at_rise == latch.levels || !latch.is_write()).count();
+    let kept =
+        latches.windows(2).filter(|pair| (pair[0].levels ^ pair[1].at_rise) & DATA == 0).count();
+    // Slow lines are kept between the falls of any other, which counts only if E carries some signal.
+    let kept = if case.latches().is_empty() { 0 } else { kept };
+    latches.len() > case.latches().len().max(FEWEST_STROBES)
+        && steady.max(kept) * 4 >= latches.len() * 3
+        && has_own_edges(case, crossing.signal(Line::E))
+}
+
+/// Whether a line moves alone in one edge of three. Of the two edges of a strobe at least one is a
+/// port write of its own, where a data line mostly moves with others.
+fn has_own_edges(case: &Case<'_>, line: Line) -> bool {
+    let moves =
+        case.trial.sample.changes.windows(2).map(|pair| (pair[0].levels ^ pair[1].levels) as u16);
+    let edges = moves.filter(|moved| moved & bit(line) != 0);
+    edges.clone().filter(|&moved| moved & (LATCHED | bit(Line::E)) == bit(line)).count() * 3
+        >= edges.count()
+}
+
+/// Swaps wires for as long as that helps.
+fn improved(case: &Case<'_>, mut crossing: Crossing, lines: &[Line]) -> Crossing {
+    let weight = |trial: &Trial, crossing: &Crossing| {
+        trial.raw_gain(&|excerpt| crossing.repair(excerpt)) - crossing.rarity()
+    };
+    let glance = case.trial.glance();
+    let mut best = if crossing.0.is_empty() { 0.0 } else { weight(&case.trial, &crossing) };
+    // An E that is wrong as well makes nonsense which no further swap redeems.
+    while best > -LIKELY {
+        let pairs = lines
+            .iter()
+            .enumerate()
+            .flat_map(|(index, &a)| lines[index + 1..].iter().map(move |&b| (a, b)));
+        // Which line is the strobe has been settled by its pulses.
+        let pairs =
+            pairs.filter(|&(a, b)| [a, b].iter().all(|&pin| crossing.signal(pin) != Line::E));
+        let floor = weight(glance, &crossing) - CERTAIN;
+        let hopeful =
+            pairs.map(|(a, b)| crossing.and(a, b)).filter(|next| weight(glance, next) > floor);
+        let next = hopeful.map(|next| (weight(&case.trial, &next), next));
+        match next.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|next| next.0 > best) {
+            Some(next) => (best, crossing) = next,
+            None => break,
+        }
+    }
+    crossing
+}
+
+fn test<'a>(case: &Case<'_>, crossing: Crossing, rarity: Bits) -> Option<Suspect<'a>> {
+    let (wires, reading) = (&crossing.0, case.setup.detection.reading);
+    let reversed = wires.iter().zip(wires.iter().rev()).all(|(wire, mirror)| wire.1 == mirror.0);
+    let message = match wires[..] {
+        [(a, _), (b, _)] => format!("{} and {} are crossed", name(a), name(b)),
+        [(first, _), .., (last, _)]
+            if reversed && last as usize - first as usize + 1 == wires.len() =>
+        {
+            format!("{} to {} are crossed, in reverse order", name(first), name(last))
+        }
+        _ => {
+            let listed: Vec<_> = wires
+                .iter()
+                .map(|&(pin, signal)| format!("{} gets {}", name(pin), name(signal)))
+                .collect();
+            format!("wires are crossed: {}", listed.join(", "))
+        }
+    };
+    let map = wires.iter().try_fold(reading.map, |map, &(pin, signal)| {
+        Some(map.with(signal, reading.map.pin(pin)?))
+    })?;
+    let advice = match case.is_simulation() {
+        true => "change the order of the design's lines; if the board is wired to match",
+        false => "change the wires or the firmware's pin numbers; if only the probes are crossed",
+    };
+    let fix = format!(
+        "{advice}, give --pins {}",
+        for_shell(Reading { map, ..reading }.pins(case.setup.info))
+    );
+    let meant_start =
+        crossing.repair(&case.trial.glance().sample).latches.first().map(|latch| latch.time);
+    let finding = error(
+        Rule::CrossedLines,
+        meant_start.map_or(case.start(), |meant| meant.min(case.start())),
+        message,
+        "wrong characters, or a row of blocks",
+        fix,
+    );
+    let reach = if crossing.moves_enable() { Reach::Strobes } else { Reach::Bytes };
+    Some(case.trial.test(rarity, finding, move |excerpt| crossing.repair(excerpt))?.reaching(reach))
+}

@@ -1,0 +1,104 @@
+//! The first changes of every signal, in bounded memory.
+
+use super::Design;
+use hd44780_proto::Time;
+use hd44780_rules::{Change, decode::Enable};
+
+/// Changes that are kept of one signal: start-up and two screens of strobes.
+const LONGEST: usize = 1_024;
+/// Changes that the signals share, at 24 bytes each.
+const BUDGET: usize = 1 << 19;
+/// Signals with a promising name get the longest history, but not more of them than this.
+const FAVOURITES: usize = 128;
+
+/// The lowest 64 bits of a value. Those in neither mask are low.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Value {
+    pub high: u64,
+    /// `x`, `z` and the like.
+    pub undefined: u64,
+}
+
+/// A moment of the simulation, in the dump's own unit.
+pub(crate) type Ticks = u64;
+
+#[derive(Default)]
+pub(crate) struct History {
+    pub changes: Vec<(Ticks, Value)>,
+    room: usize,
+    /// The first change that was not kept.
+    pub full_at: Option<Ticks>,
+    /// Of all changes, kept or not.
+    pub count: u64,
+}
+
+impl History {
+    fn push(&mut self, moment: Ticks, value: Value) {
+        self.changes.pop_if(|last| last.0 == moment);
+        match self.changes.last() {
+            Some(last) if last.1 == value => {}
+            _ if self.changes.len() >= self.room => self.full_at = Some(moment),
+            _ => self.changes.push((moment, value)),
+        }
+    }
+
+    /// Whether it keeps the first value that it gets, if it gets any.
+    pub fn is_steady(&self) -> bool {
+        self.changes.iter().filter(|own| own.1.high != 0 || own.1.undefined == 0).nth(1).is_none()
+    }
+
+    /// When it last changed before a moment.
+    pub fn last_change(&self, moment: Ticks) -> Option<Ticks> {
+        let next = self.changes.partition_point(|change| change.0 < moment);
+        Some(self.changes[next.checked_sub(1)?].0)
+    }
+
+    /// The value just before a moment.
+    pub fn before(&self, moment: Ticks) -> Value {
+        let next = self.changes.partition_point(|change| change.0 < moment);
+        next.checked_sub(1).map_or(Value::default(), |last| self.changes[last].1)
+    }
+
+    /// When a bit goes from high to low.
+    pub fn falls(&self, bit: u32) -> impl Iterator<Item = Ticks> {
+        let change = |&(ticks, value): &(Ticks, Value)| Change {
+            time: Time(ticks.cast_signed()),
+            levels: value.high,
+        };
+        let line = Enable::new(1u64.checked_shl(bit).unwrap_or(0));
+        line.falls(self.changes.iter().map(change)).map(|fall| fall.time.0.cast_unsigned())
+    }
+}
+
+/// A history for each signal.
+pub(crate) struct Histories(Vec<History>);
+
+impl Histories {
+    pub fn new(design: &Design, signals: usize) -> Self {
+        let mut all: Vec<_> = (0..signals).map(|_| History::default()).collect();
+        let mut favourites = 0;
+        for variable in &design.variables {
+            let (own, name) = (&mut all[variable.signal as usize], variable.name);
+            let is_promising = name.exact && (name.bus || name.role.is_some());
+            if is_promising && own.room < LONGEST && favourites < FAVOURITES {
+                (own.room, favourites) = (LONGEST, favourites + 1);
+            }
+            own.room = own.room.max((BUDGET / signals).min(LONGEST));
+        }
+        Self(all)
+    }
+
+    /// Takes a change. Most are of clocks and counters, whose `value` is then not worked out.
+    #[inline]
+    pub fn record(&mut self, signal: u32, moment: Ticks, value: impl FnOnce() -> Value) {
+        let own = &mut self.0[signal as usize];
+        own.count += 1;
+        if own.full_at.is_none() {
+            own.push(moment, value());
+        }
+    }
+
+    pub(crate) fn of(&self, signal: u32) -> &History {
+        &self.0[signal as usize]
+    }
+}

@@ -1,0 +1,62 @@
+//! The result of comparing a capture with what was expected.
+
+use hd44780_proto::Time;
+
+/// Whether a capture is as expected. A [`Verdict`](crate::verdict::Verdict) also weighs what
+/// speaks against trusting that.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Comparison {
+    /// The capture is as expected. The text says what was compared.
+    Match(String),
+    /// The capture is not as expected.
+    Mismatch(Box<Mismatch>),
+}
+
+impl Comparison {
+    /// Whether it is as expected.
+    pub fn is_match(&self) -> bool {
+        matches!(self, Self::Match(_))
+    }
+}
+
+/// A match that had to hold to the end is none if a live capture was stopped before that.
+pub(super) fn unless_stopped(
+    comparison: Comparison,
+    decoder: &crate::Decoder,
+    remedy: &str,
+) -> Comparison {
+    if !comparison.is_match() || !decoder.was_stopped() {
+        return comparison;
+    }
+    let shown = super::screen::rows_of(&decoder.glass());
+    Comparison::Mismatch(Box::new(Mismatch {
+        expected: "the end of the capture".into(),
+        found: format!("all has matched so far, but more could follow; {remedy}"),
+        expected_screen: shown.clone(),
+        found_screen: shown,
+        ..Mismatch::default()
+    }))
+}
+
+pub(super) const RECORD_FIRST: &str = "to compare a fixed time, record it first";
+
+/// Where a capture first departs from what was expected.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// When, if the capture has times.
+    pub time: Option<Time>,
+    /// The line of the script, from 1.
+    pub line: Option<usize>,
+    /// What was expected, in words.
+    pub expected: String,
+    /// What the capture has.
+    pub found: String,
+    /// The last few steps before, in the notation, with their times.
+    pub context: Vec<(Option<Time>, String)>,
+    /// The rows that the expected steps would give.
+    pub expected_screen: Vec<String>,
+    /// The rows that the capture gives.
+    pub found_screen: Vec<String>,
+}
