@@ -2,7 +2,7 @@
 
 use crate::{Direction, Lines};
 
-/// A seven-bit display RAM address. Not all of them name a cell: see [`Self::exists`].
+/// A seven-bit DDRAM address. Not every address has a cell: see [`Self::exists`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct DdramAddress(pub(crate) u8);
@@ -13,7 +13,7 @@ impl DdramAddress {
     /// How many cells DDRAM has.
     pub const CELLS: u8 = 80;
 
-    /// `None` above `0x7F`.
+    /// Returns `None` if `address` is above `0x7F`.
     pub const fn new(address: u8) -> Option<Self> {
         if address < 0x80 { Some(Self(address)) } else { None }
     }
@@ -31,10 +31,10 @@ impl DdramAddress {
         }
     }
 
-    /// The cell's place, 0 to 79, in the order that the address counter visits them.
+    /// The cell's index, 0 to 79, in the order in which the address counter visits the cells.
     ///
-    /// An address past the end of a line is unspecified. It is taken to run on into the next line,
-    /// so `0x28` is `0x40`: working firmware relies on that.
+    /// The datasheet does not specify addresses past the end of a line. Here they continue into the
+    /// next line, so `0x28` is the same as `0x40`, because working firmware relies on that.
     pub const fn index(self, lines: Lines) -> u8 {
         let index = match lines {
             Lines::Two if self.0 >= 0x40 => self.0 - 0x40 + 40,
@@ -45,7 +45,7 @@ impl DdramAddress {
 
     /// The inverse of [`Self::index`]. Indices wrap at 80.
     pub const fn from_index(mut index: u8, lines: Lines) -> Self {
-        // Small processors have no division.
+        // This subtracts because small processors have no divide instruction.
         index -= if index >= 2 * Self::CELLS { 2 * Self::CELLS } else { 0 };
         index -= if index >= Self::CELLS { Self::CELLS } else { 0 };
         match lines {
@@ -71,12 +71,12 @@ impl DdramAddress {
 pub struct CgramAddress(pub(crate) u8);
 
 impl CgramAddress {
-    /// `None` above `0x3F`.
+    /// Returns `None` if `address` is above `0x3F`.
     pub const fn new(address: u8) -> Option<Self> {
         if address < 0x40 { Some(Self(address)) } else { None }
     }
 
-    /// The top row of the glyph with character code `code`; `None` above 7.
+    /// The address of the top row of custom character `code`; `None` if `code` is above 7.
     pub const fn of_glyph(code: u8) -> Option<Self> {
         if code < 8 { Some(Self(code * 8)) } else { None }
     }
@@ -102,7 +102,7 @@ impl CgramAddress {
 pub enum Location {
     /// A character cell.
     Ddram(DdramAddress),
-    /// A row of a glyph.
+    /// A row of a custom character.
     Cgram(CgramAddress),
 }
 

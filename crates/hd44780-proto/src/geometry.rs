@@ -7,15 +7,15 @@ use core::{fmt, str::FromStr};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum ControllerId {
-    /// On E, or E1: the upper two rows of a 40x4.
+    /// The controller on E (or E1), which drives the upper two rows of a 40x4.
     #[default]
     First,
-    /// On E2: the lower two rows of a 40x4.
+    /// The controller on E2, which drives the lower two rows of a 40x4.
     Second,
 }
 
 impl ControllerId {
-    /// Both, in order.
+    /// Both controllers, in order.
     pub const ALL: [Self; 2] = [Self::First, Self::Second];
 
     /// 0 or 1.
@@ -24,7 +24,7 @@ impl ControllerId {
     }
 }
 
-/// Where a cell of the panel gets its character while the display is not shifted.
+/// The controller and DDRAM address behind a cell of the panel, when the display is not shifted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Cell {
@@ -39,8 +39,9 @@ const NEVER: u8 = u8::MAX;
 
 /// A panel's size and address map.
 ///
-/// As text it is `20x4`; `16x1` for the usual 16x1, which is an 8x2 laid side by side, and
-/// `16x1-linear` for the other kind; or `16x4@00,40,14,54` with each row's first address in hex.
+/// The text form is `20x4`; `16x1` for the usual 16x1, which is addressed as an 8x2 with its rows
+/// side by side; `16x1-linear` for a 16x1 with consecutive addresses; or `16x4@00,40,14,54` with
+/// each row's first address in hex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 // Two aligned words are copied without a call to `memcpy`, which a small firmware may not have.
@@ -49,13 +50,13 @@ pub struct Geometry {
     columns: u8,
     rows: u8,
     starts: [u8; 4],
-    /// The column from which a single row goes on in the controller's second line.
+    /// The column at which a single row continues in the controller's second line.
     split_column: u8,
     /// The row from which a second controller takes over.
     split_row: u8,
 }
 
-/// Why there is no such geometry.
+/// Why a geometry is invalid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -80,7 +81,7 @@ impl fmt::Display for GeometryError {
 
 impl core::error::Error for GeometryError {}
 
-macro_rules! sold {
+macro_rules! standard_sizes {
     ($($name:ident $columns:literal $rows:literal,)*) => {$(
         #[doc = concat!($columns, " columns by ", $rows, ".")]
         pub const $name: Self = Self::standard($columns, $rows);
@@ -88,7 +89,7 @@ macro_rules! sold {
 }
 
 impl Geometry {
-    sold! {
+    standard_sizes! {
         G8X1 8 1, G8X2 8 2, G12X2 12 2, G16X2 16 2, G16X4 16 4, G20X1 20 1,
         G20X2 20 2, G20X4 20 4, G24X2 24 2, G40X2 40 2, G40X4 40 4,
     }
@@ -159,7 +160,7 @@ impl Geometry {
         self.rows <= layout.lines() && self.columns <= layout.length()
     }
 
-    /// The same size with each row at the start of a line.
+    /// The same size, with each row at the start of one of `layout`'s lines.
     pub(crate) const fn on(self, layout: Layout) -> Self {
         let (mut starts, mut row) = ([0; 4], 0);
         while row < self.rows {
@@ -168,8 +169,8 @@ impl Geometry {
         Self { starts, ..self }
     }
 
-    /// The lines that its addresses are in: an HD44780's, unless it has been
-    /// [arranged](crate::Profile::arrange) for a controller with more.
+    /// The DDRAM layout that the addresses belong to. It is an HD44780's, unless the geometry has
+    /// been [arranged](crate::Profile::arrange) for a controller with more lines.
     pub const fn layout(self) -> Layout {
         match (self.rows, self.starts) {
             (3, [0x00, 0x10, 0x20, _]) if self.fits_into(Layout::THREE) => Layout::THREE,
@@ -187,12 +188,12 @@ impl Geometry {
         self.columns
     }
 
-    /// Rows on the glass.
+    /// Rows on the screen.
     pub const fn rows(self) -> u8 {
         self.rows
     }
 
-    /// Cells on the glass.
+    /// Cells on the screen.
     pub const fn cells(self) -> usize {
         self.columns as usize * self.rows as usize
     }
@@ -207,7 +208,7 @@ impl Geometry {
         if self.split_row == NEVER { &[ControllerId::First] } else { &ControllerId::ALL }
     }
 
-    /// The cell at a position counted from the top left; `None` off the glass.
+    /// The cell at a position counted from the top left; `None` if that is off the screen.
     #[inline(never)]
     pub const fn cell(self, column: u8, row: u8) -> Option<Cell> {
         if column >= self.columns || row >= self.rows {
@@ -230,7 +231,7 @@ impl Geometry {
             && starts.all(|(own, other)| own == other)
     }
 
-    /// The column and row of a cell; `None` if the glass does not show it.
+    /// The column and row of a cell; `None` if the cell is not on the screen.
     pub fn position(self, cell: Cell) -> Option<(u8, u8)> {
         (0..self.rows).find_map(|row| {
             let column = match cell.address.0 {

@@ -77,11 +77,11 @@ impl EntryMode {
     pub const NORMAL: Self = Self { direction: Direction::Right, shift: false };
 }
 
-/// What is visible.
+/// The settings of Display On/Off Control.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct DisplayControl {
-    /// Anything at all (D).
+    /// Whether the display is on (D).
     pub display: bool,
     /// The underline cursor (C).
     pub cursor: bool,
@@ -90,32 +90,32 @@ pub struct DisplayControl {
 }
 
 impl DisplayControl {
-    /// Nothing, as at power-on.
+    /// Display, cursor and blink all off, as at power-on.
     pub const OFF: Self = Self { display: false, cursor: false, blink: false };
     /// Text without a cursor.
     pub const ON: Self = Self { display: true, ..Self::OFF };
 }
 
-/// The interface and the panel's layout.
+/// The settings of Function Set: bus width, line mode and font.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct FunctionSet {
-    /// DL.
+    /// The bus width (DL).
     pub width: Width,
-    /// N.
+    /// The line mode (N).
     pub lines: Lines,
-    /// F.
+    /// The font (F).
     pub font: Font,
 }
 
-/// Everything that a controller can be asked: the datasheet's eleven instructions, with "cursor or
-/// display shift" as two variants, and the one byte that it leaves undefined.
+/// Every operation of a controller: the datasheet's eleven instructions, with "cursor or display
+/// shift" as two variants, and the one byte that the datasheet leaves undefined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Instruction {
     /// The byte `0x00`, which does nothing.
     Nop,
-    /// Fills DDRAM with spaces, goes home and selects incrementing.
+    /// Fills DDRAM with spaces, acts as [`Self::Home`] and sets the entry mode to increment.
     Clear,
     /// Sets address 0 and undoes the display shift.
     Home,
@@ -125,11 +125,11 @@ pub enum Instruction {
     DisplayControl(DisplayControl),
     /// Moves the cursor by one cell.
     MoveCursor(Direction),
-    /// Moves the whole picture by one cell.
+    /// Shifts the whole display by one cell.
     ShiftDisplay(Direction),
     /// Function set.
     FunctionSet(FunctionSet),
-    /// Points the address counter at a glyph row.
+    /// Points the address counter at a row of a custom character.
     SetCgramAddress(CgramAddress),
     /// Points the address counter at a cell.
     SetDdramAddress(DdramAddress),
@@ -143,7 +143,7 @@ pub enum Instruction {
 
 impl Instruction {
     /// The levels to put on the bus. Don't-care bits are zero, as is the byte of a read.
-    // Nearly every caller has a constant variant, which leaves only its own arm in the firmware.
+    // Nearly every caller passes a constant variant, so inlining leaves only that arm in the firmware.
     #[inline(always)]
     pub const fn encode(self) -> Transfer {
         const fn right(direction: Direction) -> u8 {
@@ -179,7 +179,7 @@ impl Instruction {
 }
 
 impl Transfer {
-    /// What the transfer asks for. Every byte has a meaning, so this cannot fail.
+    /// Decodes the transfer. Every byte has a meaning, so this cannot fail.
     pub const fn decode(self) -> Instruction {
         const fn direction(bit: u8) -> Direction {
             if bit != 0 { Direction::Right } else { Direction::Left }

@@ -1,4 +1,4 @@
-//! How DDRAM is divided into lines, also on controllers that have more than an HD44780's two.
+//! How DDRAM is divided into lines, including on controllers with more than the HD44780's two.
 
 use crate::{DdramAddress, Direction, Lines};
 
@@ -9,7 +9,7 @@ use crate::{DdramAddress, Direction, Lines};
 #[repr(align(4))]
 pub struct Layout {
     length: u8,
-    /// The addresses from the start of one line to that of the next.
+    /// The address difference between the starts of consecutive lines.
     stride: u8,
     lines: u8,
     cells: u8,
@@ -25,7 +25,7 @@ impl Layout {
         Self { length, stride, lines, cells: lines * length }
     }
 
-    /// An HD44780's.
+    /// The HD44780's layout in this line mode.
     pub const fn of(lines: Lines) -> Self {
         match lines {
             Lines::One => Self::new(1, 80, 0x80),
@@ -53,12 +53,12 @@ impl Layout {
         self.address(self.index(address)).0 == address.0
     }
 
-    /// As [`DdramAddress::index`].
+    /// The cell's index in address counter order, like [`DdramAddress::index`].
     pub const fn index(self, address: DdramAddress) -> u8 {
         self.wrap(self.cells_before(address))
     }
 
-    /// Small processors have no division, so these subtract.
+    /// This and `address` subtract in a loop because small processors have no divide instruction.
     const fn cells_before(self, address: DdramAddress) -> u8 {
         let (mut rest, mut before) = (address.0, 0);
         while rest >= self.stride {
@@ -81,12 +81,12 @@ impl Layout {
         self.address(self.moved(self.cells_before(address), direction))
     }
 
-    /// An index, or a count of shifts, after one step. It may then have to wrap.
+    /// An index or a shift count after one step. The caller must wrap the result.
     const fn moved(self, index: u8, direction: Direction) -> u8 {
         index + if matches!(direction, Direction::Right) { 1 } else { self.cells - 1 }
     }
 
-    /// A count of shifts to the left after one more shift, or one less. It wraps with the cells.
+    /// Updates a count of left shifts for one shift in either direction, modulo the number of cells.
     #[doc(hidden)]
     pub const fn shifted(self, count: u8, is_leftward: bool) -> u8 {
         self.wrap(self.moved(count, if is_leftward { Direction::Right } else { Direction::Left }))

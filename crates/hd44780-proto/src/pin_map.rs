@@ -46,7 +46,7 @@ impl Line {
         NAMES[self as usize]
     }
 
-    /// The line with this short name, in any case.
+    /// Looks up a line by its short name, ignoring case.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|line| line.name().eq_ignore_ascii_case(name))
     }
@@ -105,12 +105,12 @@ impl fmt::Display for PinMapError {
 impl core::error::Error for PinMapError {}
 
 impl PinMap {
-    /// Nothing connected.
+    /// A map with nothing connected.
     pub const fn new() -> Self {
         Self { pins: [None; NAMES.len()], backlight_active_low: false }
     }
 
-    /// The least that a 4-bit bus needs; `data` is D4 to D7.
+    /// The minimum map for a 4-bit bus; `data` is D4 to D7.
     pub const fn four_bit(rs: u8, e: u8, data: [u8; 4]) -> Self {
         Self::new()
             .with(Line::Rs, rs)
@@ -158,7 +158,7 @@ impl PinMap {
         self.backlight_active_low
     }
 
-    /// Eight if D0 is connected.
+    /// The bus width: 8-bit if D0 is connected, and otherwise 4-bit.
     pub const fn width(&self) -> Width {
         if self.pin(Line::D0).is_some() { Width::Eight } else { Width::Four }
     }
@@ -204,8 +204,8 @@ impl fmt::Display for PinMap {
     }
 }
 
-/// Reads a complete map, or the name of a [`Board`](crate::Board). `NAME:b` is that board's map on
-/// port B of an MCP23017, whose pins count from 8.
+/// Parses a complete map, or the name of a [`Board`](crate::Board). `NAME:b` is that board's map on
+/// port B of an MCP23017, whose pins are numbered from 8.
 impl FromStr for PinMap {
     type Err = PinMapError;
 

@@ -17,14 +17,14 @@ pub enum Work {
     Data,
 }
 
-/// What a driver sets on a controller of some [`Dialect`], at start-up and after each error.
+/// The [`Dialect`] settings that a driver sends during initialisation and again after each error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Tuning {
-    /// Up to [`Dialect::most_contrast`]; `None` for a value that suits most modules.
+    /// The contrast, up to [`Dialect::most_contrast`]; `None` for a value that suits most modules.
     pub contrast: Option<u8>,
-    /// Below [`Dialect::font_tables`].
+    /// The font table, which must be below [`Dialect::font_tables`].
     pub font_table: u8,
     /// The supply is about 3.3 V and not 5 V.
     pub is_low_voltage: bool,
@@ -32,46 +32,46 @@ pub struct Tuning {
     pub has_icons: bool,
 }
 
-/// A controller's timing limits, and its dialect. Bus limits are minimums unless they say otherwise.
+/// A controller's timing and instruction set. Bus timings are minimums unless stated otherwise.
 ///
-/// For a controller that is not listed, copy the nearest and change its fields.
+/// For a controller that is not listed, copy the closest profile and change its fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Profile {
     /// The name that [`Self::named`] takes.
     pub name: &'static str,
-    /// From one rise of E to the next.
+    /// The E cycle time, from one rising edge to the next.
     pub cycle: Nanos,
-    /// E high in a write.
+    /// How long E is high in a write.
     pub write_pulse: Nanos,
-    /// E high in a read.
+    /// How long E is high in a read.
     pub read_pulse: Nanos,
-    /// RS and RW steady before E rises.
+    /// How long RS and RW are stable before E rises.
     pub address_setup: Nanos,
-    /// RS and RW steady after E falls.
+    /// How long RS and RW are stable after E falls.
     pub address_hold: Nanos,
-    /// Data steady before E falls.
+    /// How long data is stable before E falls.
     pub data_setup: Nanos,
-    /// Data steady after E falls.
+    /// How long data is stable after E falls.
     pub data_hold: Nanos,
     /// The longest time from E rising until read data is valid.
     pub read_delay: Nanos,
-    /// From power-on to the first instruction.
+    /// The wait from power-on to the first instruction.
     pub power_on: Nanos,
-    /// Executing Clear or Home.
+    /// The execution time of Clear and Home.
     pub clear: Nanos,
-    /// Executing any other instruction.
+    /// The execution time of any other instruction.
     pub instruction: Nanos,
-    /// Executing a RAM read or write.
+    /// The execution time of a RAM read or write.
     pub data: Nanos,
-    /// The oscillator for which the execution times hold.
+    /// The oscillator frequency at which the execution times apply.
     pub oscillator: Hertz,
-    /// Zero nibbles that a 4-bit interface needs ahead of start-up.
+    /// How many zero nibbles a 4-bit interface needs before initialisation.
     pub leading_zeros: u8,
-    /// The settings of its dialect.
+    /// The settings of the extended instruction set.
     pub tuning: Tuning,
-    /// What it does otherwise than an HD44780.
+    /// How the controller differs from an HD44780; `None` if only its timing does.
     pub dialect: Option<&'static Dialect>,
 }
 
@@ -80,17 +80,17 @@ impl Profile {
     pub const TYPICAL_OSCILLATOR: Hertz = Hertz::from_khz(270);
     /// The slowest oscillator that the datasheets allow.
     pub const SLOWEST_OSCILLATOR: Hertz = Hertz::from_khz(190);
-    /// The waits after the first and the second Function Set of start-up (figures 23 and 24).
+    /// The waits after the first and second Function Set of initialisation (figures 23 and 24).
     pub const WAKE_WAITS: [Nanos; 2] = [Nanos::from_micros(4_100), Nanos::from_micros(100)];
-    /// Those as a driver keeps them. The datasheet says "more than", and a capture should be able to
-    /// show it.
+    /// [`Self::WAKE_WAITS`] plus the margin that a driver adds. The datasheet says "more than", and
+    /// the margin lets a capture show that the wait was long enough.
     #[doc(hidden)]
     pub const KEPT_WAKE_WAITS: [Nanos; 2] = {
         let margin = Nanos::from_micros(50);
         [Self::WAKE_WAITS[0].plus(margin), Self::WAKE_WAITS[1].plus(margin)]
     };
 
-    /// Hitachi's original at 4.5 to 5.5 V. Its datasheet times only Home; Clear is taken as equal.
+    /// Hitachi's original at 4.5 to 5.5 V. Its datasheet gives no time for Clear, so Home's is used.
     pub const HD44780U: Self = Self {
         name: "hd44780u",
         cycle: Nanos(500),
@@ -125,8 +125,8 @@ impl Profile {
         ..Self::HD44780U
     };
 
-    /// Samsung S6A0069, as in the GDM2004D and DSP-1165. Those modules' sheets have no power-on
-    /// wait; it is the one that drivers quote from Samsung's.
+    /// Samsung S6A0069, as in the GDM2004D and DSP-1165. Those modules' datasheets give no power-on
+    /// wait, so this uses the one that drivers quote from Samsung's datasheet.
     pub const S6A0069: Self = Self {
         name: "s6a0069",
         read_delay: Nanos(120),
@@ -147,8 +147,8 @@ impl Profile {
     };
 
     /// Sitronix ST7066U at 5 V, as in the GDM1602K. The execution times are that module's, a little
-    /// longer than the chip's own 37 µs and 1.52 ms. The power-on wait is the one that drivers quote
-    /// from Sitronix's sheet.
+    /// longer than the chip's own 37 µs and 1.52 ms. The power-on wait is the one that drivers
+    /// quote from Sitronix's datasheet.
     pub const ST7066U: Self = Self {
         name: "st7066u",
         cycle: Nanos(1_200),
@@ -171,8 +171,8 @@ impl Profile {
         ..Self::ST7066U
     };
 
-    /// Samsung KS0070B, as in the EDM1602. That module's sheet has no execution times, so these are
-    /// the slowest of the other controllers'.
+    /// Samsung KS0070B, as in the EDM1602. That module's datasheet gives no execution times, so
+    /// these are the slowest of the other controllers'.
     pub const KS0070B: Self = Self {
         name: "ks0070b",
         cycle: Nanos(1_000),
@@ -193,7 +193,7 @@ impl Profile {
         ..Self::ST7066U_3V
     };
 
-    /// Slow enough for every controller here that has no dialect, with the slowest oscillator.
+    /// Slow enough for every listed controller that has no [`Dialect`], at the slowest oscillator.
     pub const ANY: Self = Self::STRICTEST.at(Self::SLOWEST_OSCILLATOR);
 
     /// Every profile.
@@ -218,12 +218,12 @@ impl Profile {
         Self::KS0073,
     ];
 
-    /// The profile with this name, in any case.
+    /// Looks up a profile by name, ignoring case.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|profile| profile.name.eq_ignore_ascii_case(name))
     }
 
-    pub(crate) const fn speaking(self, dialect: &'static Dialect) -> Self {
+    pub(crate) const fn with_dialect(self, dialect: &'static Dialect) -> Self {
         Self { name: dialect.name(), dialect: Some(dialect), ..self }
     }
 
@@ -231,25 +231,25 @@ impl Profile {
         Self { name, tuning: Tuning { is_low_voltage: true, ..self.tuning }, ..self }
     }
 
-    /// The same controller with this contrast, if it has a setting for that.
+    /// Sets the contrast, on controllers that set it in software.
     #[must_use]
     pub const fn with_contrast(self, contrast: u8) -> Self {
         Self { tuning: Tuning { contrast: Some(contrast), ..self.tuning }, ..self }
     }
 
-    /// The same controller with this font table, if it has several.
+    /// Selects the font table, on controllers that have several.
     #[must_use]
     pub const fn with_font_table(self, font_table: u8) -> Self {
         Self { tuning: Tuning { font_table, ..self.tuning }, ..self }
     }
 
-    /// The name of the ROM that the controller implies, as `hd44780-text` has it.
+    /// The name that `hd44780-text` uses for this controller's ROM, if the profile determines it.
     pub fn rom(&self) -> Option<&'static str> {
         self.dialect?.rom(self.tuning.font_table)
     }
 
-    /// A panel with its rows where this controller has them: a 20x4's start at `00`, `20`, `40` and
-    /// `60` on a US2066.
+    /// Returns `geometry` with this controller's row addresses. For example, the rows of a 20x4
+    /// start at `00`, `20`, `40` and `60` on a US2066.
     pub const fn arrange(&self, geometry: Geometry) -> Geometry {
         match self.dialect {
             Some(dialect) if dialect.has_line_for_each_row(geometry) => {
@@ -259,7 +259,7 @@ impl Profile {
         }
     }
 
-    /// The same controller with another oscillator: execution times scale, bus limits do not.
+    /// Scales the execution times to another oscillator frequency. Bus timings do not change.
     #[must_use]
     pub const fn at(self, oscillator: Hertz) -> Self {
         const fn scale(time: Nanos, from: Hertz, to: Hertz) -> Nanos {

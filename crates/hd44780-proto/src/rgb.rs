@@ -1,4 +1,4 @@
-//! The LED drivers behind the RGB backlights of modules with their own I2C.
+//! The LED drivers for the RGB backlights of modules with a built-in I2C interface.
 
 use crate::Nanos;
 
@@ -8,32 +8,32 @@ use crate::Nanos;
 pub struct Colour(pub [u8; 3]);
 
 impl Colour {
-    /// All three at full.
+    /// All three LEDs at full brightness.
     pub const WHITE: Self = Self([0xFF; 3]);
-    /// Dark.
+    /// All three LEDs off.
     pub const OFF: Self = Self([0; 3]);
 }
 
-/// A backlight's chip, which is a second device on the module's bus. Each write is a register and
-/// its value. All but the PCA9633 are known only from their boards' drivers.
+/// A backlight's LED driver, which is a second device on the module's I2C bus. Each write is a register
+/// number and a value. All chips but the PCA9633 are known only from their boards' drivers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct RgbChip {
     /// The name that [`Self::named`] takes.
     pub name: &'static str,
-    /// Seven bits.
+    /// The seven-bit I2C address.
     pub address: u8,
-    /// The writes that wake it. [`Self::WAKING`] must follow the first.
+    /// The writes that initialise the chip. Wait [`Self::WAKING`] after the first.
     pub set_up: &'static [[u8; 2]],
     /// The registers of red, green and blue.
     pub colours: [u8; 3],
-    /// The write that makes a new colour show, if it needs one.
+    /// The write that applies a new colour, if the chip needs one.
     pub update: Option<[u8; 2]>,
 }
 
 impl RgbChip {
-    /// The longest that any of them takes to wake: the PCA9633's oscillator.
+    /// The longest wake-up time of these chips, which is that of the PCA9633's oscillator.
     pub const WAKING: Nanos = Nanos::from_micros(500);
 
     /// A PCA9633 at `0x60`: DFRobot's V1.0 and Waveshare's RGB module.
@@ -75,12 +75,12 @@ impl RgbChip {
     pub const ALL: &[Self] =
         &[Self::PCA9633, Self::GROVE, Self::GROVE_V5, Self::DFROBOT_V1_1, Self::DFROBOT_V2];
 
-    /// The chip with this name, in any case.
+    /// Looks up a chip by name, ignoring case.
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::ALL.iter().find(|chip| chip.name.eq_ignore_ascii_case(name))
     }
 
-    /// Whether it has a PCA9633's registers, which a datasheet describes.
+    /// Whether the chip has the PCA9633's registers, which are documented in a datasheet.
     #[doc(hidden)]
     pub fn is_pca9633(&self) -> bool {
         self.set_up == Self::PCA9633.set_up

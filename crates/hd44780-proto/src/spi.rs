@@ -2,14 +2,14 @@
 
 use crate::Wiring;
 
-/// A port behind SPI, in mode 0 with the most significant bit first.
+/// An SPI chip that drives a module's pins. It uses mode 0, most significant bit first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum SpiChip {
-    /// A 74HC595 shift register, with chip select as its latch. Bit n is Qn. Nothing can be read.
+    /// A 74HC595 shift register, with chip select as its latch. Bit n is Qn. It is write-only.
     Hc595,
-    /// An MCP23S17, whose pins give it an address from 0 to 7.
+    /// An MCP23S17, whose address pins select an address from 0 to 7.
     Mcp23s17,
 }
 
@@ -25,7 +25,7 @@ impl SpiChip {
         }
     }
 
-    /// The map of the usual board with this chip.
+    /// The pin map of the most common board with this chip.
     pub const fn usual_wiring(self) -> Wiring {
         match self {
             Self::Hc595 => Wiring::ADAFRUIT_SPI,

@@ -6,7 +6,7 @@ use crate::Work;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Register {
-    /// Low: instructions in, status out.
+    /// Low: writes are instructions, and reads return the status.
     Instruction,
     /// High: DDRAM or CGRAM.
     Data,

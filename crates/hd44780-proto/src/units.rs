@@ -87,7 +87,7 @@ impl Hertz {
         Self(khz.saturating_mul(1_000))
     }
 
-    /// One period, rounded down. Zero hertz counts as one.
+    /// One period, rounded down. 0 Hz is treated as 1 Hz.
     #[inline(always)]
     pub const fn period(self) -> Nanos {
         Nanos(1_000_000_000 / if self.0 == 0 { 1 } else { self.0 })

@@ -34,9 +34,9 @@ impl Expander {
         matches!((self, address), (_, 0x20..=0x27) | (Self::Pcf8574, 0x38..=0x3F))
     }
 
-    /// The address of this chip that gives `address` when it is shifted by one bit, either way. That
-    /// happens where seven-bit addresses are mixed up with the eight-bit form, which includes the
-    /// read bit. An address that lost its lowest bit is taken to have been odd, as the defaults are.
+    /// Returns the valid address of this chip that becomes `address` when shifted one bit left or right.
+    /// That happens when a seven-bit address is confused with the eight-bit form, which includes the read
+    /// bit. An address that lost its lowest bit is assumed to have been odd, as the defaults are.
     ///
     /// ```
     /// # use hd44780_proto::Expander;
@@ -51,7 +51,7 @@ impl Expander {
     }
 }
 
-/// A 4-bit bus on one port of an expander: a [`PinMap`] that is known to fit.
+/// The pin map of a 4-bit bus on one port of an expander: a [`PinMap`] that has been checked to fit.
 ///
 /// ```
 /// use hd44780_proto::{Line, PinMap, Wiring};
@@ -121,15 +121,15 @@ impl Wiring {
         listed(PinMap::four_bit(7, 6, [5, 4, 3, 2]).with(Line::Backlight, 1));
     /// MLT Blue Board.
     pub const MLT: Self = listed(PinMap::four_bit(1, 3, [4, 5, 6, 7]).with(Line::Backlight, 0));
-    /// Adafruit's RGB shield and Pi plate, on port B of an MCP23017. The map has the backlight's
-    /// blue; with exactly this map, [red and green](Self::RGB_SHIELD_PINS) on port A go along.
+    /// Adafruit's RGB shield and Pi plate, on port B of an MCP23017. The map's backlight pin is the blue
+    /// LED. With exactly this map, [red and green](Self::RGB_SHIELD_PINS) on port A are switched too.
     pub const RGB_SHIELD: Self = listed(
         PinMap::four_bit(15, 13, [12, 11, 10, 9])
             .with(Line::Rw, 14)
             .with(Line::Backlight, 8)
             .with_backlight_active_low(),
     );
-    /// The pins of that shield's red, green and blue, each lit while it is low.
+    /// The pins of the RGB shield's red, green and blue LEDs, all active low.
     pub const RGB_SHIELD_PINS: [u8; 3] = [6, 7, 8];
     /// Adafruit 292 in SPI mode, on its 74HC595.
     pub const ADAFRUIT_SPI: Self =
@@ -138,7 +138,7 @@ impl Wiring {
     pub const PIFACE_CAD: Self =
         listed(Self::low_nibble(6, 4).with(Line::Backlight, 7)).on_port_b();
 
-    /// The boards that are not among the [`Board`]s, which are for any I2C expander.
+    /// Named maps that are not in [`Board::ALL`], whose maps work on any I2C expander.
     const SPECIAL: [(&str, Self); 3] = [
         ("rgb-shield", Self::RGB_SHIELD),
         ("adafruit-spi", Self::ADAFRUIT_SPI),
@@ -150,7 +150,7 @@ impl Wiring {
         Board::ALL.iter().map(|board| (board.name, board.wiring)).chain(Self::SPECIAL)
     }
 
-    /// From a complete 4-bit map with all pins in 0-7, or all in 8-15 for port B of an MCP23017.
+    /// Checks a complete 4-bit map. All pins must be in 0-7, or all in 8-15 for port B of an MCP23017.
     pub const fn new(map: PinMap) -> Result<Self, PinMapError> {
         if let Err(error) = map.validate() {
             return Err(error);
@@ -219,7 +219,7 @@ impl fmt::Display for Wiring {
     }
 }
 
-/// Reads the same text as [`PinMap`].
+/// Parses the same text as [`PinMap`].
 impl FromStr for Wiring {
     type Err = PinMapError;
 
@@ -228,21 +228,21 @@ impl FromStr for Wiring {
     }
 }
 
-/// A backpack that is sold.
+/// A commercially available I2C backpack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Board {
     /// The name that [`Self::named`] takes.
     pub name: &'static str,
-    /// Its chip.
+    /// The board's expander chip.
     pub expander: Expander,
-    /// Its pin map.
+    /// The board's pin map.
     pub wiring: Wiring,
 }
 
 impl Board {
-    /// Every known board, the most usual of each chip first.
+    /// Every known board. For each chip, the most common board comes first.
     pub const ALL: &[Self] = &[
         Self::new("common", Expander::Pcf8574, Wiring::COMMON),
         Self::new("lcm1602", Expander::Pcf8574, Wiring::LCM1602),
@@ -262,7 +262,7 @@ impl Board {
         Self { name, expander, wiring }
     }
 
-    /// The board with this name, in any case.
+    /// Looks up a board by name, ignoring case.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|board| board.name.eq_ignore_ascii_case(name))
     }

@@ -1,5 +1,5 @@
-//! The AiP31068: an HD44780's instructions on an I2C interface of its own. The figures are from the
-//! sheets of the JHD1214 and JHD1313 modules.
+//! The AiP31068: the HD44780's instruction set with a built-in I2C interface. The figures are from
+//! the datasheets of the JHD1214 and JHD1313 modules.
 
 use super::{Dialect, LIKE_HD44780};
 use crate::Profile;
@@ -9,5 +9,5 @@ const DIALECT: Dialect =
 
 impl Profile {
     /// AiP31068, as in the Grove, DFRobot Gravity and Waveshare 1602 modules.
-    pub const AIP31068: Self = Self::S6A0069.speaking(&DIALECT);
+    pub const AIP31068: Self = Self::S6A0069.with_dialect(&DIALECT);
 }

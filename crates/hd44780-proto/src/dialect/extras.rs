@@ -1,54 +1,54 @@
-//! The state that a dialect adds to the model.
+//! The state that an extended instruction set adds to the model.
 
 use super::{Dialect, Word, WordKind};
 use crate::{Font, FunctionSet, Instruction, Transfer};
 
-/// Why a glass shows no text although its display is on.
+/// Why the screen shows no text although the display is switched on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Blank {
-    /// The follower, which makes the LCD's voltage, is off.
+    /// The voltage follower, which generates the LCD's drive voltage, is off.
     Follower,
-    /// The booster is off, which a supply of 3.3 V needs.
+    /// The voltage booster is off, but a 3.3 V supply needs it.
     Booster,
     /// The OLED's supply is off.
     Power,
-    /// It shows graphics, which the model does not draw.
+    /// The controller is in graphics mode, which the model does not draw.
     Graphics,
 }
 
-/// A controller's further settings. What has not been seen is `None`.
+/// The settings of an extended instruction set. A setting that has not been observed is `None`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Extras {
     /// The contrast.
     pub contrast: Option<u8>,
-    /// Whether the voltage booster is on; `None` also if it was never set.
+    /// Whether the voltage booster is on; `None` if it was never set or not observed.
     pub booster: Option<bool>,
-    /// What keeps the glass blank.
+    /// Why the screen is blank, if one of these settings keeps it so.
     pub blank: Option<Blank>,
     /// The font table.
     pub font_table: u8,
-    /// The icons' RAM.
+    /// The contents of icon RAM.
     pub icons: [Option<u8>; 16],
     /// Whether the icons are switched on.
     pub shows_icons: Option<bool>,
     /// A row has double height, which leaves no room for the last one.
     pub has_tall_row: bool,
-    /// Where data goes to icon RAM, its address.
+    /// The icon RAM address, while data writes go to icon RAM.
     pub(super) icon_address: Option<u8>,
-    /// The follower has been set, either way.
+    /// The voltage follower has been explicitly switched on or off.
     pub(crate) knows_follower: bool,
-    /// The panel has a line for each of three or four rows.
+    /// The controller is in three- or four-line mode, with one DDRAM line for each row.
     pub(super) has_more_rows: bool,
-    /// The bits that select among tables of instructions, as the dialect pleases.
+    /// The bits that select the instruction table. Each dialect defines their meaning.
     pub(super) table: u8,
     /// The instruction whose parameter comes next.
     pub(super) pending: Option<&'static Word>,
 }
 
 impl Extras {
-    /// Nothing has been seen, and the HD44780's table is taken to be in use.
+    /// Nothing has been observed, and the HD44780's instruction table is assumed to be selected.
     pub const UNKNOWN: Self = Self {
         contrast: None,
         booster: None,
@@ -65,7 +65,7 @@ impl Extras {
     };
 }
 
-/// The part of the [`Extras`] that says what the next byte means. It is all that a driver follows.
+/// The part of [`Extras`] that decides what the next byte means. A driver tracks only this part.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Tables {
@@ -75,11 +75,11 @@ pub struct Tables {
 }
 
 impl Tables {
-    /// The HD44780's table is in use.
+    /// The HD44780's instruction table is selected.
     pub const PLAIN: Self = Self { icon_address: None, table: 0, pending: None };
 
-    /// Follows a write, and gives what an HD44780 would have to be sent to do the same to its own
-    /// state.
+    /// Tracks a write, and returns the HD44780 instruction that has the same effect on the standard
+    /// state (cursor, entry mode and so on).
     pub fn follow(&mut self, dialect: &Dialect, transfer: Transfer) -> Instruction {
         let Self { icon_address, table, pending } = *self;
         let mut extras = Extras { icon_address, table, pending, ..Extras::UNKNOWN };

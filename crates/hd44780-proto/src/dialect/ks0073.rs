@@ -1,4 +1,4 @@
-//! Samsung's KS0073, as the drivers of Peter Fleury and of lcdproc use it. No datasheet was read.
+//! Samsung's KS0073, based on Peter Fleury's and lcdproc's drivers and not on a datasheet.
 
 use super::{
     Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word,
@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{Layout, Profile, Register, Transfer};
 
-/// In a Function Set, in the place of F.
+/// The RE bit of a Function Set, where the HD44780 has F.
 const RE: u8 = 0x04;
 
 const FUNCTION: Word =
@@ -48,6 +48,6 @@ const DIALECT: Dialect = Dialect {
 };
 
 impl Profile {
-    /// Samsung KS0073, with the times of [`Self::ANY`] for want of its own.
-    pub const KS0073: Self = Self::ANY.speaking(&DIALECT);
+    /// Samsung KS0073. Its own timing is not known, so it uses that of [`Self::ANY`].
+    pub const KS0073: Self = Self::ANY.with_dialect(&DIALECT);
 }

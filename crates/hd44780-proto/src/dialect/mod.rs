@@ -1,8 +1,8 @@
-//! What a relative of the HD44780 does otherwise: its further instructions, its start-up, its rows
-//! and its ROM.
+//! How compatible controllers differ from the HD44780: extended instructions, initialisation, row
+//! addresses and character ROM.
 //!
-//! Each dialect is one file, with its [`Profile`]s. The driver, the model and the rules all take it
-//! from the profile, so a new one needs only its file and a place in [`Profile::ALL`].
+//! Each [`Dialect`] is one file, with its [`Profile`]s. The driver, the model and the rules all get
+//! the dialect from the profile, so a new one needs only its file and an entry in [`Profile::ALL`].
 
 mod aip31068;
 mod extras;
@@ -25,26 +25,27 @@ pub use word::WordKind;
 use crate::{Geometry, Layout, Lines, Profile, Transfer};
 use core::{fmt, hash, ops::RangeInclusive};
 
-/// The bytes that give a dialect away, if it takes them for extended instructions.
+/// The bytes that identify a controller family when they decode as its extended instructions.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Clues {
     pub bytes: &'static [RangeInclusive<u8>],
-    /// How many different ones suggest it, and how many show it, where it could be an HD44780.
+    /// How many distinct clues suggest the family (`hint`), and how many prove it (`proof`), on a
+    /// bus where the controller could also be an HD44780.
     pub hint: u32,
     pub proof: Option<u32>,
 }
 
-/// A family of controllers with the same instructions.
+/// A family of controllers that share an instruction set.
 pub struct Dialect {
     name: &'static str,
     words: &'static [&'static Word],
-    /// Follows a write, and says what it is if an HD44780 has no such instruction.
+    /// Tracks a write, and returns the extended instruction that it is, if any.
     read: fn(&mut Extras, Transfer) -> Option<&'static Word>,
     program: fn(&mut Program<'_>, Task),
-    /// The layouts with one line and with two.
+    /// The DDRAM layouts in one-line and in two-line mode.
     layouts: [Layout; 2],
-    /// The layout that a panel with more rows needs, with one line for each row.
+    /// The DDRAM layout for three or four rows, with one line for each row.
     more_rows: Option<Layout>,
     /// The names of the ROMs, by font table.
     roms: &'static [&'static str],
@@ -52,25 +53,24 @@ pub struct Dialect {
     most_contrast: Option<u8>,
     has_icons: bool,
     has_tall_font: bool,
-    /// The glass is blank until the follower is switched on.
+    /// The screen is blank until the voltage follower is switched on.
     has_follower: bool,
-    /// Whether its sheet starts a parallel bus with three 8-bit Function Sets.
+    /// Whether the datasheet initialises a parallel bus with three 8-bit Function Sets.
     has_wake_up: bool,
-    /// Whether a datasheet says how long it is busy after a write.
+    /// Whether a datasheet gives the execution time of this write.
     is_timed: fn(Transfer) -> bool,
-    /// Whether the profile has the limits on a parallel bus from a datasheet, and the wait after
-    /// power-on.
+    /// Whether the profile's parallel bus timing, and its power-on wait, come from a datasheet.
     has_bus_limits: bool,
     has_power_on_wait: bool,
-    /// Whether a Function Set can switch it from eight lines to four.
+    /// Whether a Function Set can switch the controller from 8-bit to 4-bit mode.
     heeds_width: bool,
-    /// Whether its own I2C interface can be read.
+    /// Whether the built-in I2C interface supports reads.
     has_i2c_reads: bool,
     i2c_addresses: &'static [u8],
     clues: Clues,
 }
 
-/// What dialects have in common unless they say otherwise.
+/// The defaults, which each dialect overrides where it differs from the HD44780.
 const LIKE_HD44780: Dialect = Dialect {
     name: "hd44780",
     words: &[],
@@ -94,12 +94,12 @@ const LIKE_HD44780: Dialect = Dialect {
 };
 
 impl Dialect {
-    /// That of its first profile.
+    /// The family's name, which is also the name of its first profile.
     pub const fn name(&self) -> &'static str {
         self.name
     }
 
-    /// The highest contrast; `None` if only a trimmer sets it.
+    /// The highest contrast setting; `None` if only a potentiometer sets the contrast.
     pub const fn most_contrast(&self) -> Option<u8> {
         self.most_contrast
     }
@@ -109,12 +109,12 @@ impl Dialect {
         self.roms.len() as u8
     }
 
-    /// The name of a font table's ROM, as `hd44780-text` has it.
+    /// The name that `hd44780-text` uses for the ROM of this font table.
     pub fn rom(&self, font_table: u8) -> Option<&'static str> {
         self.roms.get(usize::from(font_table)).copied()
     }
 
-    /// The addresses that its own I2C interface can have, the usual one first.
+    /// The possible addresses of the built-in I2C interface, the usual one first.
     pub const fn i2c_addresses(&self) -> &'static [u8] {
         self.i2c_addresses
     }
@@ -166,7 +166,7 @@ impl Dialect {
         self.heeds_width
     }
 
-    /// The layout of three or four lines, if that is selected.
+    /// The three- or four-line layout, if that mode is selected.
     pub fn more_rows(&self, extras: &Extras) -> Option<Layout> {
         self.more_rows.filter(|_| extras.has_more_rows)
     }

@@ -1,33 +1,34 @@
-//! What a driver has to send to a controller of some dialect, strobe by strobe.
+//! The strobe sequences that a driver sends to a controller with an extended instruction set.
 
 use crate::{Font, Geometry, Lines, Nanos, Profile, Transfer, Width};
 
-/// What a program is for.
+/// What a strobe sequence does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Task {
-    /// Everything from any state up to the last Function Set. It leaves the HD44780's table in use.
+    /// Initialises from any state, up to the last Function Set. Leaves the HD44780's table selected.
     Start,
-    /// Sends the contrast anew.
+    /// Sends the current contrast setting.
     Contrast,
-    /// Writes a byte of icon RAM. The address counter is lost.
+    /// Writes a byte of icon RAM. This overwrites the address counter.
     Icon {
         /// From 0 to 15.
         address: u8,
-        /// Five bits.
+        /// One bit for each of five icons.
         dots: u8,
     },
 }
 
-/// One strobe, and the time that must follow it.
+/// One strobe, and the wait that must follow it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Order {
-    /// Four lines carry the upper half of the byte.
+    /// The bus levels. A 4-bit bus carries the upper half of the byte.
     pub levels: Transfer,
-    /// Until the next strobe.
+    /// The minimum time until the next strobe.
     pub wait: Nanos,
 }
 
-/// A dialect writes out a whole task, and this keeps one strobe of it. That needs no buffer.
+/// Picks one strobe out of a task. The dialect generates the whole sequence each time and all other
+/// strobes are discarded, so no buffer is needed.
 #[derive(Debug)]
 pub struct Program<'a> {
     pub(super) profile: &'a Profile,
@@ -40,12 +41,12 @@ pub struct Program<'a> {
 }
 
 impl<'a> Program<'a> {
-    /// For a panel on a bus of this width.
+    /// Creates a program for a panel on a bus of this width.
     pub const fn new(profile: &'a Profile, geometry: Geometry, font: Font, width: Width) -> Self {
         Self { profile, geometry, font, width, wanted: 0, count: 0, found: None }
     }
 
-    /// The `nth` strobe of a task, or else how many it has.
+    /// Returns the `nth` strobe of a task, or the number of strobes if `nth` is past the end.
     pub fn nth(mut self, task: Task, nth: u8) -> Result<Order, u8> {
         self.wanted = nth;
         if let Some(dialect) = self.profile.dialect {
@@ -54,7 +55,7 @@ impl<'a> Program<'a> {
         self.found.ok_or(self.count)
     }
 
-    pub(super) fn is_narrow(&self) -> bool {
+    pub(super) fn is_four_bit(&self) -> bool {
         self.width == Width::Four
     }
 
@@ -70,10 +71,10 @@ impl<'a> Program<'a> {
     }
 
     pub(super) fn send_and_wait(&mut self, transfer: Transfer, wait: Nanos) {
-        if self.is_narrow() {
+        if self.is_four_bit() {
             self.strobe(transfer, Nanos::ZERO);
         }
-        let byte = if self.is_narrow() { transfer.byte << 4 } else { transfer.byte };
+        let byte = if self.is_four_bit() { transfer.byte << 4 } else { transfer.byte };
         self.strobe(Transfer { byte, ..transfer }, wait);
     }
 
@@ -87,12 +88,13 @@ impl<'a> Program<'a> {
         self.send_and_wait(Transfer::data(byte), self.profile.data);
     }
 
-    /// A Function Set with the bus's width, the panel's lines and nothing else.
+    /// A Function Set with only the bus width (DL) and the panel's line mode (N) set.
     pub(super) fn plain_function(&self) -> u8 {
-        0x20 | u8::from(!self.is_narrow()) << 4 | u8::from(self.geometry.lines() == Lines::Two) << 3
+        0x20 | u8::from(!self.is_four_bit()) << 4
+            | u8::from(self.geometry.lines() == Lines::Two) << 3
     }
 
-    /// Sends a Function Set with these further bits.
+    /// Sends a Function Set with `bits` also set.
     pub(super) fn function(&mut self, bits: u8) {
         let has_f = self.profile.dialect.is_some_and(|dialect| dialect.has_tall_font);
         self.send(&[self.plain_function()
@@ -100,14 +102,14 @@ impl<'a> Program<'a> {
             | bits]);
     }
 
-    /// The HD44780's three 8-bit Function Sets, and the switch to four lines.
+    /// Sends the HD44780's three 8-bit Function Sets and, on a 4-bit bus, the switch to 4-bit mode.
     pub(super) fn wake_up(&mut self) -> &mut Self {
         let wake = Transfer::instruction(self.plain_function() | 0x10);
         let ([first, second], profile) = (Profile::KEPT_WAKE_WAITS, self.profile);
         for wait in [first.max(profile.clear), second, profile.instruction] {
             self.strobe(wake, wait);
         }
-        if self.is_narrow() {
+        if self.is_four_bit() {
             self.strobe(Transfer::instruction(0x20), profile.instruction);
         }
         self

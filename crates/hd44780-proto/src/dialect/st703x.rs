@@ -1,11 +1,11 @@
-//! Sitronix's ST7032 (datasheet V1.4) and ST7036 (V1.1), which make the LCD's voltage themselves.
+//! Sitronix's ST7032 (datasheet V1.4) and ST7036 (V1.1), which generate their own LCD voltage.
 
 use super::{Blank, Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word, WordKind};
 use crate::{Layout, Nanos, Profile, Register, Transfer};
 
 const FUNCTION: Word =
     Word::function("function-table", &[("dl", 0x10), ("n", 0x08), ("dh", 0x04), ("is", 0x03)]);
-/// On an ST7036 the frequency is 4, or 5 for three rows.
+/// On an ST7036 the `frequency` field is 4, or 5 for three rows.
 const BIAS: Word = Word::setting("bias", 0x10, &[("quarter", 0x08), ("frequency", 0x07)]);
 const ICON_ADDRESS: Word = Word::setting("icon-address", 0x40, &[("", 0x0F)]);
 const POWER: Word =
@@ -16,10 +16,10 @@ const TALL_ROW: Word = Word::setting("tall-row", 0x10, &[("upper", 0x08), ("spar
 const ICON: Word = Word::byte("icon-data", WordKind::Content, Register::Data);
 
 const RESET_CONTRAST: u8 = 32;
-/// The time that the voltage needs once the follower is on.
+/// The time that the LCD voltage takes to settle after the follower is switched on.
 const SETTLING: Nanos = Nanos::from_millis(200);
 
-/// `tables` are the bits of a Function Set that select one.
+/// `tables` is the mask of the Function Set bits that select the instruction table.
 fn read(
     extras: &mut Extras,
     Transfer { register, byte, .. }: Transfer,
@@ -105,14 +105,14 @@ fn program(program: &mut Program<'_>, task: Task, Voltage { bias, gain, contrast
     program.function(0x00);
 }
 
-/// At 3.3 V these are the usual values. At 5 V they give the same 4.5 V by the sheet's formula,
-/// V0 = VDD × gain × (contrast + 36) / 100.
+/// The values for 3.3 V are the usual ones. The values for 5 V give the same V0 of 4.5 V by the
+/// datasheet's formula, V0 = VDD × gain × (contrast + 36) / 100.
 fn st7032_voltage(program: &Program<'_>) -> Voltage {
     let (gain, contrast) = if program.profile.tuning.is_low_voltage { (4, 32) } else { (2, 24) };
     Voltage { bias: 0x14, gain, contrast }
 }
 
-/// From Electronic Assembly's sheet for the DOGM081, DOGM162 and DOGM163.
+/// The values are from Electronic Assembly's datasheet for the DOGM081, DOGM162 and DOGM163.
 fn st7036_voltage(program: &Program<'_>) -> Voltage {
     let (bias, gain, contrast) =
         match (program.profile.tuning.is_low_voltage, program.geometry.rows()) {
@@ -157,7 +157,7 @@ const ST7032_3V: Dialect =
 const ST7036_3V: Dialect =
     Dialect { read: |extras, transfer| read_at_low_voltage(extras, transfer, 0x03), ..ST7036 };
 
-/// The execution times are for 380 kHz, the slowest that the sheets list.
+/// The execution times are for 380 kHz, the slowest oscillator that the datasheets list.
 const TIMING: Profile = Profile {
     power_on: Nanos::from_millis(40),
     clear: Nanos::from_micros(1_080),
@@ -169,11 +169,11 @@ const TIMING: Profile = Profile {
 
 impl Profile {
     /// Sitronix ST7032 at 5 V, with its booster off.
-    pub const ST7032: Self = TIMING.speaking(&ST7032);
+    pub const ST7032: Self = TIMING.with_dialect(&ST7032);
     /// Sitronix ST7032 at 2.7 to 3.5 V, with its booster on, as in the AQM0802 and AQM1602.
-    pub const ST7032_3V: Self = TIMING.speaking(&ST7032_3V).at_low_voltage("st7032-3v");
+    pub const ST7032_3V: Self = TIMING.with_dialect(&ST7032_3V).at_low_voltage("st7032-3v");
     /// Sitronix ST7036 at 5 V, as in the EA DOGM modules.
-    pub const ST7036: Self = TIMING.speaking(&ST7036);
+    pub const ST7036: Self = TIMING.with_dialect(&ST7036);
     /// Sitronix ST7036 at 3.3 V, with its booster on.
-    pub const ST7036_3V: Self = TIMING.speaking(&ST7036_3V).at_low_voltage("st7036-3v");
+    pub const ST7036_3V: Self = TIMING.with_dialect(&ST7036_3V).at_low_voltage("st7036-3v");
 }

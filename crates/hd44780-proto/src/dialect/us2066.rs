@@ -1,14 +1,14 @@
-//! WiseChip's US2066 OLED controller, by its datasheet. The SSD1311 is taken to be the same, as its
-//! drivers do.
+//! WiseChip's US2066 OLED controller, based on its datasheet. The SSD1311 is treated as identical,
+//! as its drivers do.
 
 use super::{Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word, WordKind};
 use crate::{Layout, Nanos, Profile, Register, Transfer};
 
-/// The bits of `Extras::table`. The first is also that of a Function Set.
+/// The bits of `Extras::table`. `RE` has the same position in a Function Set.
 const RE: u8 = 0x02;
 const SD: u8 = 0x80;
 
-/// With `re=1`, `dh` is the blinking of glyphs and `is` inverse video.
+/// With `re=1`, `dh` makes custom characters blink and `is` selects inverse video.
 const FUNCTION: Word = Word::function(
     "function-oled",
     &[("dl", 0x10), ("n", 0x08), ("dh", 0x04), ("re", RE), ("is", 0x01)],
@@ -30,7 +30,7 @@ const VSL: Word = Word::setting("vsl-gpio", 0xDC, &[]);
 const FADE: Word = Word::setting("fade", 0x23, &[]);
 const PARAMETER: Word = Word::byte("parameter", WordKind::Parameter, Register::Instruction);
 const DATA_PARAMETER: Word = Word::byte("data-parameter", WordKind::Parameter, Register::Data);
-/// What the sheet leaves undefined in the table that is in use.
+/// A byte that the datasheet leaves undefined in the selected instruction table.
 pub(super) const RESERVED: Word = Word::byte("reserved", WordKind::Setting, Register::Instruction);
 
 const TAKE_PARAMETER: &[&Word] = &[&CONTRAST, &CLOCK, &PHASES, &SEGMENTS, &VCOMH, &VSL, &FADE];
@@ -77,11 +77,11 @@ fn read(extras: &mut Extras, Transfer { register, byte, .. }: Transfer) -> Optio
 /// The values are those of Newhaven's example.
 fn program(program: &mut Program<'_>, task: Task) {
     let tuning = program.profile.tuning;
-    // Three rows are N = 0 with NW.
+    // Three-row mode is N = 0 with NW = 1.
     let normal = program.plain_function() & if program.geometry.rows() == 3 { !0x08 } else { 0xFF };
     if task == Task::Start {
-        // An instruction that was cut off takes the first byte for its parameter.
-        if program.is_narrow() {
+        // An interrupted instruction takes the first byte as its parameter, so wake up twice.
+        if program.is_four_bit() {
             program.wake_up();
         }
         program.wake_up().send(&[normal | RE, 0x78, 0x71]);
@@ -139,8 +139,8 @@ const DIALECT: Dialect = Dialect {
 };
 
 impl Profile {
-    /// US2066 OLED with 5 V on its inputs, for which its regulator is on. Its sheet has no execution
-    /// times, so these are the HD44780's, as in one driver.
+    /// US2066 OLED with 5 V I/O, with its regulator on. Its datasheet gives no execution times, so
+    /// these are the HD44780's, which one existing driver also uses.
     pub const US2066: Self = Self {
         clear: Self::HD44780U.clear,
         instruction: Self::HD44780U.instruction,
@@ -149,7 +149,7 @@ impl Profile {
         power_on: Nanos::from_millis(15),
         ..Self::ANY
     }
-    .speaking(&DIALECT);
+    .with_dialect(&DIALECT);
     /// US2066 OLED at 3.3 V, with its regulator off.
     pub const US2066_3V: Self = Self::US2066.at_low_voltage("us2066-3v");
     /// SSD1311 OLED.

@@ -1,24 +1,24 @@
-//! Extended instructions, and their words in the notation.
+//! Extended instructions, and their names in the text notation.
 
 use crate::{Register, Transfer};
 use core::fmt;
 
-/// What the model and the rules have to know of a word.
+/// The kinds of extended instruction that the model and the rules treat differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum WordKind {
-    /// A Function Set with further bits. DL and N act as on an HD44780.
+    /// A Function Set with extra bits. DL and N act as on an HD44780.
     Function,
     /// Any other instruction.
     Setting,
-    /// It belongs to the instruction before it, whatever it looks like.
+    /// A parameter of the preceding instruction, whatever its value.
     Parameter,
-    /// Something to show that is neither a character nor a glyph.
+    /// Display data other than text or custom characters, such as icons or graphics.
     Content,
 }
 
 /// An instruction that an HD44780 lacks, such as `follower on=1 gain=4`.
 ///
-/// Its fields cover all bits that are not its opcode's. A field without a name is a bare number.
+/// Its fields cover every bit outside the opcode. An unnamed field is written as a bare number.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Word {
     pub(crate) name: &'static str,
@@ -43,7 +43,7 @@ impl Word {
         Self { kind: WordKind::Function, ..Self::setting(name, 0x20, fields) }
     }
 
-    /// Any byte to a register.
+    /// A word that matches any byte written to `register`.
     pub(super) const fn byte(name: &'static str, kind: WordKind, register: Register) -> Self {
         Self {
             name,
@@ -53,7 +53,7 @@ impl Word {
         }
     }
 
-    /// Its first word in the notation.
+    /// The instruction's keyword in the text notation.
     pub const fn name(&self) -> &'static str {
         self.name
     }
@@ -63,19 +63,19 @@ impl Word {
         self.kind
     }
 
-    /// The word with this name, in any case and of any dialect.
+    /// Looks up an extended instruction of any controller by name, ignoring case.
     pub fn named(name: &str) -> Option<&'static Self> {
         let mut all = super::Dialect::profiles().flat_map(|(dialect, _)| dialect.words);
         all.find(|word| word.name.eq_ignore_ascii_case(name)).copied()
     }
 
-    /// The first of `words` that a byte is.
+    /// The first of `words` whose opcode matches `byte`.
     pub(super) fn among(words: &[&'static Self], byte: u8) -> Option<&'static Self> {
         let fixed = |word: &Self| word.fields.iter().fold(0xFF, |mask, field| mask & !field.1);
         words.iter().copied().find(|word| byte & fixed(word) == word.opcode.byte)
     }
 
-    /// Prints it with the fields of this byte.
+    /// Formats the instruction with the field values in `byte`.
     pub fn display(&self, byte: u8) -> impl fmt::Display {
         struct Filled<'a>(&'a Word, u8);
         impl fmt::Display for Filled<'_> {

@@ -1,4 +1,4 @@
-//! Winstar's WS0010 OLED controller, by version A of its datasheet.
+//! Winstar's WS0010 OLED controller, based on version A of its datasheet.
 
 use super::{Blank, Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word, WordKind};
 use crate::{Hertz, Layout, Nanos, Profile, Register, Transfer};
@@ -32,8 +32,8 @@ fn read(extras: &mut Extras, Transfer { register, byte, .. }: Transfer) -> Optio
 
 fn program(program: &mut Program<'_>, _: Task) {
     let profile = program.profile;
-    if program.is_narrow() {
-        // The first may complete any instruction.
+    if program.is_four_bit() {
+        // The first zero nibble may complete any instruction, so allow the time of a Clear.
         (0..profile.leading_zeros)
             .for_each(|_| program.strobe(Transfer::instruction(0x00), profile.clear));
         program.strobe(Transfer::instruction(0x20), profile.instruction);
@@ -56,8 +56,8 @@ const DIALECT: Dialect = Dialect {
 };
 
 impl Profile {
-    /// Winstar WS0010 OLED. Its sheet gives a time only to Clear, and 0 to all else, where this has
-    /// an LCD's times.
+    /// Winstar WS0010 OLED. Its datasheet gives an execution time only for Clear and lists 0 for
+    /// everything else; this profile uses an LCD's times for those.
     pub const WS0010: Self = Self {
         cycle: Nanos(500),
         write_pulse: Nanos(250),
@@ -73,5 +73,5 @@ impl Profile {
         leading_zeros: 5,
         ..Self::S6A0069
     }
-    .speaking(&DIALECT);
+    .with_dialect(&DIALECT);
 }

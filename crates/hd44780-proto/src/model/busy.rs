@@ -1,11 +1,11 @@
 use crate::{Profile, Time, Work};
 
-/// The last thing that made a controller busy.
+/// The last operation that made a controller busy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Busy {
-    /// What it was.
+    /// The kind of operation.
     pub work: Work,
-    /// The fall of E that started it, or power-on.
+    /// When it started: the falling edge of E, or power-on.
     pub since: Time,
 }
 

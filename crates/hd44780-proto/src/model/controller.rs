@@ -8,8 +8,8 @@ use crate::{
 /// A multiple of the length of every layout's lines.
 const SHIFT_PERIOD: u16 = 640;
 
-/// A controller's RAM and settings. What has not been seen is `None`, never a guess, except where
-/// [`Self::unknown`] says otherwise.
+/// A controller's RAM and settings. State that has not been observed is `None` and is never
+/// guessed, except as [`Self::unknown`] describes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Controller {
     ddram: Ram<128>,
@@ -19,12 +19,12 @@ pub struct Controller {
     display: Option<DisplayControl>,
     lines: Lines,
     font: Font,
-    /// Cells that the picture has moved left, modulo [`SHIFT_PERIOD`].
+    /// How many cells the display has shifted left, modulo [`SHIFT_PERIOD`].
     shift: u16,
     prefetched: bool,
     dialect: Option<&'static Dialect>,
     extras: Extras,
-    /// It follows from the lines and the extras.
+    /// Derived from `lines` and `extras`.
     layout: Layout,
 }
 
@@ -59,7 +59,7 @@ impl Controller {
         }
     }
 
-    /// The same controller as one of a [profile's dialect](crate::Profile::dialect).
+    /// Gives the controller the extended instruction set of a [profile](crate::Profile::dialect).
     #[must_use]
     pub fn with_dialect(mut self, dialect: Option<&'static Dialect>) -> Self {
         self.dialect = dialect;
@@ -70,7 +70,7 @@ impl Controller {
         self
     }
 
-    /// Takes the settings that have not been seen to be as after power-on.
+    /// Assumes power-on values for the settings that have not been observed.
     #[doc(hidden)]
     pub fn assume_reset(&mut self) {
         self.display.get_or_insert(DisplayControl::OFF);
@@ -84,8 +84,8 @@ impl Controller {
         self.layout = dialect.map_or(Layout::of(*lines), |dialect| dialect.layout(extras, *lines));
     }
 
-    /// Executes a whole byte in the controller's dialect. Returns what it is, if an HD44780 has no
-    /// such instruction.
+    /// Executes a whole byte in the controller's own instruction set. Returns the extended
+    /// instruction that the byte was, or `None` for a standard one.
     #[inline]
     pub fn take(&mut self, transfer: Transfer) -> Option<&'static Word> {
         let dialect = self.dialect.filter(|_| transfer.access == Access::Write);
@@ -97,7 +97,7 @@ impl Controller {
         word
     }
 
-    /// Executes an instruction as an HD44780 has it.
+    /// Executes a standard HD44780 instruction.
     pub fn execute(&mut self, instruction: Instruction) {
         match instruction {
             Instruction::Nop | Instruction::ReadStatus => {}
@@ -153,7 +153,7 @@ impl Controller {
         }
     }
 
-    /// Fills in unknowns from the value that a read returned. Call it before executing the read.
+    /// Fills in unknown state from the value that a read returned. Call this before executing the read.
     pub fn learn(&mut self, read: Transfer) {
         match (read.access, read.register, Status::from(read.byte)) {
             (Access::Read, Register::Data, _) if self.prefetched && self.pointed().is_none() => {
@@ -215,13 +215,13 @@ impl Controller {
         self.entry
     }
 
-    /// Display, cursor and blink. The display counts as off while something else keeps it
-    /// [blank](Extras::blank).
+    /// The display, cursor and blink settings. The display counts as off while an extended setting
+    /// keeps the screen [blank](Extras::blank).
     pub const fn display_control(&self) -> Option<DisplayControl> {
         if self.extras.blank.is_some() { Some(DisplayControl::OFF) } else { self.display }
     }
 
-    /// The line mode; two also where the [layout](Self::layout) has more.
+    /// The line mode. It is also `Two` if the [layout](Self::layout) has three or four lines.
     pub const fn lines(&self) -> Lines {
         if self.layout.lines() > 1 { Lines::Two } else { Lines::One }
     }
@@ -231,12 +231,12 @@ impl Controller {
         self.layout
     }
 
-    /// Its dialect.
+    /// The controller's extended instruction set, if it has one.
     pub const fn dialect(&self) -> Option<&'static Dialect> {
         self.dialect
     }
 
-    /// The settings that its dialect adds.
+    /// The settings of the extended instruction set.
     pub const fn extras(&self) -> &Extras {
         &self.extras
     }
@@ -250,7 +250,7 @@ impl Controller {
         }
     }
 
-    /// How many cells the picture has moved left, modulo the length of a line.
+    /// How many cells the display has shifted left, modulo the length of a line.
     pub const fn shift(&self) -> u8 {
         (self.shift % self.layout.length() as u16) as u8
     }
@@ -260,13 +260,13 @@ impl Controller {
         self.ddram.get(self.layout.index(address))
     }
 
-    /// A byte of CGRAM, with the three bits that no dot shows.
+    /// A byte of CGRAM, including the three upper bits, which are not displayed.
     pub fn cgram(&self, address: CgramAddress) -> Option<u8> {
         self.cgram.get(address.get())
     }
 
-    /// The five dots in one row of a CGRAM character. Codes `08-0F` repeat `00-07`; in 5x10, code
-    /// bits 2 and 1 choose among four glyphs. `None` also for ROM codes and rows past the last.
+    /// The five dots in one row of a custom character. Codes `08-0F` repeat `00-07`; in 5x10, code bits 2
+    /// and 1 select one of four characters. `None` for unknown rows, ROM codes and rows past the last.
     pub fn glyph_row(&self, code: u8, row: u8) -> Option<u8> {
         let slot = match self.font() {
             Font::Dots5x8 => code & 0b111,
@@ -278,15 +278,15 @@ impl Controller {
         self.cgram.get(slot * 8 + row).map(|dots| dots & 0x1F)
     }
 
-    /// The address that the display shift puts at a [`Cell`](crate::Cell) of the glass. `None` for
-    /// the second line in one-line mode, which is not driven. For a panel of one line with more than
-    /// 64 cells, use [`Self::shown_address_on`].
+    /// The DDRAM address shown at a [`Cell`](crate::Cell) of the screen, allowing for the display
+    /// shift. Returns `None` for the second line in one-line mode, which is not driven. For a
+    /// one-line panel with more than 64 cells, use [`Self::shown_address_on`].
     pub fn shown_address(&self, cell: DdramAddress) -> Option<DdramAddress> {
         self.shown_address_on(Lines::Two, cell)
     }
 
-    /// [`Self::shown_address`] on a panel with these [lines](crate::Geometry::lines). On a panel of
-    /// one line, `40-4F` are its last cells and not a second line.
+    /// Like [`Self::shown_address`], for a panel with these [lines](crate::Geometry::lines). On a
+    /// one-line panel, `40-4F` are the last cells of that line and not a second line.
     pub fn shown_address_on(&self, panel: Lines, cell: DdramAddress) -> Option<DdramAddress> {
         if (self.lines(), panel) == (Lines::One, Lines::Two) && cell.0 >= 0x40 {
             return None;
@@ -300,11 +300,11 @@ impl Controller {
         self.layout.address(line * length + (column + self.shift()) % length)
     }
 
-    /// The address that a cell of a panel shows, also where the controller has a line for each row.
-    /// `None` for a cell that is not driven, or is off the glass.
+    /// The DDRAM address shown at a column and row of `panel`. This also handles controllers with
+    /// one line for each row. Returns `None` for a cell that is not driven or is off the screen.
     pub fn shown_address_at(&self, panel: Geometry, column: u8, row: u8) -> Option<DdramAddress> {
-        let is_crowded_out = self.extras.has_tall_row && row > 0 && row + 1 == panel.rows();
-        let cell = panel.cell(column, row).filter(|_| !is_crowded_out)?.address;
+        let is_hidden = self.extras.has_tall_row && row > 0 && row + 1 == panel.rows();
+        let cell = panel.cell(column, row).filter(|_| !is_hidden)?.address;
         let has_own_lines =
             self.dialect.is_some_and(|dialect| dialect.has_line_for_each_row(panel));
         match has_own_lines || self.layout.lines() > 2 {
@@ -314,8 +314,8 @@ impl Controller {
         }
     }
 
-    /// The code at a [`Cell`](crate::Cell) of the glass, whether or not the display is on. A cell
-    /// that is not driven is a space.
+    /// The character code at a [`Cell`](crate::Cell) of the screen, whether or not the display is
+    /// on. A cell that is not driven is a space.
     pub fn shown(&self, cell: DdramAddress) -> Option<u8> {
         self.shown_address(cell).map_or(Some(b' '), |address| self.ddram(address))
     }

@@ -2,7 +2,7 @@ use crate::{Access, Register, Transfer, Width};
 
 /// The bus side of a controller: its width, and in 4-bit mode the nibble phase.
 ///
-/// It only counts strobes. Nothing but a Function Set brings it back into step after a lost one.
+/// The controller only counts strobes. After a lost one, only a Function Set resynchronises it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Interface {
     width: Width,
@@ -15,13 +15,13 @@ pub struct Interface {
 pub struct Framed {
     /// The byte, with RS and RW of its last strobe.
     pub transfer: Transfer,
-    /// RS or RW differed between the nibbles. The datasheet does not say what happens then; it is
-    /// evidence that host and controller are out of step.
+    /// RS or RW differed between the two nibbles. The datasheet does not say what happens then, but
+    /// it is evidence that the host and the controller are out of sync.
     pub torn: bool,
 }
 
 impl Interface {
-    /// At the start of a byte. A controller powers on with [`Width::Eight`].
+    /// An interface at the start of a byte. A controller powers on with [`Width::Eight`].
     pub const fn new(width: Width) -> Self {
         Self { width, first_half: None }
     }
@@ -36,7 +36,7 @@ impl Interface {
         self.first_half.is_some()
     }
 
-    /// Takes the levels from just before a fall of E. In 4-bit mode only DB7 to DB4 count.
+    /// Latches the levels from just before a falling edge of E. In 4-bit mode only DB7 to DB4 count.
     #[inline]
     pub fn strobe(&mut self, levels: Transfer) -> Option<Framed> {
         let framed = match (self.width, self.first_half.take()) {

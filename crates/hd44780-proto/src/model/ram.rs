@@ -1,4 +1,4 @@
-/// Up to 128 bytes, each known or not.
+/// Up to 128 bytes of RAM, each of which may be unknown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Ram<const N: usize> {
     bytes: [u8; N],

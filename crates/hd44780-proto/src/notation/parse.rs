@@ -9,13 +9,13 @@ use nom::{
     sequence::preceded,
 };
 
-/// Where text stops being the notation.
+/// A syntax error in the text notation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NotationError {
     /// The byte offset of the offending word.
     pub offset: usize,
-    /// What belongs there.
+    /// What was expected at that offset.
     pub expected: &'static str,
 }
 
@@ -76,7 +76,7 @@ impl<'a> Words<'a> {
         self.rest.trim().is_empty()
     }
 
-    /// The fields of an extended instruction, in any order. Those that are left out are zero.
+    /// Parses the fields of an extended instruction, in any order. Omitted fields are zero.
     fn fields(&mut self, word: &Word) -> Result<Transfer, NotationError> {
         let (mut transfer, mut given) = (word.opcode, 0);
         while !self.at_end() {
@@ -151,7 +151,7 @@ impl<'a> Words<'a> {
     }
 }
 
-/// Reads one instruction of the text notation. What a read leaves out is zero.
+/// Parses one instruction of the text notation. Values omitted from a `read` or `status` are zero.
 impl FromStr for Transfer {
     type Err = NotationError;
 
@@ -167,7 +167,7 @@ impl FromStr for Transfer {
     }
 }
 
-/// Reads one instruction of the text notation.
+/// Parses one instruction of the text notation.
 impl FromStr for Instruction {
     type Err = NotationError;
 

@@ -1,4 +1,4 @@
-//! A borrowed sink is a sink.
+//! The sink traits for `&mut S`.
 
 use super::{AsyncSink, Budget, Costs, Paint, Revision, Sink, SinkState};
 use crate::{ControllerId, DdramAddress, Font, Geometry, Instruction, Nanos, Register};

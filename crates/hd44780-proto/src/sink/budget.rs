@@ -2,8 +2,8 @@
 
 use crate::Nanos;
 
-/// The time that a call may still spend on the bus. The first step always fits, so that a budget
-/// which is too small makes slow progress and not none.
+/// The time that a call may still spend on the bus. The first step is always allowed, so a budget
+/// that is too small still makes slow progress.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Budget {
@@ -13,7 +13,7 @@ pub struct Budget {
 }
 
 impl Budget {
-    /// For a call of up to `limit`, which comes at least `elapsed` after the last one returned.
+    /// A budget of `limit`, for a call made at least `elapsed` after the previous one returned.
     pub const fn new(limit: Nanos, elapsed: Nanos) -> Self {
         Self { left: limit, elapsed, untouched: true }
     }
@@ -28,12 +28,12 @@ impl Budget {
         self.untouched
     }
 
-    /// The time since the last call, and zero from then on: it counts toward one wait only.
+    /// Returns the time since the previous call and resets it to zero, so it shortens only one wait.
     pub const fn take_elapsed(&mut self) -> Nanos {
         core::mem::replace(&mut self.elapsed, Nanos::ZERO)
     }
 
-    /// Pays for a step, and returns whether it fits.
+    /// Deducts `time` if it fits in the budget, and returns whether it did.
     pub const fn spend(&mut self, time: Nanos) -> bool {
         let fits = self.untouched || time.0 <= self.left.0;
         if fits {

@@ -9,17 +9,16 @@ pub use paint::Paint;
 
 use crate::{ControllerId, DdramAddress, Font, Geometry, Instruction, Nanos, Register};
 
-/// What an instruction is taken to cost where the sink does not say: five I2C bytes at 100 kHz,
-/// and an address.
+/// The time assumed for an instruction if the sink gives none: an I2C address and five bytes at 100 kHz.
 const ASSUMED_TIME: Nanos = Nanos::from_micros(620);
 
-/// What transfers cost on a bus, in any one unit, so that a sender can choose the cheapest route.
+/// The relative costs of transfers on a bus, so that a caller can choose the cheapest sequence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Costs {
-    /// One more character in a run.
+    /// The cost of one more character in a run.
     pub write: u16,
-    /// Setting the address between two runs.
+    /// The cost of setting the address between two runs.
     pub jump: u16,
 }
 
@@ -28,13 +27,13 @@ impl Costs {
     pub const EQUAL: Self = Self { write: 1, jump: 1 };
 }
 
-/// Stands for all that has happened to a module. Only equality has a meaning.
+/// An opaque token for everything that has been sent to a module. Compare it only for equality.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Revision(u32);
 
 impl Revision {
-    /// From a count or a hash.
+    /// Creates a revision from a counter or a hash.
     pub const fn new(number: u32) -> Self {
         Self(number)
     }
@@ -55,19 +54,20 @@ pub trait SinkState {
         None
     }
 
-    /// Whether `read` can work.
+    /// Whether the bus supports `read`.
     fn can_read(&self) -> bool {
         false
     }
 
-    /// Changes whenever the glass may have: with whatever is sent, by anyone, and with an error.
-    /// A sender that finds it as it left it can trust its own record. By default it never changes.
+    /// A token that changes whenever the screen may have changed: after any caller's write, and
+    /// after an error. While it stays the same, a caller can trust its own copy of the screen. The
+    /// default implementation never changes.
     fn revision(&self) -> Revision {
         Revision::default()
     }
 
-    /// Whether the module is set up for cells of this geometry and font. If not, a restart sets it
-    /// up; if that would not help, because the panel is another, it is an error.
+    /// Whether the module is configured for this geometry and font. `Ok(false)` means that a restart will
+    /// configure it. An error means that the panel is different, so a restart would not help.
     fn is_set_up_for(&self, _geometry: Geometry, _font: Font) -> Result<bool, Self::Error> {
         Ok(true)
     }
@@ -75,8 +75,8 @@ pub trait SinkState {
 
 /// Something that executes instructions: a driver, a model or a recorder.
 ///
-/// The sink owns timing and the interface width. After an error, any part of what was sent since
-/// the last flush may have been lost.
+/// The sink is responsible for timing and the bus width. After an error, any part of what was sent
+/// since the last flush may have been lost.
 pub trait Sink: SinkState {
     /// Sends an instruction, or queues it until [`Self::flush`].
     fn send(
@@ -85,17 +85,17 @@ pub trait Sink: SinkState {
         instruction: Instruction,
     ) -> Result<(), Self::Error>;
 
-    /// [`Self::send`] for the few instructions that put a picture on the glass. A sink can do that
-    /// with less code, which is all that a firmware then holds.
+    /// Like [`Self::send`], for the few instructions needed to draw a screen. A sink can implement
+    /// these with less code, and a firmware that calls only this method then links only that code.
     fn paint(&mut self, controller: ControllerId, paint: Paint) -> Result<(), Self::Error> {
         self.send(controller, paint.into())
     }
 
-    /// Brings every controller's interface into step from any state and selects `font`, without
+    /// Resynchronises every controller's interface from any state and selects `font`, without
     /// clearing the display.
     fn restart(&mut self, font: Font) -> Result<(), Self::Error>;
 
-    /// Delivers what is queued.
+    /// Sends everything that is queued.
     fn flush(&mut self) -> Result<(), Self::Error> {
         Ok(())
     }
@@ -114,9 +114,9 @@ pub trait Sink: SinkState {
         self.restart(font)
     }
 
-    /// Does as much of any start-up as the budget allows, and pays for one instruction. `None`
-    /// means that it can be sent now. Otherwise the budget is used up, all is delivered, and the
-    /// module needs this long before the next call.
+    /// Does as much pending initialisation as the budget allows, and deducts the time of one instruction.
+    /// `None` means that the instruction can be sent now. `Some(wait)` means that the budget is used up,
+    /// the queue has been flushed, and the module needs `wait` before the next call.
     fn make_ready(&mut self, budget: &mut Budget) -> Result<Option<Nanos>, Self::Error> {
         if budget.spend(ASSUMED_TIME) {
             return Ok(None);

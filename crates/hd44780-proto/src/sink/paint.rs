@@ -2,7 +2,7 @@
 
 use crate::{CgramAddress, DdramAddress, DisplayControl, EntryMode, Instruction};
 
-/// An instruction that neither reads nor changes the interface.
+/// One of the instructions needed to draw a screen. None of them reads or changes the bus mode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
