@@ -6,17 +6,17 @@ use embedded_hal::i2c::{self, ErrorKind, NoAcknowledgeSource};
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Error<E> {
-    /// Nobody answers at the backpack's address.
+    /// No device acknowledged the I2C address.
     NoDevice(E),
     /// A pin or the I2C bus failed in some other way.
     Bus(E),
     /// The busy flag never cleared.
     Timeout,
-    /// The wiring lacks the line that this needs: RW for a read, or E2 for a second controller.
+    /// The wiring lacks a required line: RW for a read, or E2 for a second controller.
     NotWired,
-    /// The position is off the glass, or there is no such glyph slot, contrast or font table.
+    /// The position is off the screen, or the CGRAM slot, contrast or font table is out of range.
     OutOfRange,
-    /// A screen was flushed whose cells are not where this panel has them.
+    /// The screen being flushed has a geometry that does not match this panel.
     OtherGeometry,
     /// A value in `write!` could not be formatted.
     Format,
@@ -25,7 +25,7 @@ pub enum Error<E> {
 }
 
 impl<E> Error<E> {
-    /// The same error with another type inside.
+    /// Converts the HAL's error inside to another type.
     pub fn map<F>(self, convert: impl FnOnce(E) -> F) -> Error<F> {
         match self {
             Self::NoDevice(error) => Error::NoDevice(convert(error)),
@@ -41,7 +41,7 @@ impl<E> Error<E> {
 }
 
 impl<E: i2c::Error> Error<E> {
-    /// A HAL that cannot tell which byte was refused nearly always means the address.
+    /// A NACK that the HAL cannot attribute is nearly always of the address, so it counts as `NoDevice`.
     pub(crate) fn i2c(error: E) -> Self {
         match error.kind() {
             ErrorKind::NoAcknowledge(

@@ -13,8 +13,8 @@ mod session;
 mod spi;
 mod transport;
 
-// All that waits for hardware is in `io`, written once as async Rust. It is compiled twice, each
-// time with its own traits under the same names; here `#[bisync]` removes `async` and `.await`.
+// All code that waits for hardware is in `io`, written once as async Rust. It is compiled twice, with
+// different traits under the same names. In this copy `#[bisync]` removes `async` and `.await`.
 #[path = "."]
 mod blocking {
     use crate::Transport;

@@ -1,26 +1,26 @@
-//! Controllers with an I2C interface of their own.
+//! Controllers with a built-in I2C interface.
 
 use crate::{Address, Capabilities, Strobe, TransportInfo, backpack::byte_time};
 use hd44780_proto::{Colour, Costs, Hertz, Nanos, Profile, Register, RgbChip, Width};
 
-/// In a control byte: only one byte follows, and then another control byte.
+/// The Co bit of a control byte: one byte follows, and then another control byte.
 const CONTINUES: u8 = 0x80;
 const IS_DATA: u8 = 0x40;
 
-/// An AiP31068, ST7032, ST7036 or US2066 on its own I2C interface. Name the controller with
-/// [`Lcd::with_profile`](crate::Lcd::with_profile). It is never read.
+/// An AiP31068, ST7032, ST7036 or US2066 on its built-in I2C interface. Select the controller with
+/// [`Lcd::with_profile`](crate::Lcd::with_profile). This transport never reads.
 ///
-/// Bytes are gathered into writes of up to `N`. None of these controllers stretches the clock, so
-/// they go as a run where one byte on the wire lasts as long as the controller needs, each behind a
-/// control byte where two do, and else in writes of their own. Stating a higher clock than the real
-/// one is safe.
+/// Bytes are batched into I2C writes of up to `N` bytes. These controllers do not stretch the
+/// clock, so the framing must cover their execution time. If one I2C byte takes long enough, bytes
+/// are sent back to back; if two do, each gets its own control byte; otherwise each gets its own
+/// write. Stating a higher clock frequency than the real one is safe.
 #[derive(Debug)]
 pub struct NativeI2c<I2C, DELAY, const N: usize = 48> {
     pub(crate) address: Address,
     pub(crate) backlight: Backlight,
     byte_time: Nanos,
     queued: usize,
-    /// Where the queue's last control byte is.
+    /// The index of the last control byte in the queue.
     control: usize,
     pub(crate) i2c: I2C,
     pub(crate) delay: DELAY,
@@ -35,7 +35,7 @@ pub(crate) struct Backlight {
 }
 
 impl<I2C, DELAY> NativeI2c<I2C, DELAY> {
-    /// At [`Address::NATIVE`] or [`Address::OLED`], unless the module has pads for another.
+    /// `address` is [`Address::NATIVE`] or [`Address::OLED`], unless the module's pads select another.
     #[inline(always)]
     pub const fn new(i2c: I2C, delay: DELAY, address: Address, clock: Hertz) -> Self {
         let backlight = Backlight { chip: None, colour: Colour::WHITE, is_lit: true };
@@ -45,7 +45,7 @@ impl<I2C, DELAY> NativeI2c<I2C, DELAY> {
 }
 
 impl<I2C, DELAY, const N: usize> NativeI2c<I2C, DELAY, N> {
-    /// Also drives the chip of an RGB backlight, which has this colour at first.
+    /// Also drives the LED driver of an RGB backlight, with `colour` as the initial colour.
     #[must_use]
     pub const fn with_rgb(mut self, chip: &'static RgbChip, colour: Colour) -> Self {
         (self.backlight.chip, self.backlight.colour) = (Some(chip), colour);
@@ -95,8 +95,8 @@ impl<I2C, DELAY, const N: usize> NativeI2c<I2C, DELAY, N> {
         }
     }
 
-    /// Adds a byte to the write that is queued, if that has room and leaves it enough time. The last
-    /// control byte is always that of a run, as the datasheets ask.
+    /// Appends a byte to the queued write, if there is room and the controller gets enough time.
+    /// The last control byte always has Co clear, as the datasheets require.
     pub(crate) fn append(&mut self, strobe: Strobe) -> bool {
         let fits = |bytes: u8| {
             self.queued > 0
@@ -117,7 +117,7 @@ impl<I2C, DELAY, const N: usize> NativeI2c<I2C, DELAY, N> {
         true
     }
 
-    /// Queues a byte behind a control byte.
+    /// Queues a control byte and the strobe's byte.
     pub(crate) fn open(&mut self, strobe: Strobe) {
         self.control = self.queued;
         self.enqueue(control_byte(strobe));
@@ -129,7 +129,7 @@ impl<I2C, DELAY, const N: usize> NativeI2c<I2C, DELAY, N> {
         after.minus(self.wire_time(3))
     }
 
-    /// Returns the length of the write that is queued. The next byte starts another.
+    /// Ends the queued write and returns its length. The next byte starts a new write.
     pub(crate) fn close_queue(&mut self) -> usize {
         core::mem::take(&mut self.queued)
     }
@@ -146,7 +146,7 @@ impl<I2C: embedded_hal::i2c::ErrorType, DELAY, const N: usize> TransportInfo
 
     #[inline(always)]
     fn capabilities(&self) -> Capabilities {
-        // A run ends only with its write, so a jump is an address and two control bytes more.
+        // A run of data lasts until its write ends, so a jump adds an I2C address and two control bytes.
         let has_runs = self.byte_time >= Profile::AIP31068.data;
         Capabilities {
             costs: if has_runs { Costs { write: 1, jump: 4 } } else { Costs::EQUAL },
@@ -156,7 +156,7 @@ impl<I2C: embedded_hal::i2c::ErrorType, DELAY, const N: usize> TransportInfo
     }
 
     fn transfer_time(&self, after: Nanos) -> Nanos {
-        // At worst it is a write of its own. START and STOP take less than half a byte.
+        // At worst the byte needs its own write. START and STOP take less than half a byte.
         self.pause(after).plus(self.wire_time(3)).plus(Nanos(self.byte_time.0 / 2))
     }
 }

@@ -1,9 +1,9 @@
-//! The times of one strobe, where the lines change as fast as they are told to.
+//! The timing of one strobe, for transports whose pins change without bus delay.
 
 use crate::Strobe;
 use hd44780_proto::{Access, Nanos, Profile};
 
-/// How long a strobe holds the old lines, then the new RS and RW, and then E high.
+/// How long to hold the previous levels (`low`), the new RS and RW (`setup`), and E high (`high`).
 pub struct Phases {
     pub low: Nanos,
     pub setup: Nanos,
@@ -11,7 +11,7 @@ pub struct Phases {
 }
 
 impl Phases {
-    /// `is_selected` says that RS and RW stay as they are.
+    /// `is_selected` means that RS and RW already have the right levels.
     #[inline]
     pub fn new(strobe: Strobe, access: Access, is_selected: bool, profile: &Profile) -> Self {
         let shortest = profile.write_pulse.max(profile.data_setup);

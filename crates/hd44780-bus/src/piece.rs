@@ -4,16 +4,16 @@ use core::fmt;
 
 const CAPACITY: usize = 80;
 
-/// Some bytes of a formatter's output.
+/// Up to `CAPACITY` bytes of a formatter's output.
 pub struct Piece {
     skip: usize,
     buffer: [u8; CAPACITY],
-    /// Bytes of output after those skipped, also beyond the buffer.
+    /// The number of bytes after the skipped ones, including any that did not fit in the buffer.
     length: usize,
 }
 
 impl Piece {
-    /// What comes after the first `skip` bytes of the text.
+    /// Formats `text` and keeps the bytes after the first `skip`.
     pub fn of(text: fmt::Arguments<'_>, skip: usize) -> Result<Self, fmt::Error> {
         let mut piece = Self { skip, buffer: [0; CAPACITY], length: 0 };
         fmt::write(&mut piece, text).map(|()| piece)

@@ -1,4 +1,4 @@
-//! Modules behind a port on SPI.
+//! Modules behind an SPI shift register or port expander.
 
 use crate::{Capabilities, TransportInfo, backpack::Port};
 use hd44780_proto::{Access, Hertz, Nanos, SpiChip, Width, Wiring};
@@ -6,14 +6,14 @@ use hd44780_proto::{Access, Hertz, Nanos, SpiChip, Width, Wiring};
 /// A 74HC595 or an MCP23S17 on a `SpiDevice` in mode 0, with the most significant bit first. The
 /// device's chip select is a 74HC595's latch.
 ///
-/// Each value of the port is one transaction, and the module's waits are delays, so any clock that
-/// the chip can take will do.
+/// Each port value is one SPI transaction, and the module's waits use the delay, so any clock
+/// frequency that the chip supports will work.
 #[derive(Debug)]
 pub struct SpiBackpack<SPI, DELAY> {
     pub(crate) port: Port,
     pub(crate) chip: SpiChip,
     pub(crate) address: u8,
-    /// What an MCP23S17's data pins are set up for.
+    /// Whether an MCP23S17's data pins are configured for reading or for writing.
     pub(crate) direction: Access,
     clock: Hertz,
     pub(crate) spi: SPI,
@@ -45,22 +45,22 @@ impl<SPI, DELAY> SpiBackpack<SPI, DELAY> {
         self
     }
 
-    /// Uses an MCP23S17 with these levels on A2, A1 and A0, as the three lowest bits. Until it is told
-    /// to heed them it listens at 0, so start-up also writes IOCON there.
+    /// Sets an MCP23S17's address: the levels of A2, A1 and A0 as the three lowest bits. The chip answers
+    /// at address 0 until its address pins are enabled, so initialisation also writes IOCON there.
     #[must_use]
     pub const fn with_address(mut self, address: u8) -> Self {
         self.address = address & 0x07;
         self
     }
 
-    /// States the clock, which only a flush with a budget plans by. The default is 1 MHz.
+    /// Sets the SPI clock frequency, which is used only to plan budgeted flushes. The default is 1 MHz.
     #[must_use]
     pub const fn with_clock(mut self, clock: Hertz) -> Self {
         self.clock = clock;
         self
     }
 
-    /// The SPI device, as for the buttons on an MCP23S17's other port.
+    /// The SPI device, for example to read the buttons on an MCP23S17's other port.
     pub const fn spi_mut(&mut self) -> &mut SPI {
         &mut self.spi
     }
@@ -93,7 +93,7 @@ impl<SPI: embedded_hal::spi::ErrorType, DELAY> TransportInfo for SpiBackpack<SPI
     }
 
     fn transfer_time(&self, after: Nanos) -> Nanos {
-        // Five values, and one transaction to turn the data pins round. Chip select takes two clocks.
+        // Five port values, and one transaction to set the pin direction. Chip select takes two clocks.
         let clocks = 6 * if self.has_registers() { 26 } else { 10 };
         let strobes = Nanos::from_micros(4);
         after.plus(strobes).plus(Nanos(self.clock.period().0.saturating_mul(clocks)))

@@ -1,4 +1,4 @@
-//! What lies between the driver and the module's pins.
+//! The interface between the driver and the module's pins.
 
 use crate::Error;
 use hd44780_proto::{Colour, ControllerId, Costs, Nanos, Profile, Register, Width};
@@ -8,20 +8,21 @@ use hd44780_proto::{Colour, ControllerId, Costs, Nanos, Profile, Register, Width
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Capabilities {
-    /// The data lines.
+    /// The width of the data bus.
     pub width: Width,
     /// RW is connected and the data lines can be read.
     pub reads: bool,
-    /// Reading the busy flag is quicker than waiting out the slowest case.
+    /// Polling the busy flag is faster than waiting for the worst-case execution time.
     pub polls: bool,
     /// There is a second E line.
     pub dual: bool,
     /// What transfers cost.
     pub costs: Costs,
-    /// The last reset found E high as power-on leaves it, so that lowering it may have written a
-    /// character. A start that does not clear the module leaves that on the glass.
+    /// The last reset found E high, as it is after power-on, so lowering E may have written a stray
+    /// character. An initialisation that does not clear the module leaves that character on the screen.
     pub has_written_stray: bool,
-    /// It is the controller's own serial interface, where a Function Set's width does not matter.
+    /// The transport is the controller's built-in serial interface, where Function Set's width is
+    /// ignored.
     pub has_whole_bytes: bool,
 }
 
@@ -45,14 +46,14 @@ impl Capabilities {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Strobe {
-    /// Which E.
+    /// The controller whose E line is pulsed.
     pub controller: ControllerId,
     /// RS.
     pub register: Register,
     /// DB7 to DB0 of a write. A 4-bit bus carries the upper four.
     pub data: u8,
-    /// The least time since the last strobe or reset: until E falls for a write, and until it
-    /// rises for a read. Whatever time the transport spends anyway counts toward it.
+    /// The minimum time from the last strobe or reset until E falls (for a write) or rises (for a
+    /// read). Time that the transport spends on the transfer counts toward it.
     pub after: Nanos,
 }
 
@@ -71,9 +72,9 @@ pub trait TransportInfo {
     /// What the transport can do.
     fn capabilities(&self) -> Capabilities;
 
-    /// The longest that it takes to write one more byte to the module and to flush it, if the
-    /// module needs `after` first. A flush with a budget plans by it. The default suits anything as
-    /// fast as a backpack at 100 kHz.
+    /// The worst-case time to write and flush one more byte, if the module first needs a wait of
+    /// `after`. Budgeted flushes plan with this. The default suits any transport at least as fast
+    /// as a backpack at 100 kHz.
     fn transfer_time(&self, after: Nanos) -> Nanos {
         after.plus(Nanos::from_micros(620))
     }
@@ -91,14 +92,15 @@ impl<T: TransportInfo + ?Sized> TransportInfo for &mut T {
     }
 }
 
-/// Puts strobes on a module's lines. The driver above it knows about nibbles, start-up and
+/// Puts strobes on a module's lines. The driver above it handles nibbles, initialisation and
 /// execution times.
 pub trait Transport: TransportInfo {
-    /// Drops whatever is queued and brings E low from any state, before any other line changes. It
-    /// comes first, and again after every error.
+    /// Drops anything queued and brings E low from any state, before any other line changes. The
+    /// driver calls this first, and again after every error.
     fn reset(&mut self, profile: &Profile) -> Result<(), Error<Self::Error>>;
 
-    /// Resets, and switches the backlight. Override it if the two in turn would make it flash.
+    /// Resets and sets the backlight. Override this if doing one after the other would flash the
+    /// backlight.
     fn reset_with_backlight(
         &mut self,
         profile: &Profile,
@@ -116,13 +118,14 @@ pub trait Transport: TransportInfo {
         Err(Error::NotWired)
     }
 
-    /// Switches the backlight, or queues that; a reset keeps it. It is lit at first.
+    /// Switches the backlight, or queues the change. The backlight starts on, and a reset keeps its
+    /// state.
     fn set_backlight(&mut self, _on: bool) -> Result<(), Error<Self::Error>> {
         Ok(())
     }
 
-    /// Sets the colour that the backlight has while it is on, or queues that; a reset keeps it.
-    /// Returns whether it has colours.
+    /// Sets the colour that the backlight has while it is on, or queues the change. A reset keeps
+    /// the colour. Returns whether the backlight supports colours.
     fn set_colour(&mut self, _colour: Colour) -> Result<bool, Error<Self::Error>> {
         Ok(false)
     }
@@ -132,8 +135,8 @@ pub trait Transport: TransportInfo {
         Ok(())
     }
 
-    /// Lets time pass after a flush, and returns whether it can. That lets a flush with a budget
-    /// take a long wait in parts.
+    /// Waits for the given time after a flush, or returns `false` if the transport cannot wait.
+    /// This lets a budgeted flush split a long wait across several calls.
     fn idle(&mut self, _time: Nanos) -> bool {
         false
     }

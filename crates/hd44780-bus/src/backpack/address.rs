@@ -15,7 +15,7 @@ impl Address {
     /// A US2066 or SSD1311 with SA0 low: `0x3C`.
     pub const OLED: Self = Self(0x3C);
 
-    /// `None` above `0x7F`.
+    /// Returns `None` if `address` is above `0x7F`.
     pub const fn new(address: u8) -> Option<Self> {
         if address < 0x80 { Some(Self(address)) } else { None }
     }

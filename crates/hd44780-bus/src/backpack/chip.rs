@@ -1,4 +1,4 @@
-//! The expanders, as types, so that a firmware holds the code of only its own.
+//! The expander chips as types, so that a firmware contains code only for the chip that it uses.
 
 use hd44780_proto::Expander;
 
@@ -8,7 +8,7 @@ mod sealed {
 
 /// An expander that a [`Backpack`](crate::Backpack) can drive.
 pub trait Chip: sealed::Sealed {
-    /// Which one.
+    /// The expander that this type stands for.
     const EXPANDER: Expander;
 }
 

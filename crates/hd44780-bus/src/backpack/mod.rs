@@ -13,7 +13,8 @@ use chip::{Chip, Mcp23008, Mcp23017, Pcf8574};
 use core::marker::PhantomData;
 use hd44780_proto::{Access, Colour, Costs, Expander, Hertz, Nanos, Width, Wiring};
 
-/// Nine clocks. No I2C bus is outside the bounds here, which keep the arithmetic in range.
+/// The time of one I2C byte: nine clocks. The clock is clamped to a range that covers every real
+/// bus, so that the arithmetic cannot overflow.
 #[inline(always)]
 pub(crate) const fn byte_time(clock: Hertz) -> Nanos {
     let clock = match clock.0 {
@@ -24,17 +25,17 @@ pub(crate) const fn byte_time(clock: Hertz) -> Nanos {
     Nanos(9 * Hertz(clock).period().0)
 }
 
-/// An I2C backpack. Strobes are gathered into writes of up to `N` bytes.
+/// An I2C backpack. Strobes are batched into I2C writes of up to `N` bytes.
 ///
-/// The constructors take the bus's clock, because time on the wire counts toward the module's waits
-/// and `embedded-hal` cannot tell it. Stating a higher clock than the real one is safe.
+/// The constructors take the I2C clock frequency, because transfer time counts toward the module's
+/// waits and `embedded-hal` cannot report it. Stating a higher frequency than the real one is safe.
 #[derive(Debug)]
 #[repr(C)]
 pub struct Backpack<I2C, DELAY, CHIP = Pcf8574, const N: usize = 128> {
     // The small fields come first, where a Cortex-M0 reaches them in one instruction.
     pub(crate) port: Port,
     pub(crate) address: Address,
-    /// What an MCP230xx's data pins are set up for.
+    /// Whether an MCP230xx's data pins are configured for reading or for writing.
     pub(crate) direction: Access,
     queued: usize,
     pub(crate) i2c: I2C,
@@ -79,8 +80,9 @@ impl<I2C, DELAY, CHIP: Chip, const N: usize> Backpack<I2C, DELAY, CHIP, N> {
     /// An MCP230xx's writes start with a register number.
     pub(crate) const PREFIX: usize = Self::HAS_REGISTERS as usize;
 
-    /// Any chip, wiring and [write limit](Self::with_write_limit) at once, as a `static` needs it.
-    // Inlined, a constant clock needs no division and the queue is built in place.
+    /// Takes the chip, wiring and [write limit](Self::with_write_limit) in one call, for use in a
+    /// `static`.
+    // When this is inlined, a constant clock needs no division and the queue is built in place.
     #[inline(always)]
     pub const fn new(
         i2c: I2C,
@@ -103,7 +105,7 @@ impl<I2C, DELAY, CHIP: Chip, const N: usize> Backpack<I2C, DELAY, CHIP, N> {
         }
     }
 
-    /// Uses another board's wiring, or your own. On a chip with one port, port B is that port.
+    /// Uses another board's wiring, or your own. On a chip with one port, a port B map uses that port.
     #[must_use]
     #[inline(always)]
     pub const fn with_wiring(mut self, wiring: Wiring) -> Self {
@@ -111,8 +113,8 @@ impl<I2C, DELAY, CHIP: Chip, const N: usize> Backpack<I2C, DELAY, CHIP, N> {
         self
     }
 
-    /// Gives the backlight of the RGB shield a colour from the first byte, in place of white. With
-    /// any other wiring it does nothing.
+    /// Sets the RGB shield's initial backlight colour, which is otherwise white. With any other
+    /// wiring this does nothing.
     #[must_use]
     pub fn with_colour(mut self, colour: Colour) -> Self {
         if self.is_rgb_shield() {
@@ -171,7 +173,7 @@ impl<I2C, DELAY, CHIP: Chip, const N: usize> Backpack<I2C, DELAY, CHIP, N> {
         self.queued = Self::PREFIX;
     }
 
-    /// Makes the queue an I2C write, and returns its length. The next value starts another.
+    /// Completes the queued I2C write and returns its length. The next value starts a new write.
     pub(crate) fn close_queue(&mut self) -> usize {
         let register = self.register(registers::GPIO);
         if let Some(first) = self.queue.first_mut().filter(|_| Self::HAS_REGISTERS) {
@@ -186,17 +188,17 @@ impl<I2C: embedded_hal::i2c::ErrorType, DELAY, CHIP: Chip, const N: usize> Trans
 {
     type Error = I2C::Error;
 
-    // Inlined, what a transport cannot do leaves no code.
+    // Inlining lets the compiler remove the code for features that this transport lacks.
     #[inline(always)]
     fn capabilities(&self) -> Capabilities {
-        // A jump is four bytes like a character, and two more to change RS and change it back. A
-        // status read is about 13, so polling never pays.
+        // Setting the address takes four bytes like a character, plus two to change RS and change
+        // it back. A status read takes about 13 bytes, so polling is never faster than waiting.
         let [off, on] = self.port.backlight;
         Capabilities {
             reads: self.port.rw != 0,
             dual: self.port.enables[1] != 0,
             costs: Costs { write: 4, jump: 6 },
-            // A transistor's base can pull the backlight's pin low.
+            // Ignore the backlight pin, which a transistor's base can pull low.
             has_written_stray: self.port.rw == 0 && self.port.found | off | on == 0xFF,
             ..Capabilities::write_only(Width::Four)
         }
@@ -204,17 +206,17 @@ impl<I2C: embedded_hal::i2c::ErrorType, DELAY, CHIP: Chip, const N: usize> Trans
 
     fn transfer_time(&self, after: Nanos) -> Nanos {
         let byte = self.port.byte_time;
-        // Two values for each strobe, of which the first two count toward the wait. A fifth changes
-        // RS, or rounds the wait up to whole values.
+        // Each of the two strobes takes two port values, and the first two values count toward the
+        // wait. A fifth value changes RS, or rounds the wait up to a whole number of bytes.
         let wait = after.minus(byte).minus(byte);
         let padding = wait.min(port::LONGEST_PADDING.plus(byte)).0 / byte.0.max(1);
-        let goes_on = self.queued > Self::PREFIX && wait <= port::LONGEST_PADDING;
-        let room = if goes_on { N - self.queued } else { 0 };
+        let continues_write = self.queued > Self::PREFIX && wait <= port::LONGEST_PADDING;
+        let room = if continues_write { N - self.queued } else { 0 };
         let writes = (5 + padding as usize).saturating_sub(room).div_ceil(N - Self::PREFIX);
-        // Each write has an address, and START and STOP take less than half a byte. After a read,
-        // one more write turns the data pins round.
-        let turns = usize::from(Self::HAS_REGISTERS && self.direction == Access::Read);
-        let half_bytes = 10 + writes * (3 + 2 * Self::PREFIX) + turns * 7;
+        // Each write has an address byte, and START and STOP take less than half a byte. After a
+        // read, one more write switches the data pins back to outputs.
+        let pin_switches = usize::from(Self::HAS_REGISTERS && self.direction == Access::Read);
+        let half_bytes = 10 + writes * (3 + 2 * Self::PREFIX) + pin_switches * 7;
         wait.plus(Nanos((byte.0 / 2).saturating_mul(half_bytes as u32)))
     }
 }

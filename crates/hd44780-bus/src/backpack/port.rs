@@ -1,4 +1,4 @@
-//! Strobes as values of an expander's port. There is no I/O here.
+//! Converts strobes to values of an expander's port. There is no I/O here.
 
 use crate::Strobe;
 use hd44780_proto::{Access, Colour, ControllerId, Line, Nanos, Register, Wiring};
@@ -6,10 +6,10 @@ use hd44780_proto::{Access, Colour, ControllerId, Line, Nanos, Register, Wiring}
 /// Waits up to this long are filled with repeated port values; longer ones end the I2C write.
 pub const LONGEST_PADDING: Nanos = Nanos::from_micros(100);
 
-/// The RGB shield's red and green on port A.
+/// The mask of the RGB shield's red and green pins on port A.
 pub const RED_AND_GREEN: u8 = 1 << Wiring::RGB_SHIELD_PINS[0] | 1 << Wiring::RGB_SHIELD_PINS[1];
 
-/// A wiring taken apart into masks, which become immediate values where it is a constant.
+/// A wiring as bit masks, which compile to immediate values if the wiring is a constant.
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub(crate) struct Port {
@@ -24,15 +24,15 @@ pub(crate) struct Port {
     pub lit: bool,
     /// The last value that was queued.
     pub value: u8,
-    /// The pins as the last reset found them.
+    /// The port's state as the last reset read it.
     pub found: u8,
-    /// On the RGB shield, the pins of port A whose colours stay dark.
+    /// On the RGB shield, the mask of the port A LEDs that are off in the current colour.
     pub dark: u8,
-    /// Nine clocks.
+    /// The time of one I2C byte: nine clocks.
     pub byte_time: Nanos,
 }
 
-/// How to make one strobe: wait, queue `padding` a number of times, then `high`, then `low`.
+/// The steps of one strobe: wait for `delay`, queue `low` `padding` times, then `high`, then `low`.
 pub(crate) struct Pulse {
     pub delay: Nanos,
     pub padding: u8,
@@ -63,7 +63,7 @@ impl Port {
         }
     }
 
-    /// Whether it has the map of [`Wiring::RGB_SHIELD`].
+    /// Whether the wiring is [`Wiring::RGB_SHIELD`].
     pub fn is_rgb_shield(&self) -> bool {
         let pins = |port: &Self| {
             (port.rs, port.rw, port.enables, port.data, port.backlight[0], port.on_port_b)
@@ -71,7 +71,7 @@ impl Port {
         pins(self) == pins(&const { Self::new(&Wiring::RGB_SHIELD, Nanos::ZERO) })
     }
 
-    /// Gives the RGB shield a colour. Each of its LEDs is on from half brightness.
+    /// Sets the RGB shield's colour. Each LED is on if its component is at least half brightness.
     pub const fn set_colour(&mut self, Colour([red, green, blue]): Colour) {
         let [red_pin, green_pin, _] = Wiring::RGB_SHIELD_PINS;
         self.dark = ((red < 0x80) as u8) << red_pin | ((green < 0x80) as u8) << green_pin;
@@ -98,7 +98,7 @@ impl Port {
         self.data.iter().fold(0, |data, pin| data >> 1 | if port & pin != 0 { 0x80 } else { 0 })
     }
 
-    /// A value with E low and the backlight as it should be.
+    /// Returns `value` with both E lines low and the backlight bit in its current state.
     pub fn at_rest(&self, value: u8) -> u8 {
         let [off, on] = self.backlight;
         value & !(off | on | self.enables[0] | self.enables[1]) | if self.lit { on } else { off }

@@ -1,4 +1,4 @@
-//! The MCP23008's registers. An MCP23017 in bank mode 1 has the same, and port B's from `0x10`.
+//! The MCP23008's registers. An MCP23017 in bank mode 1 has the same ones, with port B's at `0x10`.
 
 use hd44780_proto::Expander;
 
@@ -13,12 +13,12 @@ const IOCON_IN_BANK_0: u8 = 0x0A;
 const BANK: u8 = 0x80;
 const SEQOP: u8 = 0x20;
 
-/// The registers and values that make a chip take a burst as values of its port.
+/// The register writes that make a chip treat all bytes of a burst as successive port values.
 pub const fn configuration(expander: Expander) -> &'static [[u8; 2]] {
     match expander {
         Expander::Mcp23008 => &[[IOCON, SEQOP]],
-        // It may be in either bank mode. The first write leads to mode 0 from mode 1, and in mode 0
-        // merely switches off interrupts.
+        // The chip may be in either bank mode. In mode 1 the first write selects mode 0, and in
+        // mode 0 it only disables interrupts.
         Expander::Mcp23017 => &[[IOCON, 0], [IOCON_IN_BANK_0, BANK | SEQOP]],
         _ => &[],
     }

@@ -16,13 +16,13 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Transport
         for [register, value] in configuration(CHIP::EXPANDER) {
             Wire(self).store(*register, *value).await?;
         }
-        // E may be high, as on a PCF8574 after power-on. It must fall alone, or RW would race it,
-        // so the other pins are looked up and kept.
+        // E may be high, as on a PCF8574 after power-on. If RW changed as E fell, the two would
+        // race, so read the other pins first and keep their levels.
         let value = Wire(self).fetch(OLAT).await?;
         self.port.found = value;
         Wire(self).rest_at(value).await?;
         if Self::HAS_REGISTERS {
-            // A burst to a chip that had lost its settings has run through every register.
+            // If the chip had lost its configuration, a burst will have overwritten every register.
             let polarity = self.register(IPOL);
             Wire(self).store(polarity, 0).await?;
             Wire(self).set_direction(Access::Write).await?;
@@ -86,7 +86,7 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Transport
     }
 }
 
-/// The backpack's private methods. They cannot be its own, as it would get each of them twice.
+/// The backpack's private I/O methods. This module is compiled twice, so on `Backpack` they would clash.
 struct Wire<'a, B>(&'a mut B);
 
 #[bisync]
@@ -101,14 +101,14 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Wire<'_, Backpack<I2C
         Ok(())
     }
 
-    /// Queues a port value with E low and the backlight as it should be.
+    /// Queues a port value with E low and the backlight bit in its current state.
     async fn rest_at(self, value: u8) -> Result<(), Error<I2C::Error>> {
         let value = self.0.port.at_rest(value);
         self.0.port.value = value;
         self.push(value).await
     }
 
-    /// Everything of a pulse but the fall of E.
+    /// Sends or queues all of a pulse except the falling edge of E.
     async fn rise(self, pulse: &Pulse, access: Access) -> Result<(), Error<I2C::Error>> {
         if Self::HAS_REGISTERS && self.0.direction != access {
             Wire(self.0).set_direction(access).await?;
@@ -123,7 +123,7 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Wire<'_, Backpack<I2C
         self.push(pulse.high).await
     }
 
-    /// Turns an MCP230xx's data pins round. Pins that the wiring does not use stay inputs.
+    /// Sets the direction of an MCP230xx's data pins. Pins that the wiring does not use stay inputs.
     async fn set_direction(self, access: Access) -> Result<(), Error<I2C::Error>> {
         self.0.flush().await?;
         self.0.direction = access;
@@ -131,14 +131,14 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Wire<'_, Backpack<I2C
         self.store(register, inputs).await
     }
 
-    /// Switches the RGB shield's red and green.
+    /// Updates the RGB shield's red and green LEDs.
     async fn light_port_a(self) -> Result<(), Error<I2C::Error>> {
         self.0.flush().await?;
         let dark = if self.0.port.lit { self.0.port.dark } else { RED_AND_GREEN };
         self.change_port_a(OLAT, dark).await
     }
 
-    /// Changes their bits in a register, and no others.
+    /// Changes only the red and green bits of a port A register.
     async fn change_port_a(self, register: u8, bits: u8) -> Result<(), Error<I2C::Error>> {
         let mut before = [0];
         self.0
@@ -154,7 +154,7 @@ impl<I2C: I2c, DELAY: DelayNs, CHIP: Chip, const N: usize> Wire<'_, Backpack<I2C
         self.0.i2c.write(self.0.address.get(), &[register, value]).await.map_err(Error::i2c)
     }
 
-    /// Reads a register, or the pins of a chip that has none.
+    /// Reads a register, or the pins of a chip that has no registers.
     async fn fetch(self, register: u8) -> Result<u8, Error<I2C::Error>> {
         let (address, register, mut byte) = (self.0.address.get(), self.0.register(register), [0]);
         let read = match Self::HAS_REGISTERS {

@@ -1,4 +1,4 @@
-//! A borrowed transport is a transport.
+//! The transport trait for `&mut T`.
 
 use super::{Outcome, Transport, bisync};
 use crate::Strobe;

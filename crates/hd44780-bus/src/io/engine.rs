@@ -1,4 +1,4 @@
-//! Instructions into strobes: nibbles, waits, polling and recovery.
+//! Turns instructions into strobes: nibbles, waits, polling and recovery.
 
 use super::{Outcome, Transport, bisync};
 use crate::{
@@ -26,7 +26,7 @@ pub struct Engine<T> {
     pub transport: T,
 }
 
-/// Single transfers, on a link that is taken to be in step.
+/// Single transfers. These methods assume that the interface is in sync.
 #[bisync]
 impl<T: Transport> Engine<T> {
     pub fn width(&self) -> Width {
@@ -43,7 +43,7 @@ impl<T: Transport> Engine<T> {
         self.transport.write(strobe, self.session.profile()).await
     }
 
-    async fn obey(&mut self, controller: ControllerId, order: Order) -> Outcome<T> {
+    async fn send_order(&mut self, controller: ControllerId, order: Order) -> Outcome<T> {
         self.strobe(controller, order.levels.register, order.levels.byte).await?;
         self.session.owed = order.wait;
         Ok(())
@@ -64,19 +64,19 @@ impl<T: Transport> Engine<T> {
         Ok(high & 0xF0 | low >> 4)
     }
 
-    /// Polls away the wait that is owed, where that pays. With two controllers, only the one that
-    /// was addressed last can be busy, and it may be the other.
+    /// Replaces the pending wait by polling the busy flag, if that is faster. A module with two
+    /// controllers is not polled: the busy one is the one addressed last, which may not be `controller`.
     async fn poll(&mut self, controller: ControllerId) -> Outcome<T> {
         let (capabilities, profile) = (self.transport.capabilities(), *self.session.profile());
         if !capabilities.polls || capabilities.dual || self.session.owed <= SETTLE {
             return Ok(());
         }
-        let mut patience = profile.clear.plus(profile.clear).plus(profile.power_on);
+        let mut time_left = profile.clear.plus(profile.clear).plus(profile.power_on);
         while Status::from(self.read_now(controller, Register::Instruction, Nanos::ZERO).await?)
             .busy
         {
-            patience = patience.minus(profile.cycle.max(Nanos(500)));
-            if patience == Nanos::ZERO {
+            time_left = time_left.minus(profile.cycle.max(Nanos(500)));
+            if time_left == Nanos::ZERO {
                 return Err(Error::Timeout);
             }
         }
@@ -100,7 +100,7 @@ impl<T: Transport> Engine<T> {
     }
 }
 
-/// Start-up, a step at a time.
+/// Initialisation, one step at a time.
 #[bisync]
 impl<T: Transport> Engine<T> {
     async fn reset(&mut self) -> Outcome<T> {
@@ -128,7 +128,7 @@ impl<T: Transport> Engine<T> {
         };
         let width = self.width();
         match self.session.startup_step(controller, nth, width) {
-            Some(Step::Wake(order)) => self.obey(controller, order).await?,
+            Some(Step::Wake(order)) => self.send_order(controller, order).await?,
             Some(Step::Configure(instruction)) => {
                 self.write_now(controller, encode(instruction)).await?;
             }
@@ -138,8 +138,8 @@ impl<T: Transport> Engine<T> {
         Ok(())
     }
 
-    /// Opens a transfer, after start-up if the module may be out of step. Until [`Self::end`], the
-    /// link counts as lost.
+    /// Begins a transfer, initialising first if the module may be out of sync. The link counts as
+    /// lost until [`Self::end`].
     pub async fn begin(&mut self) -> Outcome<T> {
         self.session.resting = false;
         while !matches!(self.session.link, Link::InStep) {
@@ -154,21 +154,21 @@ impl<T: Transport> Engine<T> {
     }
 }
 
-/// One copy of the encoder serves all callers.
+/// Not inlined, so that all callers share one copy of the encoder.
 #[inline(never)]
 fn encode(instruction: Instruction) -> Transfer {
     instruction.encode()
 }
 
-/// Whole operations, each of which recovers first if it has to.
+/// Complete operations. Each one first reinitialises the module if necessary.
 #[bisync]
 impl<T: Transport> Engine<T> {
-    /// Sends or queues an instruction that is no read.
+    /// Sends or queues an instruction, which must not be a read.
     pub async fn send(&mut self, controller: ControllerId, instruction: Instruction) -> Outcome<T> {
         self.send_as(controller, instruction, encode(instruction)).await
     }
 
-    /// Sends or queues `transfer`, which is one of the ways to write `instruction`.
+    /// Sends or queues `transfer`, and tracks its effect as that of `instruction`.
     pub async fn send_as(
         &mut self,
         controller: ControllerId,
@@ -186,7 +186,8 @@ impl<T: Transport> Engine<T> {
         Ok(())
     }
 
-    /// What a write from outside will do. A start-up that is due comes first, as it changes that.
+    /// Decodes a caller's raw write. Pending initialisation runs first, as it resets the
+    /// instruction table.
     pub async fn interpret(&mut self, transfer: Transfer) -> Outcome<T, Instruction> {
         if self.session.profile().dialect.is_some() && self.session.link != Link::InStep {
             self.begin().await?;
@@ -195,12 +196,12 @@ impl<T: Transport> Engine<T> {
         Ok(self.session.interpret(transfer))
     }
 
-    /// Sends or queues a task of the controller's dialect.
+    /// Sends or queues a sequence of extended instructions.
     pub async fn perform(&mut self, controller: ControllerId, task: Task) -> Outcome<T> {
         self.begin().await?;
         let (mut nth, width) = (0, self.width());
         while let Ok(order) = self.session.order(task, nth, width) {
-            self.obey(controller, order).await?;
+            self.send_order(controller, order).await?;
             nth += 1;
         }
         self.session.leave_tables();
@@ -208,19 +209,19 @@ impl<T: Transport> Engine<T> {
         Ok(())
     }
 
-    /// Reads a register. A status read that is not `patient` does not wait for the module.
+    /// Reads a register. Unless `waits_until_ready` is set, it does not wait for the module first.
     pub async fn read(
         &mut self,
         controller: ControllerId,
         register: Register,
-        patient: bool,
+        waits_until_ready: bool,
     ) -> Outcome<T, u8> {
         if !self.transport.capabilities().reads {
             return Err(Error::NotWired);
         }
         self.begin().await?;
         let mut after = Nanos::ZERO;
-        if patient {
+        if waits_until_ready {
             self.poll(controller).await?;
             after = mem::take(&mut self.session.owed).plus(COUNTER_LAG);
         }
@@ -241,7 +242,7 @@ impl<T: Transport> Engine<T> {
         Ok(())
     }
 
-    /// Returns whether the backlight has colours.
+    /// Sets the backlight colour, and returns whether the backlight supports colours.
     pub async fn set_colour(&mut self, colour: Colour) -> Outcome<T, bool> {
         self.begin().await?;
         let has_colours = self.transport.set_colour(colour).await?;
@@ -257,7 +258,7 @@ impl<T: Transport> Engine<T> {
     }
 }
 
-/// Work within a budget.
+/// Operations with a time budget.
 #[bisync]
 impl<T: Transport> Engine<T> {
     /// See [`hd44780_proto::Sink::make_ready`].
@@ -274,23 +275,23 @@ impl<T: Transport> Engine<T> {
         loop {
             let owed = self.session.owed;
             let cost = self.transport.transfer_time(owed);
-            // What follows a long wait needs the step after it too: an address is no use alone, and
-            // after the second nibble of start-up a running module shows only one line.
+            // After a long wait, the budget must cover two steps: an address is useless without its data,
+            // and after the second nibble of initialisation a running module shows only one line.
             let follow_up = self.transport.transfer_time(startup::SECOND_WAIT);
             if owed > startup::SECOND_WAIT && cost.plus(follow_up) > budget.left() {
-                // A budget's worth of the wait passes with each call, so that it also ends in a
-                // loop that has little else to do, or no fine clock.
+                // Each call spends up to one budget on the wait, so that the wait ends even if the
+                // caller's loop has little else to do or has no precise clock.
                 let part =
                     budget.left().max(self.transport.transfer_time(Nanos::ZERO)).minus(passed);
                 if !budget.is_untouched()
                     || self.idle(owed.min(part)).await?
                     || passed > Nanos::ZERO
                 {
-                    return self.rest().await;
+                    return self.end_call().await;
                 }
             }
             if !budget.spend(cost) {
-                return self.rest().await;
+                return self.end_call().await;
             }
             if matches!(self.session.link, Link::InStep) {
                 return Ok(None);
@@ -299,9 +300,9 @@ impl<T: Transport> Engine<T> {
         }
     }
 
-    /// Waits out a part of what is owed, and returns whether that was possible.
+    /// Spends `time` of the pending wait, and returns whether the transport was able to.
     async fn idle(&mut self, time: Nanos) -> Outcome<T, bool> {
-        self.deliver().await?;
+        self.send_queued().await?;
         let waited = time > Nanos::ZERO && self.transport.idle(time).await;
         if waited {
             self.session.owed = self.session.owed.minus(time);
@@ -309,15 +310,15 @@ impl<T: Transport> Engine<T> {
         Ok(waited)
     }
 
-    /// Ends a call, and returns how long the module needs before the next.
-    async fn rest(&mut self) -> Outcome<T, Option<Nanos>> {
-        self.deliver().await?;
+    /// Flushes at the end of a call, and returns how long the module needs before the next one.
+    async fn end_call(&mut self) -> Outcome<T, Option<Nanos>> {
+        self.send_queued().await?;
         self.session.resting = true;
         Ok(Some(self.session.owed))
     }
 
-    /// Sends what is queued, also in the middle of start-up.
-    async fn deliver(&mut self) -> Outcome<T> {
+    /// Sends what is queued, even in the middle of initialisation.
+    async fn send_queued(&mut self) -> Outcome<T> {
         let link = mem::replace(&mut self.session.link, Link::Lost);
         self.transport.flush().await?;
         self.session.link = link;

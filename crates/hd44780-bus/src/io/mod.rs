@@ -1,5 +1,5 @@
-//! The code that waits for hardware. `Transport`, `Sink`, `I2c`, `SpiDevice` and `DelayNs` are the blocking
-//! traits in one copy of it, and the async ones in the other.
+//! The code that waits for hardware. It is compiled twice: `Transport`, `Sink`, `I2c`, `SpiDevice`
+//! and `DelayNs` are the blocking traits in one copy and the async traits in the other.
 
 mod backpack;
 mod borrowed;

@@ -1,4 +1,4 @@
-//! Bytes as I2C writes to the controller itself, and colours to its backlight's chip.
+//! I2C writes to a controller with a built-in I2C interface, and to its backlight's LED driver.
 
 use super::{DelayNs, I2c, Outcome, Transport, bisync};
 use crate::{Error, NativeI2c, Strobe, native::Backlight};

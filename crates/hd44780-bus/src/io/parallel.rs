@@ -17,7 +17,7 @@ where
     E2: OutputPin<Error = DATA::Error>,
 {
     async fn reset(&mut self, profile: &Profile) -> Outcome<Self> {
-        // A pulse that was cut off gets its full length.
+        // If a pulse of E was interrupted, let it reach its full width.
         self.delay.delay_ns(profile.cycle.0).await;
         self.disable()?;
         set(self.backlight.as_mut(), self.lit)

@@ -4,10 +4,10 @@ use super::{I2c, bisync};
 use crate::{Address, Error, backpack::Port};
 use hd44780_proto::{Board, Expander, Line, Nanos, Wiring};
 
-/// The backpack addresses, `0x20-0x27` and `0x38-0x3F`, at which something answers.
+/// Scans the backpack addresses, `0x20-0x27` and `0x38-0x3F`, and returns those that acknowledge.
 ///
-/// It only reads one byte from each. Sensors use these addresses too. A read can hang an AiP31068, so
-/// `0x3E` gets a write of no bytes instead, and is not found where the HAL cannot make one.
+/// Sensors use these addresses too, so the scan only reads one byte from each. A read can hang an
+/// AiP31068, so `0x3E` gets an empty write instead, and is not found if the HAL cannot send one.
 #[bisync]
 pub async fn scan<I2C: I2c>(
     i2c: &mut I2C,
@@ -27,10 +27,10 @@ pub async fn scan<I2C: I2c>(
     Ok(found.into_iter().flatten())
 }
 
-/// Which listed wiring a PCF8574 board has; `None` if none fits, or RW is not connected.
+/// Detects which known wiring a PCF8574 board has; `None` if none matches or RW is not connected.
 ///
-/// It writes to the device, so be sure that this is a backpack, and run start-up afterwards.
-/// The backlight's polarity cannot be sensed: the more usual board is returned.
+/// This writes to the device, so be sure that it is a backpack, and initialise the module
+/// afterwards. The backlight's polarity cannot be detected, so the more common board is returned.
 #[bisync]
 pub async fn probe_wiring<I2C: I2c>(
     i2c: &mut I2C,
@@ -47,8 +47,8 @@ pub async fn probe_wiring<I2C: I2c>(
     Ok(None)
 }
 
-/// RW stays high throughout, so nothing is ever written to the module. It drives the data lines
-/// exactly while the true E is high, and of two nibbles of its status at least one has a zero.
+/// Tests a wiring by reading the status. RW stays high, so nothing is written to the module. The module
+/// drives the data lines only while the real E is high, and one of the two status nibbles has a zero bit.
 #[bisync]
 async fn answers_with<I2C: I2c>(
     i2c: &mut I2C,

@@ -4,22 +4,22 @@ use super::{DelayNs, Outcome, SpiDevice, Transport, bisync};
 use crate::{Error, SpiBackpack, Strobe, TransportInfo, phases::Phases};
 use hd44780_proto::{Access, Nanos, Profile};
 
-/// An MCP23S17's first byte is this, its address in bits 3 to 1, and a bit for reading.
+/// An MCP23S17's first byte is this opcode, with the chip's address in bits 3 to 1 and a read bit.
 const OPCODE: u8 = 0x40;
 const READ: u8 = 0x01;
-/// Its registers for port A as it starts, in bank mode 0. Port B's follow each.
+/// Port A's registers in bank mode 0, the power-on mode. Each port B register is one higher.
 const IODIR: u8 = 0x00;
 const IPOL: u8 = 0x02;
 const IOCON: u8 = 0x0A;
 const GPIO: u8 = 0x12;
 const OLAT: u8 = 0x14;
-/// The bit of IOCON that makes it heed its address pins.
+/// The IOCON bit that enables the address pins.
 const HAEN: u8 = 0x08;
 
 #[bisync]
 impl<SPI: SpiDevice, DELAY: DelayNs> Transport for SpiBackpack<SPI, DELAY> {
     async fn reset(&mut self, profile: &Profile) -> Outcome<Self> {
-        // A pulse that was cut off gets its full length. E then falls alone.
+        // If a pulse of E was interrupted, let it reach its full width. Then lower E on its own.
         self.delay.delay_ns(profile.cycle.0).await;
         if !self.has_registers() {
             return self.set_backlight(self.port.lit).await;
@@ -66,12 +66,13 @@ impl<SPI: SpiDevice, DELAY: DelayNs> Transport for SpiBackpack<SPI, DELAY> {
     }
 }
 
-/// The port's private methods. They cannot be its own, as it would get each of them twice.
+/// The backpack's private I/O methods. This module is compiled twice, so on `SpiBackpack` they
+/// would clash.
 struct Wire<'a, B>(&'a mut B);
 
 #[bisync]
 impl<SPI: SpiDevice, DELAY: DelayNs> Wire<'_, SpiBackpack<SPI, DELAY>> {
-    /// Everything of a pulse but the fall of E, for which it returns the value.
+    /// Sends all of a pulse except the falling edge of E, and returns the port value for that edge.
     async fn rise(
         self,
         strobe: Strobe,
@@ -81,8 +82,8 @@ impl<SPI: SpiDevice, DELAY: DelayNs> Wire<'_, SpiBackpack<SPI, DELAY>> {
         if self.0.has_registers() && self.0.direction != access {
             Wire(self.0).set_direction(access).await?;
         }
-        // With no wait to fill, padding is only the value that changes RS or RW. The port stays as it
-        // is until a value has been sent.
+        // Waits are delays here, so the only padding is the value that changes RS or RW. The port
+        // is cloned because its recorded value must not change until a value is sent.
         let pulse = self.0.port.clone().pulse(Strobe { after: Nanos::ZERO, ..strobe }, access);
         let Phases { low, setup, high } = Phases::new(strobe, access, pulse.padding == 0, profile);
         self.0.delay.delay_ns(low.0).await;
@@ -103,7 +104,7 @@ impl<SPI: SpiDevice, DELAY: DelayNs> Wire<'_, SpiBackpack<SPI, DELAY>> {
         }
     }
 
-    /// Turns the data pins round. Pins that the wiring does not use stay inputs.
+    /// Sets the direction of the data pins. Pins that the wiring does not use stay inputs.
     async fn set_direction(self, access: Access) -> Result<(), Error<SPI::Error>> {
         self.0.direction = access;
         let inputs = !self.0.port.outputs(access);

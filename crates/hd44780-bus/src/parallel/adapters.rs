@@ -1,10 +1,10 @@
-//! Pins that do not fit as they are.
+//! Adapters for inverted pins and for pins with different error types.
 
 use super::DataBus;
 use embedded_hal::digital::{Error, ErrorKind, ErrorType, InputPin, OutputPin};
 use hd44780_proto::Width;
 
-/// An output that is low when it is told to be high, as for a backlight behind a PNP transistor.
+/// An inverted output, for example for a backlight switched by a PNP transistor.
 #[derive(Debug)]
 pub struct ActiveLow<P>(pub P);
 
@@ -24,8 +24,8 @@ impl<P: OutputPin> OutputPin for ActiveLow<P> {
 
 /// A pin or a whole data bus whose errors become an [`ErrorKind`].
 ///
-/// A [`Parallel`](super::Parallel) has one error type. Where its pins have several, as when some
-/// are on an expander, wrap them all: `Parallel::new(AnyError(rs), AnyError(e), AnyError(data), delay)`.
+/// A [`Parallel`](super::Parallel) has one error type. If its pins have several, as when some are on an
+/// expander, wrap them all: `Parallel::new(AnyError(rs), AnyError(e), AnyError(data), delay)`.
 #[derive(Debug)]
 pub struct AnyError<P>(pub P);
 

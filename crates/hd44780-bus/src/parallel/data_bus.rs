@@ -14,7 +14,7 @@ pub trait DataBus {
     /// Whether `release` and `read` work.
     const READABLE: bool = false;
 
-    /// Drives DB7 to DB0. Four lines take the upper four bits.
+    /// Drives DB7 to DB0. A 4-bit bus uses the upper four bits.
     fn write(&mut self, data: u8) -> Result<(), Self::Error>;
 
     /// Stops driving the lines, until the next write.

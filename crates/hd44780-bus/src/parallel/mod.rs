@@ -10,10 +10,10 @@ use crate::{Capabilities, Error, Strobe, TransportInfo, phases::Phases};
 use embedded_hal::digital::OutputPin;
 use hd44780_proto::{Access, ControllerId, Costs, Nanos, Profile, Register};
 
-/// A generous time for the strobes of one byte, and the last poll before them.
+/// An upper estimate of the time for one byte's strobes and the last busy poll before them.
 const STROBES: Nanos = Nanos::from_micros(15);
 
-/// A 4- or 8-bit bus on GPIO pins. Pins whose error types differ go in [`AnyError`].
+/// A 4- or 8-bit bus on GPIO pins. If the pins' error types differ, wrap them in [`AnyError`].
 ///
 /// ```
 /// use hd44780_bus::{Geometry, Lcd, Parallel, proto::{Line, Width}};
@@ -36,7 +36,7 @@ pub struct Parallel<RS, E, DATA, DELAY, RW = RS, BL = RS, E2 = RS> {
     pub(crate) backlight: Option<BL>,
     e2: Option<E2>,
     pub(crate) lit: bool,
-    /// What RS and RW are set to.
+    /// The current levels of RS and RW, if they are known.
     address: Option<(Register, Access)>,
 }
 
@@ -48,7 +48,7 @@ impl<RS, E, DATA, DELAY> Parallel<RS, E, DATA, DELAY> {
 }
 
 impl<RS, E, DATA, DELAY, RW, BL, E2> Parallel<RS, E, DATA, DELAY, RW, BL, E2> {
-    /// All pins at once, as a `static` needs it: the `with_` methods cannot be `const`.
+    /// Takes all pins in one call, for use in a `static`: the `with_` methods cannot be `const`.
     pub const fn from_pins(
         rs: RS,
         e: E,
@@ -99,7 +99,7 @@ impl<RS, E, DATA: DataBus, DELAY, RW, BL, E2> TransportInfo
     #[inline(always)]
     fn capabilities(&self) -> Capabilities {
         let reads = DATA::READABLE && self.rw.is_some();
-        // Execution time is all that counts here, and data takes a little longer.
+        // Execution time dominates on this bus, and data takes a little longer than an instruction.
         Capabilities {
             reads,
             polls: reads,

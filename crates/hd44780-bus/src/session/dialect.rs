@@ -1,4 +1,4 @@
-//! What a controller's dialect changes in a session.
+//! The parts of a session that depend on the controller's extended instruction set.
 
 use super::{Link, Session, startup::Step};
 use hd44780_proto::{
@@ -6,10 +6,10 @@ use hd44780_proto::{
     dialect::{Order, Program, Tables, Task},
 };
 
-/// Gives the `nth` step of a controller's start-up on a bus of some width.
+/// Returns the `nth` step of a controller's initialisation on a bus of the given width.
 pub type Startup = fn(&mut Session, ControllerId, u8, Width) -> Option<Step>;
 
-/// The controller that the user has named.
+/// The profile that the user selected, and the controller's current instruction table.
 #[derive(Clone, Debug)]
 pub struct Named {
     pub profile: Profile,
@@ -17,7 +17,7 @@ pub struct Named {
 }
 
 impl Session {
-    // Inlined, a constant profile without a dialect leaves none of this in the firmware.
+    // When this is inlined, a constant profile without a dialect links none of the dialect code.
     #[inline(always)]
     pub const fn set_profile(&mut self, profile: Profile) {
         self.geometry = profile.arrange(self.geometry);
@@ -32,20 +32,21 @@ impl Session {
         self.named = Some(Named { profile, tables: Tables::PLAIN });
     }
 
-    /// Changes what start-up sets, if there is a profile.
+    /// Changes the settings that initialisation sends, if a profile was selected.
     pub fn tune(&mut self, change: impl FnOnce(&mut Profile)) {
         if let Some(named) = &mut self.named {
             change(&mut named.profile);
         }
     }
 
-    /// Makes the next transfer begin with start-up, which waits for power only if it would anyway.
+    /// Makes the next transfer reinitialise first. The power-on wait is skipped unless it was
+    /// already due.
     pub fn start_again(&mut self) {
         self.running |= self.link == Link::InStep;
         self.link = Link::Lost;
     }
 
-    /// The `nth` strobe of a task, or else how many it has.
+    /// Returns the `nth` strobe of a task, or the number of strobes if `nth` is past the end.
     pub fn order(&self, task: Task, nth: u8, width: Width) -> Result<Order, u8> {
         Program::new(self.profile(), self.geometry, self.font, width).nth(task, nth)
     }
@@ -55,7 +56,7 @@ impl Session {
         self.layout = self.panel_layout;
         match self.order(Task::Start, nth, width) {
             Ok(order) => Some(Step::Wake(order)),
-            // It has ended with the Function Set.
+            // The dialect's sequence ended with a Function Set, so skip that configuration step.
             Err(count) => {
                 self.configuration(controller, nth - count + 1, width).map(Step::Configure)
             }
@@ -75,14 +76,14 @@ impl Session {
         }
     }
 
-    /// Notes that a dialect's start-up or task has put the HD44780's table in use.
+    /// Records that initialisation or a task has left the HD44780's instruction table selected.
     pub fn leave_tables(&mut self) {
         if let Some(named) = &mut self.named {
             named.tables = Tables::PLAIN;
         }
     }
 
-    /// What a write from outside does to the cursor and the settings.
+    /// The standard instruction that has the same effect on the cursor and settings as a raw write.
     pub fn interpret(&mut self, transfer: Transfer) -> Instruction {
         match &mut self.named {
             Some(Named { profile: Profile { dialect: Some(dialect), .. }, tables }) => {

@@ -14,13 +14,13 @@ use hd44780_proto::{
     Nanos, Profile, Revision, Transfer, Width,
 };
 
-/// How far the module's interface is known to be in step with the driver.
+/// Whether the module's interface is known to be in sync with the driver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Link {
-    /// Not at all. It is so from the start of any transfer to its end, and so stays if that never
-    /// comes.
+    /// The interface may be out of sync. Every transfer sets this state until it completes, so a
+    /// failed or cancelled transfer leaves it set.
     Lost,
-    /// Start-up goes on with this step for this controller.
+    /// Initialisation continues with this controller and this step.
     Starting(ControllerId, u8),
     InStep,
 }
@@ -30,30 +30,30 @@ pub enum Link {
 #[repr(C)]
 pub struct Session {
     pub link: Link,
-    /// Start-up has to clear the module.
+    /// The next initialisation must clear the module.
     pub cold: bool,
-    /// The module has had power for long, so the next start-up need not wait for it.
+    /// The module has been powered for a while, so the next initialisation skips the power-on wait.
     pub running: bool,
     /// What the backlight was last set to.
     pub backlight: Option<bool>,
-    /// A call ran out of budget and nothing was sent since, so time that passes counts.
+    /// A call ran out of budget and nothing was sent since, so elapsed time counts toward the wait.
     pub resting: bool,
     /// The controller that has the cursor.
     pub active: ControllerId,
     pub font: Font,
     pub pen: Pen,
     settings: [Settings; 2],
-    /// As the last Function Set has selected it, and as the panel needs it.
+    /// The layout that the last Function Set selected, and the layout that the panel needs.
     pub layout: Layout,
     pub panel_layout: Layout,
     pub geometry: Geometry,
-    /// How long the last transfer keeps the module busy. It is waited out before the next.
+    /// How long the last transfer keeps the module busy. The next transfer waits for this long first.
     pub owed: Nanos,
-    /// A hash of all changes to the glass. Unlike a count, it also tells two modules apart.
+    /// A hash of all changes to the screen. Unlike a counter, it also tells two modules apart.
     history: u32,
-    /// A pointer, so that a firmware has the code for dialects only if it names one.
+    /// A function pointer, so that a firmware links the dialect code only if its profile needs it.
     own_startup: Option<dialect::Startup>,
-    /// `None` for the default, which then need not be copied to RAM.
+    /// `None` for the default profile, which then need not be copied to RAM.
     named: Option<dialect::Named>,
 }
 
@@ -85,7 +85,7 @@ impl Session {
         self.named.as_ref().map_or(&Profile::ANY, |named| &named.profile)
     }
 
-    /// Makes the next transfer begin with a start-up that keeps the glass and the settings.
+    /// Makes the next transfer reinitialise first, keeping the screen contents and the settings.
     pub fn restart(&mut self) {
         (self.link, self.cold, self.layout) = (Link::Lost, false, self.panel_layout);
     }
@@ -131,7 +131,7 @@ impl Session {
         Instruction::FunctionSet(FunctionSet { width, lines: self.lines(), font: self.font })
     }
 
-    /// Starts text at a position. It follows the rows from there only in the normal entry mode.
+    /// Sets the text position. Text wraps at the end of a row only in the normal entry mode.
     pub fn start_text_at(&mut self, column: u8, row: u8) {
         self.pen = Pen::at(column, row);
         if !self.of(self.active).writes_normally() {
@@ -139,35 +139,41 @@ impl Session {
         }
     }
 
-    /// Notes the effect of an instruction, but for Function Set.
+    /// Records the effect of any instruction except Function Set.
     pub fn track(&mut self, controller: ControllerId, instruction: Instruction) {
         let layout = self.layout;
         self.of_mut(controller).apply(instruction, layout);
     }
 
-    /// Notes that a transfer changes what the glass shows.
+    /// Records that a transfer changes what the screen shows.
     pub fn note_change(&mut self, controller: ControllerId, transfer: Transfer) {
         let (place, byte) = (self.of(controller).cursor.get(), transfer.byte);
-        self.stir(u32::from_le_bytes([byte, place, controller as u8, transfer.register as u8]));
+        self.hash_event(u32::from_le_bytes([
+            byte,
+            place,
+            controller as u8,
+            transfer.register as u8,
+        ]));
     }
 
-    /// Notes that a sender, and not the driver's own `show_` methods, sets what is visible.
+    /// Records a Display Control that came from a caller and not from the driver's `show_` methods.
     pub fn note_control(&mut self, controller: ControllerId, control: DisplayControl) {
         if control.cursor || control.blink {
             self.active = controller;
         }
-        self.stir(Instruction::DisplayControl(control).encode().byte.into());
+        self.hash_event(Instruction::DisplayControl(control).encode().byte.into());
     }
 
-    /// Notes that the glass may show anything.
+    /// Records that the screen contents are unknown.
     pub fn note_unknown_change(&mut self) {
-        self.stir(u32::MAX);
+        self.hash_event(u32::MAX);
     }
 
-    fn stir(&mut self, event: u32) {
-        /// 2³² over the golden ratio, which is odd, so no two histories merge in one step.
-        const SPREAD: u32 = 0x9E37_79B9;
-        self.history = (self.history.rotate_left(5) ^ event).wrapping_mul(SPREAD);
+    fn hash_event(&mut self, event: u32) {
+        /// 2³² divided by the golden ratio. It is odd, so one event never maps two hashes to the
+        /// same value.
+        const MULTIPLIER: u32 = 0x9E37_79B9;
+        self.history = (self.history.rotate_left(5) ^ event).wrapping_mul(MULTIPLIER);
     }
 
     pub fn revision(&self) -> Revision {

@@ -1,7 +1,7 @@
-//! Where the next character of text belongs on the glass.
+//! Where the next character of text belongs on the screen.
 //!
 //! That is not always where the address counter points: on a 20x4 the counter runs from the first
-//! row into the third, and on the usual 16x1 it leaves the glass after eight cells.
+//! row into the third, and on the usual 16x1 it leaves the screen after eight cells.
 
 use hd44780_proto::{Direction, Geometry};
 
@@ -10,12 +10,12 @@ const UNKNOWN: u8 = u8::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Pen {
-    /// Equal to the width after the last cell of a row: wrapping waits for the next character, so
-    /// a `\n` after a full row skips none.
+    /// After the last cell of a row, this equals the panel's width. Wrapping is deferred until the
+    /// next character, so a `\n` after a full row does not skip a row.
     column: u8,
-    /// The row in which the line began.
+    /// The current row, which is remembered while the column is unknown.
     pub row: u8,
-    /// Whether text goes on in the next row, or runs on into the cells beyond the glass.
+    /// Whether text wraps to the next row, or continues into the off-screen cells.
     wraps: bool,
 }
 
@@ -24,7 +24,7 @@ impl Pen {
         Self { column, row, wraps: true }
     }
 
-    /// Leaves it to the controller where text goes.
+    /// Stops tracking the column, so that text follows the controller's address counter.
     pub fn lift(&mut self) {
         (self.column, self.wraps) = (UNKNOWN, false);
     }
@@ -54,7 +54,7 @@ impl Pen {
         self.wraps && self.column >= geometry.columns()
     }
 
-    /// Lets this line run on beyond the glass.
+    /// Lets the current line continue off the screen.
     pub fn stop_wrapping(&mut self) {
         self.wraps = false;
     }

@@ -1,4 +1,4 @@
-//! One controller's settings as they were last asked for, which recovery restores.
+//! One controller's most recently requested settings, which the driver restores after an error.
 
 use hd44780_proto::{DdramAddress, Direction, DisplayControl, EntryMode, Instruction, Layout};
 
@@ -7,10 +7,10 @@ use hd44780_proto::{DdramAddress, Direction, DisplayControl, EntryMode, Instruct
 pub struct Settings {
     pub entry: EntryMode,
     pub control: DisplayControl,
-    /// It is kept while the address counter is in CGRAM.
+    /// The DDRAM address, which is remembered while the address counter is in CGRAM.
     pub cursor: DdramAddress,
     pub in_cgram: bool,
-    /// Cells that the picture has moved left, modulo the size of DDRAM.
+    /// How many cells the display has shifted left, modulo the size of DDRAM.
     pub shift: u8,
 }
 

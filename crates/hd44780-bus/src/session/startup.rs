@@ -1,8 +1,8 @@
-//! Start-up from any state (HD44780U datasheet, figures 23 and 24).
+//! Initialisation from any state (HD44780U datasheet, figures 23 and 24).
 //!
-//! The controller may be in 8-bit mode, in 4-bit mode, or halfway through a byte. Three nibbles 3
-//! leave it in 8-bit mode from each of these. After half a byte the first one completes an unknown
-//! instruction, possibly Home, which the 4.1 ms that follow it cover.
+//! The controller may be in 8-bit mode, in 4-bit mode, or halfway through a byte. Sending the
+//! nibble `0x3` three times leaves it in 8-bit mode in each case. Halfway through a byte, the first
+//! nibble completes an unknown instruction, possibly Home; the 4.1 ms wait after it covers that.
 
 use super::{Link, Session};
 use hd44780_proto::{
@@ -14,13 +14,13 @@ const FIRST_WAIT: Nanos = Profile::KEPT_WAKE_WAITS[0];
 pub const SECOND_WAIT: Nanos = Profile::KEPT_WAKE_WAITS[1];
 
 pub enum Step {
-    /// A single strobe and the time that it takes. The busy flag is not valid.
+    /// A single strobe and a fixed wait, because the busy flag is not valid yet.
     Wake(Order),
     Configure(Instruction),
 }
 
 impl Session {
-    /// The `nth` step of a controller's start-up.
+    /// The `nth` step of a controller's initialisation.
     #[inline(never)]
     pub fn startup_step(
         &mut self,
@@ -41,7 +41,7 @@ impl Session {
         width: Width,
     ) -> Option<Step> {
         let profile = self.profile();
-        // On eight lines a running module heeds N, and without it would show only one line meanwhile.
+        // On an 8-bit bus a running module obeys N here, and would briefly show one line if N were clear.
         let keeps_lines = width == Width::Eight && !self.cold && self.lines() == Lines::Two;
         let (wake, wakes) =
             (if keeps_lines { 0x38 } else { 0x30 }, if width == Width::Four { 4 } else { 3 });
@@ -55,8 +55,8 @@ impl Session {
         Some(Step::Wake(Order { levels: Transfer::instruction(byte), wait }))
     }
 
-    /// The `nth` instruction after the wake-up. A cold start clears the module; a warm one puts
-    /// back the settings and leaves the glass alone.
+    /// The `nth` instruction after the wake-up. A cold start clears the module; a warm start
+    /// restores the settings and keeps the screen contents.
     pub(super) fn configuration(
         &self,
         controller: ControllerId,
@@ -79,7 +79,7 @@ impl Session {
 
     /// Notes that the `nth` step is done.
     pub fn finish_startup_step(&mut self, controller: ControllerId, nth: u8, width: Width) {
-        // A glyph that was cut off does not leave the address counter in CGRAM.
+        // Initialisation returns the address counter to DDRAM, even after an interrupted CGRAM write.
         self.of_mut(controller).in_cgram = false;
         let next = nth.wrapping_add(1);
         self.link = if self.startup_step(controller, next, width).is_some() {

@@ -6,7 +6,7 @@ use super::{
 };
 use core::fmt;
 
-/// Lets `write!` work. Use [`Lcd::write_str`] to learn what an error was.
+/// Supports `write!`. `fmt::Error` hides the cause of a failure; [`Lcd::write_str`] returns it.
 #[only_sync]
 impl<T: Transport> fmt::Write for Lcd<T> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
@@ -26,10 +26,10 @@ impl<T: Transport> ufmt_write::uWrite for Lcd<T> {
 
 #[only_async]
 impl<T: Transport> Lcd<T> {
-    /// Lets `write!(lcd, …).await` work, like [`Self::write_str`].
+    /// Supports `write!(lcd, …).await`. The text is handled as in [`Self::write_str`].
     ///
-    /// A formatter cannot wait, so its output is collected first. Text of more than 80 bytes is
-    /// formatted once for each 80, and must come out the same each time.
+    /// A formatter cannot await, so its output is buffered. Text longer than 80 bytes is formatted
+    /// again for each 80 bytes, and must be the same each time.
     pub async fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> super::Outcome<T> {
         let mut sent = 0;
         loop {

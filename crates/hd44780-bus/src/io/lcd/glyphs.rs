@@ -1,4 +1,4 @@
-//! The glyph slots.
+//! Custom characters in CGRAM.
 
 use super::{Lcd, Outcome, Transport, bisync};
 use crate::Error;
@@ -9,8 +9,8 @@ const DOTS: u8 = 0b11111;
 
 #[bisync]
 impl<T: Transport> Lcd<T> {
-    /// Defines the glyph with code `slot`, 0 to 7, from its rows: eight, or eleven in an even slot
-    /// for 5x10. Bit 4 is the left dot. The cursor stays where it was.
+    /// Defines the custom character with code `slot`, 0 to 7. Pass eight rows, or eleven rows and
+    /// an even `slot` for the 5x10 font. Bit 4 is the leftmost dot. The cursor does not move.
     pub async fn define_glyph(&mut self, slot: u8, rows: &[u8]) -> Outcome<T> {
         for &controller in self.geometry().controllers() {
             let (start, direction) = self.glyph_start(controller, slot, rows.len())?;
@@ -24,7 +24,7 @@ impl<T: Transport> Lcd<T> {
         self.engine.flush().await
     }
 
-    /// Reads a glyph's rows back. The cursor stays where it was.
+    /// Reads back the rows of a custom character. The cursor does not move.
     pub async fn read_glyph(&mut self, slot: u8, rows: &mut [u8]) -> Outcome<T> {
         let active = self.engine.session.active;
         let (start, direction) = self.glyph_start(active, slot, rows.len())?;
@@ -40,7 +40,8 @@ impl<T: Transport> Lcd<T> {
         self.engine.flush().await
     }
 
-    /// The entry direction, and the address from which it reaches `count` rows of a slot.
+    /// The CGRAM address at which to start `count` rows of a slot, and the entry direction that
+    /// decides it.
     fn glyph_start(
         &self,
         controller: ControllerId,

@@ -12,7 +12,7 @@ use super::{Outcome, Transport, bisync, engine::Engine};
 use crate::{Error, session::Session};
 use hd44780_proto::{ControllerId, Font, Geometry, Instruction, Profile};
 
-/// A module on a transport. Each method has sent everything by the time that it returns.
+/// The driver for a module on a transport. Each method has sent all its bytes when it returns.
 ///
 /// It is also a [`Sink`](super::Sink), which takes any instruction and queues until it is flushed.
 #[derive(Debug)]
@@ -22,14 +22,14 @@ pub struct Lcd<T> {
 
 #[bisync]
 impl<T: Transport> Lcd<T> {
-    /// Touches no hardware. The timing is [`Profile::ANY`].
+    /// Creates the driver without touching the hardware. The timing is [`Profile::ANY`].
     #[inline(always)]
     pub const fn new(transport: T, geometry: Geometry) -> Self {
         Self { engine: Engine { transport, session: Session::new(geometry) } }
     }
 
-    /// Uses one controller's timing, which is faster if you know what you have, and its dialect. The
-    /// [geometry](Self::geometry) then has its rows where that controller has them.
+    /// Uses the timing and the extended instructions of a specific controller, which is usually faster
+    /// than the default. The [geometry](Self::geometry) then has that controller's row addresses.
     #[must_use]
     #[inline(always)]
     pub const fn with_profile(mut self, profile: Profile) -> Self {
@@ -44,30 +44,30 @@ impl<T: Transport> Lcd<T> {
         self
     }
 
-    /// Has the backlight on or off from the first byte. The default is on.
+    /// Sets the backlight's initial state, which applies from the first byte sent. The default is on.
     #[must_use]
     pub const fn with_backlight(mut self, on: bool) -> Self {
         self.engine.session.backlight = Some(on);
         self
     }
 
-    /// Takes over a module that has kept its power, as after deep sleep: there is no Clear and no
-    /// wait for power-on, and text and glyphs stay.
+    /// Takes over a module that has stayed powered, for example during deep sleep. The driver skips
+    /// Clear and the power-on wait, so text and custom characters are kept.
     ///
-    /// The first call still brings the interface into step. It leaves the display on and unshifted,
-    /// with the cursor hidden at the top left. Do not call [`Self::init`], which clears.
+    /// The first call still resynchronises the interface. It leaves the display on and unshifted,
+    /// with the cursor hidden at the top left. Do not call [`Self::init`], which clears the screen.
     #[must_use]
     pub const fn attached(mut self) -> Self {
         (self.engine.session.cold, self.engine.session.running) = (false, true);
         self
     }
 
-    /// The panel.
+    /// The panel's size and address map.
     pub const fn geometry(&self) -> Geometry {
         self.engine.session.geometry
     }
 
-    /// The controller, with its present contrast and font table.
+    /// The controller's profile, with the current contrast and font table.
     pub fn profile(&self) -> &Profile {
         self.engine.session.profile()
     }
@@ -77,8 +77,8 @@ impl<T: Transport> Lcd<T> {
         &self.engine.transport
     }
 
-    /// The transport, and through it the delay or the I2C bus. The driver does not learn of strobes
-    /// that you make on it: call [`Self::init`] after those.
+    /// The transport, which gives access to the delay or the I2C bus. The driver does not track
+    /// strobes that you send directly, so call [`Self::init`] afterwards.
     pub const fn transport_mut(&mut self) -> &mut T {
         &mut self.engine.transport
     }
@@ -88,8 +88,8 @@ impl<T: Transport> Lcd<T> {
         self.engine.transport
     }
 
-    /// Starts the module from any state, cleared and switched on. The first call of any other
-    /// method does this too.
+    /// Initialises the module from any state, leaving it cleared and switched on. Any other method
+    /// does this automatically if it is called first.
     pub async fn init(&mut self) -> Outcome<T> {
         self.engine.session.forget();
         self.engine.flush().await

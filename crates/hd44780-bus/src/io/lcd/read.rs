@@ -5,7 +5,7 @@ use hd44780_proto::{Register, Status};
 
 #[bisync]
 impl<T: Transport> Lcd<T> {
-    /// Reads the busy flag at once.
+    /// Reads the busy flag without waiting for the module.
     pub async fn is_busy(&mut self) -> Outcome<T, bool> {
         Ok(self.status(false).await?.busy)
     }
@@ -15,7 +15,7 @@ impl<T: Transport> Lcd<T> {
         Ok(self.status(true).await?.address)
     }
 
-    /// Reads the codes from the cursor on, which moves past them.
+    /// Reads character codes starting at the cursor, and moves the cursor past them.
     pub async fn read_codes(&mut self, codes: &mut [u8]) -> Outcome<T> {
         let active = self.engine.session.active;
         self.engine.session.pen.lift();
@@ -27,9 +27,9 @@ impl<T: Transport> Lcd<T> {
         self.engine.flush().await
     }
 
-    async fn status(&mut self, patient: bool) -> Outcome<T, Status> {
+    async fn status(&mut self, waits_until_ready: bool) -> Outcome<T, Status> {
         let active = self.engine.session.active;
-        let byte = self.engine.read(active, Register::Instruction, patient).await?;
+        let byte = self.engine.read(active, Register::Instruction, waits_until_ready).await?;
         self.engine.flush().await?;
         Ok(byte.into())
     }

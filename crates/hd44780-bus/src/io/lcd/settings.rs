@@ -6,21 +6,21 @@ use hd44780_proto::{Colour, Direction, DisplayControl, EntryMode, Instruction};
 
 #[bisync]
 impl<T: Transport> Lcd<T> {
-    /// Switches the backlight, if the transport has a line for it. As the first call, it takes
-    /// effect before start-up.
+    /// Switches the backlight, if the transport has a line for it. If this is the first call, it
+    /// takes effect before initialisation.
     pub async fn set_backlight(&mut self, on: bool) -> Outcome<T> {
         self.engine.set_backlight(on).await?;
         self.engine.flush().await
     }
 
-    /// Sets the colour that an RGB backlight has while it is on. Recovery restores it.
+    /// Sets the colour of an RGB backlight, shown while it is on. The driver restores it after an error.
     pub async fn set_colour(&mut self, colour: Colour) -> Outcome<T> {
         let has_colours = self.engine.set_colour(colour).await?;
         self.engine.flush().await?;
         if has_colours { Ok(()) } else { Err(Error::Unsupported) }
     }
 
-    /// Shows or hides everything.
+    /// Switches the display on or off. The text is kept.
     pub async fn show_display(&mut self, on: bool) -> Outcome<T> {
         for &controller in self.geometry().controllers() {
             let control =
@@ -40,7 +40,7 @@ impl<T: Transport> Lcd<T> {
         self.control_cursor(DisplayControl { blink: on, ..self.active_control() }).await
     }
 
-    /// Sets the direction of writing, and whether the display shifts along.
+    /// Sets the direction of writing, and whether the display shifts with each character.
     pub async fn set_entry_mode(&mut self, mode: EntryMode) -> Outcome<T> {
         if mode != EntryMode::NORMAL {
             self.engine.session.pen.lift();
@@ -48,7 +48,7 @@ impl<T: Transport> Lcd<T> {
         self.on_all(Instruction::EntryMode(mode)).await
     }
 
-    /// Moves the whole picture by one cell.
+    /// Shifts the whole display by one cell.
     pub async fn shift_display(&mut self, direction: Direction) -> Outcome<T> {
         self.on_all(Instruction::ShiftDisplay(direction)).await
     }

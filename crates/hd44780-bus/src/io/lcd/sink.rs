@@ -9,8 +9,8 @@ use hd44780_proto::{
 
 #[bisync]
 impl<T: Transport> Lcd<T> {
-    /// Sends bytes to the instruction register of each controller as they are, with the bits that
-    /// an HD44780 ignores and its relatives use. See [`Self::queue_command`].
+    /// Sends raw bytes to each controller's instruction register, including the bits that an
+    /// HD44780 ignores and compatible controllers use. See [`Self::queue_command`].
     pub async fn write_commands(&mut self, bytes: &[u8]) -> Outcome<T> {
         for &controller in self.geometry().controllers() {
             for &byte in bytes {
@@ -20,12 +20,12 @@ impl<T: Transport> Lcd<T> {
         self.engine.flush().await
     }
 
-    /// Sends a byte to one controller's instruction register as it is, or queues it until the next
-    /// flush. The driver follows it as the [profile](Self::with_profile)'s controller would, but
-    /// recovery restores only what an HD44780 has and what the profile says.
+    /// Sends a raw byte to one controller's instruction register, or queues it until the next flush. The
+    /// driver interprets the byte as the [profile](Self::with_profile)'s controller would. After an error
+    /// it restores only the standard HD44780 settings and those in the profile.
     ///
-    /// That includes a Function Set with another width than the bus has, such as `0x39` on four
-    /// lines, where `0x29` is meant. The next transfer then restarts the interface first.
+    /// A Function Set is sent unchanged even if its width does not match the bus, such as `0x39` in
+    /// place of `0x29` on a 4-bit bus. The next transfer then resynchronises the interface first.
     pub async fn queue_command(&mut self, controller: ControllerId, byte: u8) -> Outcome<T> {
         let transfer = Transfer::instruction(byte);
         let instruction = self.engine.interpret(transfer).await?;
@@ -41,7 +41,7 @@ impl<T: Transport> Lcd<T> {
         Ok(())
     }
 
-    /// Notes what an instruction from outside does to the text and the settings.
+    /// Records how a caller's raw instruction affects the text position and the settings.
     fn prepare_for(&mut self, controller: ControllerId, instruction: Instruction) -> Outcome<T> {
         self.has(controller)?;
         let session = &mut self.engine.session;
@@ -80,8 +80,8 @@ impl<T: Transport> SinkState for Lcd<T> {
         self.engine.transport.capabilities().reads
     }
 
-    /// Moving the cursor, the backlight and the `show_` methods leave it as it is, so they can be
-    /// mixed with flushes at no cost.
+    /// Cursor moves, the backlight and the `show_` methods do not change the revision, so they can
+    /// be mixed with screen flushes without causing a repaint.
     fn revision(&self) -> Revision {
         self.engine.session.revision()
     }
@@ -98,8 +98,8 @@ impl<T: Transport> SinkState for Lcd<T> {
     }
 }
 
-/// A Function Set always goes out with the transport's width. A read that is sent, and not asked
-/// for with `read`, is skipped where the bus cannot read, but still moves the cursor.
+/// A Function Set is always sent with the transport's bus width. If the bus cannot read, a read
+/// passed to `send` (as opposed to `read`) is skipped, but a data read still moves the cursor.
 #[bisync]
 impl<T: Transport> Sink for Lcd<T> {
     async fn send(&mut self, controller: ControllerId, instruction: Instruction) -> Outcome<T> {
@@ -161,7 +161,7 @@ impl<T: Transport> Sink for Lcd<T> {
 
     async fn make_ready(&mut self, budget: &mut Budget) -> Outcome<T, Option<Nanos>> {
         let wait = self.engine.make_ready(budget).await?;
-        // Text that is written in the pause must not go into a glyph.
+        // Text written before the next call must not end up in CGRAM.
         let session = &mut self.engine.session;
         if wait.is_some() && session.of(session.active).in_cgram {
             let (column, row) = session.geometry.position(session.cursor()).unwrap_or_default();

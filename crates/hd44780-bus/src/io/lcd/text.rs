@@ -6,7 +6,7 @@ use hd44780_proto::{Cell, ControllerId, Direction, DisplayControl, Instruction};
 
 #[bisync]
 impl<T: Transport> Lcd<T> {
-    /// Blanks the glass and moves the cursor to the top left.
+    /// Clears the screen and moves the cursor to the top left.
     pub async fn clear(&mut self) -> Outcome<T> {
         self.go_home_with(Instruction::Clear).await
     }
@@ -24,9 +24,9 @@ impl<T: Transport> Lcd<T> {
         self.engine.flush().await
     }
 
-    /// Moves the cursor by one cell, from the end of a row to the start of the next and back.
-    /// While the display is shifted, or where [text does not follow the rows](Self::write_str), it
-    /// moves by one address, also beyond the glass.
+    /// Moves the cursor by one cell, wrapping between the end of a row and the start of the next.
+    /// While the display is shifted or [row wrapping is suspended](Self::write_str), the cursor
+    /// moves by one DDRAM address instead, which may take it off the screen.
     pub async fn move_cursor(&mut self, direction: Direction) -> Outcome<T> {
         let (session, geometry) = (&self.engine.session, self.geometry());
         let cursor = session.cursor();
@@ -45,20 +45,20 @@ impl<T: Transport> Lcd<T> {
         self.engine.flush().await
     }
 
-    /// Writes ASCII text, going on in the next row after the end of one and after `\n`. `\0` to
-    /// `\x07` are the glyphs. Other control characters are dropped, and anything beyond ASCII
-    /// becomes `?`.
+    /// Writes ASCII text, continuing on the next row at the end of a row and after `\n`. `\0` to
+    /// `\x07` are the custom characters. Other control characters are dropped, and any non-ASCII
+    /// character becomes `?`.
     ///
-    /// After raw codes or instructions, and in any entry mode but the normal one, the end of a row
-    /// does not wrap: text goes where the controller puts it, until a `\n` or until the cursor is
-    /// set again.
+    /// Row wrapping is suspended after raw codes or instructions, and in any entry mode but the
+    /// normal one. Text then follows the controller's address counter until a `\n` or until the
+    /// cursor is set again.
     pub async fn write_str(&mut self, text: &str) -> Outcome<T> {
         self.type_text(text.as_bytes()).await?;
         self.finish_text().await
     }
 
-    /// Writes character codes as they are, from the cursor on, wherever the controller puts them:
-    /// also into the cells beyond the glass that a shift brings into view.
+    /// Writes raw character codes starting at the cursor. They follow the address counter without
+    /// row wrapping, so they can reach the off-screen cells that a display shift brings into view.
     pub async fn write_codes(&mut self, codes: &[u8]) -> Outcome<T> {
         let (geometry, session) = (self.geometry(), &mut self.engine.session);
         if session.pen.is_about_to_wrap(geometry) && geometry.position(session.cursor()).is_none() {
@@ -73,9 +73,9 @@ impl<T: Transport> Lcd<T> {
         self.finish_text().await
     }
 
-    /// Repaints the whole glass with one ASCII string for each row, cut or filled up with spaces.
-    /// It follows DDRAM order, so a 20x4 takes a single address set. The entry mode must be the
-    /// normal one.
+    /// Repaints the whole screen with one ASCII string for each row, truncated or padded with
+    /// spaces. Rows are written in DDRAM order, so a 20x4 needs only one address instruction. The
+    /// entry mode must be the normal one.
     pub async fn write_rows(&mut self, rows: &[&str]) -> Outcome<T> {
         let geometry = self.geometry();
         self.engine.session.pen.lift();
@@ -96,7 +96,7 @@ impl<T: Transport> Lcd<T> {
         self.engine.flush().await
     }
 
-    /// Queues text, which may end or begin within a character.
+    /// Queues UTF-8 text, which may begin or end in the middle of a character.
     pub(super) async fn type_text(&mut self, text: &[u8]) -> Outcome<T> {
         for &byte in text {
             if byte == b'\n' {
@@ -110,7 +110,7 @@ impl<T: Transport> Lcd<T> {
         Ok(())
     }
 
-    /// Puts a visible cursor where the next character will land, and delivers everything.
+    /// Moves the cursor, if it is visible, to where the next character will go, and then flushes.
     pub(super) async fn finish_text(&mut self) -> Outcome<T> {
         let session = &self.engine.session;
         if session.of(session.active).shows_cursor() {
@@ -148,7 +148,7 @@ impl<T: Transport> Lcd<T> {
         }
     }
 
-    /// Goes to a cell, unless the cursor is there.
+    /// Moves the cursor to a cell, unless it is already there.
     async fn seek(&mut self, cell: Cell) -> Outcome<T> {
         if self.engine.session.is_at(cell) { Ok(()) } else { self.go_to(cell).await }
     }
@@ -158,7 +158,7 @@ impl<T: Transport> Lcd<T> {
         self.on_active(Instruction::SetDdramAddress(cell.address)).await
     }
 
-    /// Only the controller that has the cursor may show it.
+    /// Makes `controller` the active one. Only the active controller may show the cursor.
     async fn activate(&mut self, controller: ControllerId) -> Outcome<T> {
         let session = &mut self.engine.session;
         let before = core::mem::replace(&mut session.active, controller);
@@ -167,7 +167,7 @@ impl<T: Transport> Lcd<T> {
         }
         let with = session.of(before).control;
         let without = DisplayControl { cursor: false, blink: false, ..with };
-        // Noted first, so that a recovery in between still puts the cursor there.
+        // Record the change first, so that recovery from an error below shows the cursor on the new one.
         session.of_mut(before).control = without;
         session.of_mut(controller).control = with;
         session.note_unknown_change();
