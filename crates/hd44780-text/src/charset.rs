@@ -1,4 +1,4 @@
-//! How characters become symbols, and symbols become codes or pictures.
+//! How characters become symbols, and symbols become ROM codes or bitmaps.
 
 use crate::{
     Glyph, Rom,
@@ -9,20 +9,20 @@ use crate::{
 
 pub(crate) type FontLookup = fn(&Rom, char) -> Option<[u8; 8]>;
 
-/// Everything that a screen can draw with. A screen holds it with an array at its end, and lends it
-/// with a slice.
+/// The ROM, font and custom characters that a screen can draw with. A screen stores this with an
+/// array as the last field, and lends it out with a slice.
 #[derive(Clone, Debug)]
 pub(crate) struct Charset<T: ?Sized = [Option<Glyph>]> {
     pub rom: &'static Rom,
     pub fixed: &'static [Glyph],
-    /// A pointer, so that the linker drops the font where no screen has it.
+    /// A function pointer, so that the linker drops the font if no screen uses it.
     pub font: Option<FontLookup>,
-    /// The glyphs that were set at run time, and the room for more.
+    /// The custom characters that were set at run time, and free entries for more.
     pub changing: T,
 }
 
 impl Charset {
-    /// The user's glyphs are numbered through both lists.
+    /// The index runs through `changing` first and then through `fixed`.
     fn glyph(&self, index: usize) -> Option<&Glyph> {
         match self.changing.get(index) {
             Some(glyph) => glyph.as_ref(),
@@ -47,12 +47,12 @@ impl Charset {
         }
     }
 
-    /// The symbol of a letter, less the accents that cannot be drawn. Without the font no picture
-    /// is to be had, so that is left to the look-alikes.
+    /// The symbol for a letter, without any accents that cannot be drawn. A screen without the font
+    /// cannot draw letters at all, so there the accents are left for `look_alike` to remove.
     pub fn nearest(&self, Letter { mut character, mut lacks_accent }: Letter) -> Symbol {
         loop {
             let symbol = self.symbol(character);
-            // Only the basic alphabets can be noted as lacking an accent.
+            // Only Latin, Greek and Cyrillic letters and ROM codes can be marked as lacking an accent.
             let is_unfit = lacks_accent && symbol.lacking_accent() == symbol;
             if let (Some(font), Kind::Character(_)) = (self.font, symbol.kind())
                 && let Some(simpler) = unicode::simplify(character)
@@ -65,7 +65,7 @@ impl Charset {
         }
     }
 
-    /// See [`Symbol::block`]. An empty or a full one needs no slot.
+    /// See [`Symbol::block`]. An empty block needs no CGRAM slot, nor does a full one if the ROM has it.
     pub fn block(&self, width: u8, rows: u8) -> Symbol {
         let block = Symbol::block(width, rows);
         match (width, rows) {
@@ -75,7 +75,7 @@ impl Charset {
         }
     }
 
-    /// What to load into CGRAM; `None` for a ROM code or a character that nothing draws.
+    /// The bitmap to load into CGRAM; `None` for a ROM code or a character that has no bitmap.
     pub fn picture(&self, symbol: Symbol) -> Option<[u8; 11]> {
         match symbol.kind() {
             Kind::Rom(_) => None,
@@ -99,7 +99,7 @@ impl Charset {
         .unwrap_or(char::REPLACEMENT_CHARACTER)
     }
 
-    /// The nearest character in the ROM, for a symbol without a slot.
+    /// The code of the most similar ROM character, for a symbol that has no CGRAM slot.
     pub fn look_alike(&self, symbol: Symbol) -> Option<u8> {
         if let Kind::Block { columns, rows } = symbol.kind() {
             let mostly_dark = columns.count_ones() * rows.count_ones() >= 20;
@@ -112,12 +112,12 @@ impl Charset {
             if let code @ Some(_) = self.rom.encode(character) {
                 return code;
             }
-            character = unicode::rougher(character)?;
+            character = unicode::next_fallback(character)?;
         }
         None
     }
 
-    /// Whether the symbol should get a slot before those that have a fair stand-in.
+    /// Whether the symbol should get a CGRAM slot before symbols that have an acceptable look-alike.
     pub fn is_irreplaceable(&self, symbol: Symbol) -> bool {
         !matches!(symbol.kind(), Kind::Character(_)) || self.look_alike(symbol).is_none()
     }

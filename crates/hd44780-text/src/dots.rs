@@ -1,4 +1,4 @@
-//! Pictures at five bits a row, which saves the font a third of its flash.
+//! Bitmaps packed at five bits per row, which makes the font a third smaller in flash.
 
 use crate::glyph::resized;
 
@@ -27,7 +27,7 @@ impl<const BYTES: usize> Dots<BYTES> {
         packed
     }
 
-    /// The rows from the top, and clear ones after them.
+    /// The rows from the top, padded with blank rows.
     pub fn rows<const ROWS: usize>(&self) -> [u8; ROWS] {
         let mut rows = [0; ROWS];
         unpack(&self.0, &mut rows);

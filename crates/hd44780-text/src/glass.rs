@@ -4,19 +4,19 @@ use crate::{Rom, font, glyph::resized};
 use core::fmt;
 use hd44780_proto::{Cell, Font, Geometry, Location, dialect::Blank, model::Controller};
 
-/// The half of the blink cycle.
+/// The phase of the blinking cursor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Blink {
-    /// The character shows.
+    /// The character is visible.
     Character,
-    /// A block covers it.
+    /// A solid block covers the character.
     Block,
 }
 
-/// A view of controller models through a panel and a ROM.
+/// What a screen shows, computed from controller models, a panel geometry and a ROM.
 ///
-/// It prints as its rows of [`Self::character`]s, with a newline between them.
+/// `Display` prints the rows of [`Self::character`]s, separated by newlines.
 #[derive(Clone, Copy, Debug)]
 pub struct Glass<'a> {
     controllers: &'a [Controller],
@@ -25,12 +25,12 @@ pub struct Glass<'a> {
 }
 
 impl<'a> Glass<'a> {
-    /// Cells whose controller is not in `controllers` are unknown.
+    /// Creates a view. Cells whose controller is not in `controllers` are unknown.
     pub const fn new(controllers: &'a [Controller], geometry: Geometry, rom: &'a Rom) -> Self {
         Self { controllers, geometry, rom }
     }
 
-    /// The panel.
+    /// The panel's size and address map.
     pub const fn geometry(&self) -> Geometry {
         self.geometry
     }
@@ -40,19 +40,19 @@ impl<'a> Glass<'a> {
         self.rom
     }
 
-    /// Whether any controller has its display on; `None` if that has not been seen.
+    /// Whether any controller has its display on; `None` if that has not been observed.
     pub fn is_on(&self) -> Option<bool> {
         let used = self.controllers.iter().take(self.geometry.controllers().len());
         used.filter_map(|controller| Some(controller.display_control()?.display)).max()
     }
 
     /// Whether the controller that drives a row has its display on; `None` if that has not been
-    /// seen. Each half of a 40x4 has its own.
+    /// observed. Each half of a 40x4 has its own controller.
     pub fn is_row_on(&self, row: u8) -> Option<bool> {
         Some(self.at(0, row)?.0.display_control()?.display)
     }
 
-    /// Which part of the glass is switched off, if any, in words.
+    /// A description of why all or half of the screen is blank, if it is.
     #[doc(hidden)]
     pub fn darkness(&self) -> Option<&'static str> {
         match self.controllers.first().and_then(|controller| controller.extras().blank) {
@@ -80,15 +80,15 @@ impl<'a> Glass<'a> {
         Some((self.controllers.get(cell.controller.index())?, cell))
     }
 
-    /// The code in a cell, display shift applied, also while the display is off.
+    /// The character code in a cell, allowing for the display shift, even while the display is off.
     pub fn code(&self, column: u8, row: u8) -> Option<u8> {
         let (controller, _) = self.at(column, row)?;
         let address = controller.shown_address_at(self.geometry, column, row);
         address.map_or(Some(b' '), |address| controller.ddram(address))
     }
 
-    /// The dot rows of the character in a cell, also while the display is off. Bit 4 is on the
-    /// left, and rows below the [font](Self::font) are clear.
+    /// The dot rows of the character in a cell, even while the display is off. Bit 4 is the
+    /// leftmost dot, and rows below the [font](Self::font)'s height are blank.
     pub fn picture(&self, column: u8, row: u8) -> Option<[u8; 11]> {
         let ((controller, _), code) = self.at(column, row).zip(self.code(column, row))?;
         let rom: Option<[u8; 11]> = self.rom.dots(code).map(|rows| resized(&rows));
@@ -135,8 +135,8 @@ impl<'a> Glass<'a> {
         Some(rows)
     }
 
-    /// The character in a cell; `?` where it is unknown. A CGRAM glyph is the character of the
-    /// built-in font that it depicts, or else its slot as `₀` to `₇`.
+    /// The character in a cell, or `?` if it is unknown. A custom character is reported as the
+    /// built-in font's character with the same bitmap, or otherwise as its CGRAM slot, `₀` to `₇`.
     pub fn character(&self, column: u8, row: u8) -> char {
         let Some(code) = self.code(column, row) else { return '?' };
         let depicted = || {

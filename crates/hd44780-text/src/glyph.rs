@@ -1,11 +1,11 @@
-//! The user's own glyphs.
+//! User-defined custom characters.
 
-/// A picture that stands for a character. Make one with [`glyph!`](crate::glyph!), and give a list
-/// of them to [`Screen::with_glyphs`](crate::Screen::with_glyphs), or one that changes to
-/// [`Screen::set_glyph`](crate::Screen::set_glyph).
+/// A custom character: a bitmap and the `char` that stands for it in text. Make one with
+/// [`glyph!`](crate::glyph!). Pass a fixed list to [`Screen::with_glyphs`](crate::Screen::with_glyphs),
+/// or one that changes at run time to [`Screen::set_glyph`](crate::Screen::set_glyph).
 ///
-/// Any character will do, also a control character such as `'\0'`. It then takes one cell wherever
-/// text is drawn, and does nothing else.
+/// Any `char` can be used, even a control character such as `'\0'`. It then takes one cell wherever
+/// text is drawn, and loses any other function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Glyph {
@@ -14,8 +14,8 @@ pub struct Glyph {
 }
 
 impl Glyph {
-    /// From rows of five dots, `#` for dark and `.` for clear, with white space between the rows.
-    /// A 5x8 glyph has 7 or 8 rows and a 5x10 glyph 10 or 11; the cursor shares the 8th or 11th.
+    /// Parses rows of five dots, `#` for dark and `.` for clear, separated by white space. A 5x8
+    /// character has 7 or 8 rows and a 5x10 character 10 or 11; the cursor shares the 8th or 11th row.
     pub const fn from_picture(character: char, picture: &str) -> Result<Self, &'static str> {
         let (bytes, mut at) = (picture.as_bytes(), 0);
         let (mut rows, mut row, mut dots) = ([0; 11], 0, 0);
@@ -38,8 +38,8 @@ impl Glyph {
         }
     }
 
-    /// From 7, 8, 10 or 11 rows as bytes, the way that glyph editors and Arduino sketches have
-    /// them. Bit 4 is the left dot, and higher bits are ignored.
+    /// Takes 7, 8, 10 or 11 rows as bytes, the format of character editors and Arduino sketches.
+    /// Bit 4 is the leftmost dot, and higher bits are ignored.
     ///
     /// ```
     /// let bell = hd44780_text::Glyph::from_rows('🔔', [4, 14, 14, 14, 31, 0, 4, 0]);
@@ -65,7 +65,7 @@ impl Glyph {
     }
 }
 
-/// The same rows, cut off or padded with clear ones.
+/// Copies `rows`, truncated or padded with blank rows to `N`.
 pub(crate) const fn resized<const N: usize>(rows: &[u8]) -> [u8; N] {
     let (mut resized, mut row) = ([0; N], 0);
     while row < N && row < rows.len() {

@@ -2,21 +2,21 @@
 
 use crate::unicode;
 
-/// A cell's content in 16 bits: a character that the ROM lacks, or a tag. The tags take the Private
-/// Use Area and the compatibility characters after it, which nothing here draws.
+/// A cell's content in 16 bits: a character that the ROM lacks, or a tagged value. The tags use the
+/// Private Use Area and the compatibility characters after it, which this crate never draws.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Symbol(u16);
 
 const ROM: u16 = 0xE000;
 const BLOCK: u16 = 0xE100;
-/// A ROM code that stands for a letter with one more accent.
+/// The tag for a ROM code that is shown in place of a letter with one more accent.
 const BARE_ROM: u16 = 0xE700;
 const USER: u16 = 0xE800;
-/// The same for a Latin, Greek or Cyrillic letter of the font.
+/// Like `BARE_ROM`, for a Latin, Greek or Cyrillic letter of the font.
 const BARE_LETTER: u16 = 0xF900;
 const TAGS_END: u16 = 0xFE00;
 
-/// The dots that a block has in each of its rows.
+/// The dot pattern of a block's rows, indexed by its width.
 const BLOCK_COLUMNS: [u8; 6] = [0b01110, 0b10000, 0b11000, 0b11100, 0b11110, 0b11111];
 
 pub(crate) enum Kind {
@@ -29,14 +29,15 @@ pub(crate) enum Kind {
 impl Symbol {
     /// `0x20`, which the datasheet requires to be blank in every ROM.
     pub const SPACE: Self = Self::code(b' ');
-    /// It shows as a space, and layout takes it for a letter.
+    /// Shown as a space, but layout treats it as a letter.
     pub const NO_BREAK_SPACE: Self = Self(BARE_ROM | b' ' as u16);
-    /// Blank cells that tell a later region where text ended: with a space, or with a new line.
+    /// Blank cells that mark where text ended, in a space or in a newline, so that a later region
+    /// can append.
     pub const LAST_SPACE: Self = Self(BLOCK);
     pub const NEW_LINE: Self = Self(BLOCK + 0x100);
     /// Marks a free slot.
     pub const NONE: Self = Self(0);
-    /// How many of the user's glyphs can be told apart.
+    /// The maximum number of user-defined custom characters.
     pub const GLYPHS: usize = (BARE_LETTER - USER) as usize;
 
     pub const fn code(code: u8) -> Self {
@@ -58,7 +59,7 @@ impl Symbol {
         Self(narrow.unwrap_or(char::REPLACEMENT_CHARACTER as u16))
     }
 
-    /// The same picture, noted as standing for a letter with one more accent.
+    /// The same symbol, marked as being shown in place of a letter with one more accent.
     pub fn lacking_accent(self) -> Self {
         match self.0 {
             code @ ROM..BLOCK => Self(code - ROM + BARE_ROM),
@@ -71,10 +72,10 @@ impl Symbol {
         self != self.plain() && self.plain() != Self::SPACE
     }
 
-    /// The picture alone, without such a note.
+    /// The symbol without its missing-accent or end-of-text marker.
     pub fn plain(self) -> Self {
         match self.0 {
-            // No other block is empty.
+            // The only empty blocks are the end-of-text markers.
             block @ BLOCK..BARE_ROM if block as u8 == 0 => Self::SPACE,
             bare @ BARE_ROM..USER => Self(bare - BARE_ROM + ROM),
             bare @ BARE_LETTER..TAGS_END => Self(bare - BARE_LETTER),

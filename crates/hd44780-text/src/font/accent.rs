@@ -1,6 +1,6 @@
 //! Putting an accent on a letter.
 
-/// `letter`, the picture of `base`, with the combining mark above or below it.
+/// Adds a combining mark above or below `letter`, which is the bitmap of `base`.
 pub(super) fn put(mark: char, base: char, mut letter: [u8; 8]) -> Option<[u8; 8]> {
     let (above, below) = match mark {
         '\u{300}' => ([0b01000, 0b00100], 0),
@@ -27,8 +27,8 @@ pub(super) fn put(mark: char, base: char, mut letter: [u8; 8]) -> Option<[u8; 8]
         _ if matches!(base, 'i' | 'j' | 'і') => {}
         [0, 0, ..] => {}
         [0, .., 0] => letter.rotate_right(1),
-        // In five rows these capitals would be their own small letters, so they keep six and
-        // reach one row below the line.
+        // At five rows these capitals would look like their lower-case forms, so they keep six rows
+        // and extend one row below the baseline.
         _ if "COSZГИКΟ".contains(base) => {
             squeeze(&mut letter, 1);
             letter.rotate_right(1);
@@ -39,7 +39,7 @@ pub(super) fn put(mark: char, base: char, mut letter: [u8; 8]) -> Option<[u8; 8]
     Some(letter)
 }
 
-/// Shortens a seven-row letter by `rows` from the top, giving up the rows that say least.
+/// Shortens a seven-row letter by `rows`, freeing the top rows. It drops the least distinctive rows.
 fn squeeze(letter: &mut [u8; 8], rows: usize) {
     let repeats = letter[..7].windows(2).any(|pair| pair[0] == pair[1]);
     for top in 0..rows {

@@ -2,7 +2,7 @@
 
 use super::drawn::{Pictures, pictures};
 
-// Five columns cannot tell all eighths apart. Of two that look alike, the first names a glyph.
+// Five columns cannot show all eighths. Where two bitmaps are equal, `Glass` reports the first.
 pub(crate) static BLOCKS: Pictures = pictures! {
     '▁' "..... ..... ..... ..... ..... ..... ..... #####"
     '▂' "..... ..... ..... ..... ..... ..... ##### #####"

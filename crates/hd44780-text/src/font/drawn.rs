@@ -1,8 +1,8 @@
-//! The characters that neither ROM has and no accent makes.
+//! Bitmaps for characters that are in neither A00 nor A02 and cannot be made by adding an accent.
 
 use crate::{dots::Dots, unicode};
 
-/// Characters in 16 bits, and their rows.
+/// A table of characters, each encoded in 16 bits, and their bitmaps.
 pub(crate) struct Pictures(pub &'static [(u16, Dots<5>)]);
 
 impl Pictures {

@@ -1,6 +1,6 @@
 //! The built-in 5x8 font, with letters on row 6 as in ROM A00.
 //!
-//! A character is drawn here, or is a letter with an accent put on it, or is borrowed from a ROM.
+//! A character has its own bitmap here, or is a letter with an added accent, or is copied from a ROM.
 
 mod accent;
 mod blocks;
@@ -29,7 +29,7 @@ pub(crate) fn draw(character: char) -> Option<[u8; 8]> {
 
 fn borrow(character: char) -> Option<[u8; 8]> {
     let from =
-        |rom: &Rom| rom.hitachis_dots(rom.encode_exactly(character)?).map(|rows| resized(&rows));
+        |rom: &Rom| rom.hitachi_dots(rom.encode_exactly(character)?).map(|rows| resized(&rows));
     from(Rom::A00).or_else(|| {
         let mut rows: [u8; 8] = from(Rom::A02)?;
         if rows[0] == 0 {
@@ -39,7 +39,7 @@ fn borrow(character: char) -> Option<[u8; 8]> {
     })
 }
 
-/// Every character that has a picture of its own, the more usual first.
+/// Every character that the font can draw, the more common ones first.
 pub(crate) fn repertoire() -> impl Iterator<Item = char> {
     let roms = [Rom::A02, Rom::A00].into_iter();
     (roms.flat_map(|rom| (0..=255).filter_map(|code| rom.decode(code))))

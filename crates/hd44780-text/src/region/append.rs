@@ -1,17 +1,17 @@
-//! Text that goes on after what a region holds.
+//! Appending text to a region's contents.
 
 use super::{Align, Overflow, Pen, Region};
 use crate::symbol::Symbol;
 use core::fmt;
 
-/// Adds what is written to it to a region. Make one with [`Region::appender`].
+/// A writer that appends to a region. Make one with [`Region::appender`].
 #[derive(Debug)]
 pub struct Appender<'r, 'a>(pub(super) &'r mut Region<'a>);
 
 impl<'a> Region<'a> {
-    /// Lays out more text after what the region holds, and returns whether all of both fits.
+    /// Appends text to the region's contents, and returns whether the old and the new text both fit.
     ///
-    /// It goes on where the last text in these cells ended, also from a new region.
+    /// The text continues where the last text in these cells ended, even through a new `Region` value.
     ///
     /// ```
     /// # use hd44780_text::{Geometry, Rom, Screen};
@@ -26,7 +26,7 @@ impl<'a> Region<'a> {
         fmt::write(&mut self.appender(), format_args!("{text}")).is_ok() && !self.pen.lost
     }
 
-    /// [`Self::append`] for `write!`, `uwrite!` and whatever else takes a writer.
+    /// Returns a writer that [appends](Self::append), for `write!`, `uwrite!` and similar.
     pub fn appender(&mut self) -> Appender<'_, 'a> {
         if self.pen.is_unused() {
             self.find_end();
@@ -35,14 +35,14 @@ impl<'a> Region<'a> {
     }
 
     fn find_end(&mut self) {
-        let is_inked = |&cell: &Symbol| cell != Symbol::SPACE;
+        let is_used = |&cell: &Symbol| cell != Symbol::SPACE;
         for row in (0..self.area.height).rev() {
             let (align, line) = (self.align, self.line(row));
-            let Some(last) = line.iter().rposition(is_inked) else { continue };
+            let Some(last) = line.iter().rposition(is_used) else { continue };
             if line[last] == Symbol::NEW_LINE {
                 return self.pen = Pen::at(0, row);
             }
-            let first = line.iter().position(is_inked).filter(|_| align != Align::Left);
+            let first = line.iter().position(is_used).filter(|_| align != Align::Left);
             let indent = first.unwrap_or(0);
             self.outdent_line(row, indent);
             self.pen = Pen::at((last + 1 - indent) as u8, row);
@@ -50,7 +50,7 @@ impl<'a> Region<'a> {
         }
     }
 
-    /// Where text ends in blank cells, leaves a mark that a new region finds.
+    /// If the text ends in a blank cell, leaves a marker there so that a new region can find the end.
     fn mark_end(&mut self) {
         let Pen { row, extent, .. } = self.pen;
         let last = (self.indent(extent.into()) + usize::from(extent)).checked_sub(1);

@@ -1,7 +1,7 @@
 use super::{Pen, Region};
 use crate::symbol::Symbol;
 
-/// `value` out of `full` as a number of dots out of `dots`, to the nearest.
+/// Scales `value` out of `full` to a number of dots out of `dots`, rounded to the nearest.
 fn scale(value: u32, full: u32, dots: u16) -> u16 {
     // Dropping low bits keeps the product within 32 bits.
     let excess = (u32::BITS - full.leading_zeros()).saturating_sub(22);
@@ -10,8 +10,8 @@ fn scale(value: u32, full: u32, dots: u16) -> u16 {
 }
 
 impl Region<'_> {
-    /// A bar that grows from the left, to the dot, and fills the region when `value` reaches `full`.
-    /// It takes one glyph slot, and another on a ROM without a full block.
+    /// Draws a bar that grows from the left in steps of one dot, and fills the region when `value`
+    /// reaches `full`. It uses one CGRAM slot, and a second if the ROM has no full block.
     pub fn bar(&mut self, value: u32, full: u32) {
         let (dots, charset) = (scale(value, full, u16::from(self.area.width) * 5), self.charset);
         self.pen = Pen::HOME;
@@ -21,7 +21,8 @@ impl Region<'_> {
         });
     }
 
-    /// Like [`Self::bar`], growing from the bottom. Any number of these share at most eight slots.
+    /// Like [`Self::bar`], growing from the bottom. Any number of vertical bars share at most eight
+    /// slots.
     pub fn vertical_bar(&mut self, value: u32, full: u32) {
         let (height, charset) = (self.area.height, self.charset);
         let dots = scale(value, full, u16::from(height) * 8);

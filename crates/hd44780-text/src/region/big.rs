@@ -5,7 +5,7 @@ use super::Region;
 /// Segments a to g as bits 0 to 6.
 const DIGITS: [u8; 10] = [0x3F, 0x06, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x07, 0x7F, 0x6F];
 
-/// The dot rows, as bits from the top, of each part of a digit.
+/// The dot rows that each part of a digit covers, as masks with bit 0 at the top.
 struct Strokes {
     top: u32,
     middle: u32,
@@ -64,9 +64,9 @@ impl Strokes {
 }
 
 impl Region<'_> {
-    /// Digits, `-`, `:`, `.` and spaces as tall as the region, which should have two or four rows.
-    /// A digit is three cells wide with one between, so `12:34` takes 15. Returns whether all of
-    /// the text could be drawn; any other character is a blank digit.
+    /// Draws digits, `-`, `:`, `.` and spaces as tall as the region, which should have two or four
+    /// rows. A digit is three cells wide with one cell between digits, so `12:34` takes 15. Any
+    /// other character is drawn as a blank digit. Returns whether all of the text could be drawn.
     pub fn big_digits(&mut self, text: &str) -> bool {
         self.clear();
         let strokes = Strokes::new(self.area.height);

@@ -1,4 +1,4 @@
-//! Text into cells, a character at a time, so that formatting needs no buffer.
+//! Lays out text one character at a time, so that formatting needs no buffer.
 
 use super::{Align, Overflow, Region, Wrap};
 use crate::{
@@ -11,14 +11,14 @@ const TAB_STOP: u8 = 4;
 /// Where the next character goes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pen {
-    /// Equal to the width after the last cell of a row: wrapping waits for the next character, so
-    /// filling the last cell does not scroll.
+    /// After the last cell of a row, this equals the width. Wrapping is deferred until the next
+    /// character, so filling the last cell does not scroll.
     pub column: u8,
     pub row: u8,
-    /// Cells of this row that the text has reached.
+    /// How many cells of this row the text has used.
     pub extent: u8,
     speller: Speller,
-    /// The last letter got the cell before the pen, so a combining mark changes that.
+    /// The last letter was placed in the cell before the pen, so a combining mark applies to that cell.
     placed: bool,
     /// A space fell beyond the end of the row, so the word before it is complete.
     word_ended: bool,
@@ -52,7 +52,7 @@ impl Pen {
         (self.column, self.row, self.extent) == (0, 0, 0) && !self.lost && !self.exhausted
     }
 
-    /// Lets no more text be shown.
+    /// Discards all further text.
     pub fn exhaust(&mut self) {
         self.exhausted = true;
     }
@@ -65,7 +65,7 @@ impl Region<'_> {
 
     fn type_character(&mut self, character: char) {
         let has_glyph = self.charset.has_glyph(character);
-        if !has_glyph && self.obey(character) {
+        if !has_glyph && self.apply_control(character) {
             return self.pen.speller.end();
         }
         match self.pen.speller.spell(character, has_glyph) {
@@ -81,9 +81,9 @@ impl Region<'_> {
         }
     }
 
-    /// Returns whether the character is one that moves the pen.
+    /// Applies a control character that moves the pen, and returns whether `character` was one.
     #[inline(never)]
-    fn obey(&mut self, character: char) -> bool {
+    fn apply_control(&mut self, character: char) -> bool {
         match character {
             '\n' => self.next_line(),
             '\r' => self.pen.column = 0,
@@ -103,7 +103,7 @@ impl Region<'_> {
         self.pen.placed = self.put_symbol(self.charset.nearest(character.into()));
     }
 
-    /// Writes a symbol that no mark can change.
+    /// Writes a symbol that a following combining mark cannot change.
     pub(crate) fn type_symbol(&mut self, symbol: Symbol) {
         self.put_symbol(symbol);
         self.pen.speller.end();
@@ -199,7 +199,7 @@ impl Region<'_> {
         }
     }
 
-    /// Blank cells to the left of something `length` cells wide.
+    /// The number of blank cells that the alignment puts before content `length` cells wide.
     pub(super) fn indent(&self, length: usize) -> usize {
         let spare = usize::from(self.area.width).saturating_sub(length);
         match self.align {

@@ -1,7 +1,7 @@
 use super::Region;
 use crate::unicode::{self, Letter};
 
-/// Blank cells between the end of the text and its next beginning.
+/// The number of blank cells between the end of the text and its repetition.
 const GAP: usize = 3;
 
 /// A line of text that scrolls left by one cell each time that it is stepped.
@@ -9,24 +9,24 @@ const GAP: usize = 3;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Marquee<'a> {
     text: &'a str,
-    /// How many cells make one round depends on the glyphs of the screen that draws it.
+    /// Not reduced to one cycle, as the cycle's length depends on the screen's custom characters.
     steps: u32,
 }
 
 impl<'a> Marquee<'a> {
-    /// At the beginning of the text.
+    /// Creates a marquee positioned at the start of the text.
     pub const fn new(text: &'a str) -> Self {
         Self { text, steps: 0 }
     }
 
-    /// Moves on by one cell.
+    /// Scrolls by one cell.
     pub fn step(&mut self) {
         self.steps = self.steps.wrapping_add(1);
     }
 }
 
 impl Region<'_> {
-    /// Draws a marquee in the top row. Text that fits stands still.
+    /// Draws a marquee in the top row. Text that fits does not scroll.
     pub fn marquee(&mut self, marquee: &Marquee<'_>) {
         self.clear();
         let charset = self.charset;

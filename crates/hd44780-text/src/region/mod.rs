@@ -20,7 +20,7 @@ pub enum Align {
     /// Against the left edge.
     #[default]
     Left,
-    /// In the middle; an odd cell goes to the right of it.
+    /// Centred. If the spare cells are odd in number, the extra one is on the right.
     Center,
     /// Against the right edge.
     Right,
@@ -31,12 +31,12 @@ pub enum Align {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Wrap {
-    /// It is cut off.
+    /// The line is truncated.
     None,
-    /// It goes on in the next row.
+    /// The line continues on the next row.
     #[default]
     Character,
-    /// It goes on in the next row, taking the unfinished word along.
+    /// The line continues on the next row, and an unfinished word moves there whole.
     Word,
 }
 
@@ -45,14 +45,14 @@ pub enum Wrap {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Overflow {
-    /// It is left out.
+    /// The excess text is dropped.
     #[default]
     Clip,
-    /// It is left out, and `…` marks the place.
+    /// The excess text is dropped, and `…` marks the place.
     Ellipsis,
     /// The rows move up to make room.
     Scroll,
-    /// The whole region shows `#`. Use it for numbers, of which a part would be another number.
+    /// The whole region shows `#`. Use this for numbers, where truncation would show a wrong value.
     Fill,
 }
 
@@ -65,8 +65,8 @@ pub(crate) struct Area {
     pub height: u8,
 }
 
-/// A rectangle of a [`Screen`](crate::Screen). Whatever is drawn in it replaces all that it held,
-/// unless it is [appended](Self::append).
+/// A rectangle of a [`Screen`](crate::Screen). Drawing replaces all of the region's contents,
+/// except with [`append`](Self::append).
 #[derive(Debug)]
 #[must_use = "a region does nothing until something is drawn in it"]
 pub struct Region<'a> {
@@ -117,13 +117,13 @@ impl<'a> Region<'a> {
         self.write_fmt(format_args!("{text}")).is_ok() && !self.pen.lost
     }
 
-    /// [`Self::print`] under the name that `write!` calls.
+    /// Supports `write!`, which then behaves like [`Self::print`].
     pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> fmt::Result {
         self.clear();
         fmt::write(&mut Appender(self), text)
     }
 
-    /// A row's cells; none if there is no such row.
+    /// A row's cells, or an empty slice if there is no such row.
     fn line(&mut self, row: u8) -> &mut [Symbol] {
         let Area { column, width, height, .. } = self.area;
         let start = (usize::from(self.area.row) + usize::from(row)) * usize::from(self.stride)

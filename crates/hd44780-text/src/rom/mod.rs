@@ -38,14 +38,14 @@ impl Rom {
     pub const A02: &'static Self = &tables::A02;
     /// English and Russian: the SPLC780D-02, and font table 2 of a WS0010.
     pub const CYRILLIC: &'static Self = &tables::CYRILLIC;
-    /// Western European and Greek: the SPLC780D-03, and by one driver the ST7066U-0B.
+    /// Western European and Greek: the SPLC780D-03 and, according to one driver, the ST7066U-0B.
     pub const EUROPEAN: &'static Self = &tables::EUROPEAN;
     /// The ST7032-0D and the ST7036: katakana, and Western European letters.
     pub const ST7032: &'static Self = &tables::ST7032;
-    /// ROM A of a US2066, as far as it holds ASCII and the letters that displace some of that. Its
-    /// dots are those of other ROMs.
+    /// Part of a US2066's ROM A: the ASCII characters, and the letters that take some ASCII codes.
+    /// The bitmaps are taken from other ROMs.
     pub const US2066_A: &'static Self = &tables::US2066_A;
-    /// The letters, digits and punctuation that all ROMs share, for one whose table is not known.
+    /// The letters, digits and punctuation that all ROMs share. Use this if the ROM is not known.
     pub const LETTERS: &'static Self = &tables::LETTERS;
     /// Every built-in ROM.
     pub const ALL: &'static [&'static Self] = &[
@@ -58,9 +58,9 @@ impl Rom {
         Self::LETTERS,
     ];
 
-    /// A ROM of your own, from the character of each code from `0x10` up. Use a space for a code
-    /// that is blank or has no character. `None` if one is neither in the Basic Multilingual Plane
-    /// nor an emoji from U+1F300 to U+1FAFF.
+    /// Defines your own ROM from the character of each code from `0x10` up. Use a space for a code
+    /// that is blank or has no character. Returns `None` if a character is neither in the Basic
+    /// Multilingual Plane nor an emoji from U+1F300 to U+1FAFF.
     pub const fn new(characters: &[char; 240]) -> Option<Self> {
         let mut rom = Self { characters: [0; 240], mask: Mask::Custom };
         let mut index = 0;
@@ -91,18 +91,18 @@ impl Rom {
         Self { mask, ..Self::new(&characters).unwrap() }
     }
 
-    /// The built-in ROM with this name, in any case.
+    /// Looks up a built-in ROM by name, ignoring case.
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::ALL.iter().copied().find(|rom| rom.name().eq_ignore_ascii_case(name))
     }
 
-    /// The ROM that a controller's dialect implies, and else A00. A firmware that names its ROM
-    /// itself holds only that one.
+    /// The ROM that a profile implies, or A00 if it implies none. This links every built-in ROM; a
+    /// firmware that names its ROM directly links only that one.
     pub fn of(profile: &hd44780_proto::Profile) -> &'static Self {
         profile.rom().and_then(Self::named).unwrap_or(Self::A00)
     }
 
-    /// Such as `a00`, `cyrillic` or `custom`.
+    /// The ROM's name, such as `a00`, `cyrillic` or `custom`.
     pub const fn name(&self) -> &'static str {
         match self.mask {
             Mask::A00 => "a00",
@@ -116,7 +116,7 @@ impl Rom {
         }
     }
 
-    /// The character of a code: a space if it is blank, `U+FFFD` if it has no name, and `None` for CGRAM.
+    /// The character of a code: a space if it is blank, `U+FFFD` if it is unidentified, `None` for CGRAM.
     pub fn decode(&self, code: u8) -> Option<char> {
         let index = code.checked_sub(FIRST_CODE)?;
         self.characters.get(usize::from(index)).copied().map(unicode::widen)
@@ -139,12 +139,12 @@ impl Rom {
         Some(index as u8 + FIRST_CODE)
     }
 
-    /// The ten dot rows of a code from the top, with bit 4 on the left. `None` for CGRAM, for a
-    /// ROM of your own, and where they are not known.
+    /// The ten dot rows of a code from the top, with bit 4 on the left. `None` for CGRAM codes, for
+    /// your own ROMs, and for codes whose bitmap is not known.
     pub fn dots(&self, code: u8) -> Option<[u8; 10]> {
         let index = usize::from(code.checked_sub(FIRST_CODE)?);
         match self.mask {
-            Mask::A00 | Mask::A02 => self.hitachis_dots(code),
+            Mask::A00 | Mask::A02 => self.hitachi_dots(code),
             Mask::Cyrillic => dots_cyrillic::DOTS.get(index).map(Dots::rows),
             Mask::European => dots_european::dots(code),
             Mask::St7032 => dots_st7032::DOTS.get(usize::from(code)).map(Dots::rows),
@@ -158,8 +158,9 @@ impl Rom {
         }
     }
 
-    /// Those of A02, or else of A00. The font needs no others, so a firmware holds none.
-    pub(crate) fn hitachis_dots(&self, code: u8) -> Option<[u8; 10]> {
+    /// Like `dots`, for A02 or else A00 only. The font uses this, so that it links no other ROM's
+    /// bitmaps.
+    pub(crate) fn hitachi_dots(&self, code: u8) -> Option<[u8; 10]> {
         let index = usize::from(code.checked_sub(FIRST_CODE)?);
         match self.mask {
             Mask::A02 => dots_a02::DOTS.get(index).map(Dots::rows),
@@ -167,13 +168,13 @@ impl Rom {
         }
     }
 
-    /// The characters by which [`Glass`](crate::Glass) names a glyph, the more usual first.
+    /// The characters that [`Glass`](crate::Glass) can recognise in CGRAM, the more common ones first.
     #[doc(hidden)]
     pub fn font_characters() -> impl Iterator<Item = char> {
         font::repertoire()
     }
 
-    /// The built-in font's picture of a character, on the same baseline as this ROM's letters.
+    /// The built-in font's bitmap of a character, on the same baseline as this ROM's letters.
     pub fn font_glyph(&self, character: char) -> Option<[u8; 8]> {
         let Some(mut rows) = font::draw(character) else { return font::BLOCKS.find(character) };
         // A02's letters sit one row lower than A00's.

@@ -1,9 +1,9 @@
-//! The character of each code from `10` up. `�` stands for one that has no name here.
+//! The character of each code from `0x10` up. `�` stands for an unidentified one.
 
 use super::{Mask, Rom};
 
-// Hitachi gives pictures, not names. The tall g, j, p, q and y of A00 and its x-bar are listed as
-// the plain letters, and 0xDF as the degree sign that nearly all firmware uses it for.
+// Hitachi's datasheet gives only bitmaps. A00's tall g, j, p, q and y and its x-bar are listed as
+// the plain letters, and 0xDF as the degree sign, which is how nearly all firmware uses it.
 pub(super) static A00: Rom = Rom::built_in(
     Mask::A00,
     concat!(
@@ -32,7 +32,7 @@ pub(super) static A02: Rom = Rom::built_in(
     ),
 );
 
-// The WS0010's. On an SPLC780D-02, 10 to 1F and 80 to 9F are blank.
+// This is the WS0010's table. On an SPLC780D-02, 10 to 1F and 80 to 9F are blank.
 pub(super) static CYRILLIC: Rom = Rom::built_in(
     Mask::Cyrillic,
     concat!(

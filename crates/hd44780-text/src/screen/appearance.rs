@@ -1,4 +1,4 @@
-//! The buffer as it would show, for a painter that shares the glass with earlier programs.
+//! How buffer cells could be shown, for code that must preserve what earlier programs left on screen.
 
 use super::Screen;
 use crate::glyph::resized;
@@ -8,20 +8,20 @@ use crate::glyph::resized;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Appearance {
-    /// The ROM's code for it or for a look-alike.
+    /// The ROM code of the character or of a look-alike.
     pub code: Option<u8>,
-    /// What a slot would have to hold, if the ROM lacks it.
+    /// The bitmap for a CGRAM slot, if the ROM lacks the character.
     pub picture: Option<[u8; 8]>,
-    /// The code is its own.
+    /// `code` is the character itself and not a look-alike.
     pub is_in_rom: bool,
-    /// Even the picture leaves out an accent.
+    /// Even the bitmap omits an accent.
     pub lacks_accent: bool,
-    /// It should get a slot before those that have a fair look-alike.
+    /// The character should get a CGRAM slot before those that have an acceptable look-alike.
     pub is_irreplaceable: bool,
 }
 
 impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
-    /// `None` off the screen.
+    /// The ways to show a cell; `None` if the position is off the screen.
     #[doc(hidden)]
     pub fn appearance(&self, column: u8, row: u8) -> Option<Appearance> {
         let (symbol, charset) = (self.symbol(column, row)?, self.charset());

@@ -1,19 +1,19 @@
-//! What to read back to learn whether the glass still matches its record.
+//! The read-back sequence that checks whether the module still holds what was sent.
 
 use super::{Screen, order::Order, slots::Slots};
 use hd44780_proto::{
     CgramAddress, ControllerId, DdramAddress, Direction, EntryMode, Instruction, Lines, Register,
 };
 
-/// What reading a module back showed.
+/// The result of reading a module back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Health {
-    /// It holds what the last flush sent.
+    /// The module holds what the last flush sent.
     Intact,
-    /// It does not, something else has written to it, or no flush has come to its end.
-    /// The next flush restores it.
+    /// The contents differ, something else has written to the module, or no flush has completed.
+    /// The next flush restores the contents.
     Damaged,
     /// The bus cannot read.
     Unreadable,
@@ -21,8 +21,8 @@ pub enum Health {
 
 pub(super) enum Probe {
     Send(Instruction),
-    /// The bits in `mask` of a read must equal `value`, or for the status the address counter
-    /// that the sink expects.
+    /// The bits in `mask` of a read must equal `value`. For a status read, the address that the
+    /// sink expects replaces `value` if it is known.
     Expect {
         register: Register,
         mask: u8,
@@ -37,8 +37,8 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         let goto = |place| Probe::Send(Instruction::SetDdramAddress(self.address(place)));
         let data = |mask, value| Probe::Expect { register: Register::Data, mask, value };
 
-        // The settings cannot be read, so they are sent again. The line mode shows in where the
-        // counter goes from 0x27, which reveals a reset even on a blank screen.
+        // The settings cannot be read, so they are sent again. The address that follows 0x27
+        // depends on the line mode, which reveals a reset even on a blank screen.
         let settings = [
             Probe::Send(Instruction::EntryMode(EntryMode::NORMAL)),
             Probe::Send(Instruction::DisplayControl(record.control.unwrap_or(self.control))),

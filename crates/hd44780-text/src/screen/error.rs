@@ -9,7 +9,7 @@ pub enum ScreenError {
     TooSmall,
     /// The 5x10 font needs a panel with one line.
     FontNeedsOneLine,
-    /// More characters were given a glyph at run time than the screen's `GLYPHS`.
+    /// More custom characters were set at run time than the screen's `GLYPHS` allows.
     NoRoomForGlyph,
 }
 
@@ -35,7 +35,8 @@ impl fmt::Display for ScreenError {
 
 impl core::error::Error for ScreenError {}
 
-/// The [`Screen`](crate::Screen) that a constant expression makes, for a `static`. An error fails to compile.
+/// Unwraps a [`Screen`](crate::Screen) in a constant expression, for a `static`. An error fails to
+/// compile.
 ///
 /// ```
 /// use hd44780_text::{Geometry, Rom, Screen, const_screen};

@@ -1,4 +1,4 @@
-//! Bringing the buffer to a module.
+//! Sending the buffer to a module.
 
 use super::{Health, Screen, asynchronous, blocking, record::Record};
 use hd44780_proto::{AsyncSink, Budget, ControllerId, Nanos, Revision, Sink};
@@ -8,60 +8,60 @@ use hd44780_proto::{AsyncSink, Budget, ControllerId, Nanos, Revision, Sink};
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Flushed {
-    /// Cells that show a look-alike, because no slot was free or nothing draws their character.
+    /// The number of cells that show a look-alike, because no CGRAM slot was free or there is no bitmap.
     pub approximated: u8,
-    /// Cells that show `?`, because there was no look-alike either.
+    /// The number of cells that show `?`, because there was no look-alike either.
     pub replaced: u8,
 }
 
-/// How far a flush with a budget has come.
+/// The progress of a budgeted flush.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Progress {
-    /// The outcome, once the glass shows the buffer; `None` while more remains.
+    /// The outcome, once the display shows the whole buffer; `None` while more remains to be sent.
     pub flushed: Option<Flushed>,
     /// How long the module needs before the next call can send anything.
     pub wait: Nanos,
 }
 
 impl Progress {
-    /// Whether the glass shows the buffer.
+    /// Whether the display shows the whole buffer.
     pub const fn is_done(&self) -> bool {
         self.flushed.is_some()
     }
 }
 
-/// How far the record of the glass can be trusted.
+/// How far the record of the module's contents can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Trust {
-    /// Nothing has been sent, but the interface is in step.
+    /// Nothing has been sent, but the interface is in sync.
     Fresh,
-    /// The record is right, and a flush ran out of budget.
+    /// The record is correct, but a flush ran out of budget.
     Midway,
     Synced,
-    /// Even the interface may be out of step.
+    /// Even the interface may be out of sync.
     Damaged,
 }
 
 impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
-    /// Sends what differs from the glass, by the cheapest route.
+    /// Sends the cells that differ from what the display shows, using the cheapest instruction sequence.
     ///
-    /// It restores everything after a failure, and after anything else has written to the module:
-    /// the driver's own methods, or another screen. It sets the module to the screen's font, and
-    /// fails if the driver was made for another panel.
+    /// It repaints everything after a failure, and after the driver's own methods or another screen
+    /// have written to the module. It sets the module to the screen's font, and fails if the driver
+    /// was created for a different panel.
     pub fn flush<S: Sink + ?Sized>(&mut self, sink: &mut S) -> Result<Flushed, S::Error> {
         blocking::io::flush(self, sink, None)?;
         Ok(self.outcome())
     }
 
-    /// Does as much of a [flush](Self::flush) as fits in a budget, start-up included. Call it again
-    /// until it is done; the buffer may change in between.
+    /// Does as much of a [flush](Self::flush) as fits in a time budget, including any
+    /// initialisation. Call it repeatedly until it is done; the buffer may change between calls.
     ///
-    /// Tell the budget how much time has passed since the last call on this module. That counts
-    /// toward the module's wait, and the rest is waited out here if it fits. Too little is safe.
-    /// The budget covers the bus and the waits, not the processor's planning, and a call sends
-    /// at least an address and one byte whatever they take.
+    /// Tell the budget how much time has passed since the last call on this module; an
+    /// underestimate is safe. That time counts toward the module's wait, and this call waits for
+    /// the rest if it fits. The budget covers bus time and waits but not CPU time, and a call sends
+    /// at least an address and one byte even if they exceed it.
     ///
     /// ```
     /// # use embedded_hal::delay::DelayNs;
@@ -89,8 +89,9 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         Ok(self.progress(wait))
     }
 
-    /// Makes the next flush restore everything: interface, settings, glyphs and cells. That cures
-    /// a module that lost power or nibble sync, and sends no Clear, so an intact one does not blink.
+    /// Makes the next flush resend everything: initialisation, settings, custom characters and
+    /// cells. This recovers from a loss of power or nibble sync. No Clear is sent, so an intact
+    /// display does not blink.
     pub fn invalidate(&mut self) {
         self.trust = Trust::Damaged;
     }
@@ -101,7 +102,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         self.flush(sink)
     }
 
-    /// Reads the cells and glyphs back. If they are damaged, the next flush restores them.
+    /// Reads back the cells and custom characters. If they are damaged, the next flush restores them.
     pub fn check<S: Sink + ?Sized>(&mut self, sink: &mut S) -> Result<Health, S::Error> {
         blocking::io::check(self, sink)
     }
@@ -115,7 +116,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         Ok(self.outcome())
     }
 
-    /// [`Self::flush_within`] for async code, which then holds a shared bus only briefly.
+    /// [`Self::flush_within`] for async code. Use it to hold a shared bus only briefly.
     pub async fn flush_within_async<S: AsyncSink + ?Sized>(
         &mut self,
         sink: &mut S,
@@ -142,8 +143,8 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         asynchronous::io::check(self, sink).await
     }
 
-    /// Forgets what can no longer be known, and returns how far the rest was trusted. Trust comes
-    /// back only once all has arrived, so an error and a dropped future both make it start over.
+    /// Discards any stale part of the record, and returns the trust level before the flush. The level
+    /// stays `Damaged` until the flush ends, so an error or a dropped future causes a full repaint.
     pub(super) fn withdraw_trust(&mut self, revision: Revision, set_up: bool) -> Trust {
         let before = core::mem::replace(&mut self.trust, Trust::Damaged);
         let trust = if set_up { before } else { Trust::Damaged };
@@ -155,7 +156,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         trust
     }
 
-    /// The halves of a 40x4 take turns to go first, so a busy one cannot use up every budget.
+    /// The two controllers of a 40x4 take turns to go first, so that one cannot use up every budget.
     pub(super) fn controllers_in_turn(&self) -> &'static [ControllerId] {
         match self.geometry.controllers() {
             [_, _] if self.second_goes_first => &[ControllerId::Second, ControllerId::First],
@@ -163,7 +164,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         }
     }
 
-    /// Records that all that was sent has arrived, and that more remains.
+    /// Records that everything sent so far has arrived, and that more remains.
     pub(super) fn pause(&mut self, revision: Revision) {
         (self.trust, self.revision) = (Trust::Midway, revision);
         self.second_goes_first = !self.second_goes_first;
@@ -182,10 +183,10 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
     fn outcome(&self) -> Flushed {
         let mut flushed = Flushed { approximated: 0, replaced: 0 };
         for (&symbol, &shown) in self.cells.iter().zip(&self.shown).take(self.geometry.cells()) {
-            let stands_in = symbol.rom_code().is_none() && shown >= 8;
-            if stands_in && self.charset().look_alike(symbol).is_none() {
+            let is_substitute = symbol.rom_code().is_none() && shown >= 8;
+            if is_substitute && self.charset().look_alike(symbol).is_none() {
                 flushed.replaced += 1;
-            } else if stands_in || symbol.lacks_accent() {
+            } else if is_substitute || symbol.lacks_accent() {
                 flushed.approximated += 1;
             }
         }

@@ -1,11 +1,11 @@
-//! The user's own glyphs on a screen.
+//! User-defined custom characters on a screen.
 
 use super::{Screen, ScreenError, slots::Slots};
 use crate::{Glyph, region::Pen, symbol::Symbol};
 
 impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
-    /// Draws these characters with your own pictures, ahead of the ROM and the font. Blanks the
-    /// buffer. The list may have 4,000 glyphs: only those that are on the screen take a slot.
+    /// Adds custom characters, which take priority over the ROM and the font, and blanks the
+    /// buffer. The list may have 4,000 entries: only those that are on the screen use a CGRAM slot.
     #[must_use]
     pub const fn with_glyphs(mut self, glyphs: &'static [Glyph]) -> Self {
         self.charset.fixed = glyphs;
@@ -14,12 +14,12 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         self
     }
 
-    /// Gives a character a picture, or changes it in all cells that hold it. Set the first picture
-    /// before you write the character. The screen has room for `GLYPHS` such characters, which come
-    /// ahead of all others.
+    /// Defines a custom character, or changes its bitmap in every cell that shows it. Define it
+    /// before you first write it. The screen has room for `GLYPHS` such characters, which take
+    /// priority over all others.
     ///
-    /// The next flush loads the picture into a free slot and then moves the cells over, so it never
-    /// shows half of each. If all slots are on the glass, the cells are blank in between.
+    /// The next flush loads the bitmap into a free CGRAM slot and then switches the cells to that slot,
+    /// so a half-updated bitmap is never shown. If all slots are on screen, the cells are briefly blank.
     ///
     /// ```
     /// use hd44780_text::{Geometry, Glyph, Rom, Screen};
@@ -38,7 +38,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         let index =
             self.charset.changing.iter().position(fits).ok_or(ScreenError::NoRoomForGlyph)?;
         let (before, symbol) = (self.charset().symbol(glyph.character), Symbol::user(index));
-        // A ROM code may stand for a twin of the character.
+        // The ROM code may belong to a different character that looks the same.
         let is_its_own = self.charset().character(before) == glyph.character;
         match self.charset.changing[index].replace(glyph) {
             Some(old) if old == glyph => {}

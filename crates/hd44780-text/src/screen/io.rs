@@ -5,7 +5,7 @@ use super::{Sink, bisync};
 use crate::screen::{Health, Screen, Trust, check::Probe, plan::Plan};
 use hd44780_proto::{Budget, DdramAddress, Nanos, Paint, Register};
 
-/// Returns how long the module needs if the budget ran out first.
+/// Flushes the screen. If the budget runs out first, returns how long the module needs.
 #[bisync]
 pub async fn flush<S: Sink + ?Sized, const CELLS: usize, const GLYPHS: usize>(
     screen: &mut Screen<CELLS, GLYPHS>,
@@ -19,7 +19,7 @@ pub async fn flush<S: Sink + ?Sized, const CELLS: usize, const GLYPHS: usize>(
             None => sink.restart(screen.font).await?,
         }
     }
-    // An address alone is no progress, as the next call may have to set it again.
+    // Never stop after only an address: the next call may have to set it again, so that is no progress.
     let mut only_addressed = None;
     let controllers =
         if budget.is_some() { screen.controllers_in_turn() } else { screen.geometry.controllers() };
@@ -33,7 +33,7 @@ pub async fn flush<S: Sink + ?Sized, const CELLS: usize, const GLYPHS: usize>(
                 screen.pause(sink.revision());
                 return Ok(Some(wait));
             }
-            // A controller with longer lines does not run on into the next one where the plan does.
+            // A controller with longer lines does not wrap to the next line where the plan expects it to.
             if let Some((planned, actual)) = plan.address().zip(sink.address(controller))
                 && planned != actual
                 && !matches!(instruction, Paint::Cell(_))

@@ -1,4 +1,4 @@
-//! The screen buffer: what should be on the glass, and what is.
+//! The screen buffer: what the display should show, and what it shows now.
 
 mod appearance;
 mod check;
@@ -41,8 +41,8 @@ use flush::Trust;
 use hd44780_proto::{DdramAddress, DisplayControl, Font, Geometry, Lines, Revision};
 use record::Record;
 
-/// A buffer of up to `CELLS` cells that is drawn in freely and then flushed to a module. It has room
-/// for `GLYPHS` glyphs that are [set at run time](Self::set_glyph).
+/// A frame buffer of up to `CELLS` cells: draw in it, and then flush it to a module. It has room
+/// for `GLYPHS` custom characters that are [set at run time](Self::set_glyph).
 ///
 /// Writing with [`fmt::Write`] behaves like a terminal: text wraps and scrolls up; `\n` starts a
 /// new line, `\r` returns to its start, `\t` goes to the next multiple of four, backspace moves
@@ -59,23 +59,23 @@ pub struct Screen<const CELLS: usize = 80, const GLYPHS: usize = 0> {
     window: Area,
     control: DisplayControl,
     pen: Pen,
-    /// The sink's, as the last flush left it.
+    /// The sink's revision at the end of the last flush.
     revision: Revision,
     charset: Charset<[Option<Glyph>; GLYPHS]>,
     records: [Record; 2],
-    /// The code in each cell of the glass.
+    /// The code that each cell of the display shows now.
     shown: [u8; CELLS],
     cells: [Symbol; CELLS],
 }
 
 impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
-    /// A blank screen that draws what the ROM lacks from the built-in font.
+    /// Creates a blank screen that uses the built-in font for characters that the ROM lacks.
     pub const fn new(geometry: Geometry, rom: &'static Rom) -> Result<Self, ScreenError> {
         Self::with_font(geometry, rom, Some(Rom::font_glyph))
     }
 
-    /// A blank screen that uses look-alikes for what the ROM lacks, and so keeps the font and the
-    /// ROMs' dots out of the firmware.
+    /// Creates a blank screen that uses look-alikes for characters that the ROM lacks. This keeps
+    /// the font and the ROM bitmaps out of the firmware.
     pub const fn without_font(geometry: Geometry, rom: &'static Rom) -> Result<Self, ScreenError> {
         Self::with_font(geometry, rom, None)
     }
@@ -105,7 +105,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         })
     }
 
-    /// Selects the 5x10 font, which leaves four glyph slots.
+    /// Selects the 5x10 font, which has only four CGRAM slots.
     pub const fn with_tall_cells(mut self) -> Result<Self, ScreenError> {
         if !matches!(self.geometry.lines(), Lines::One) {
             return Err(ScreenError::FontNeedsOneLine);
@@ -114,7 +114,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         Ok(self)
     }
 
-    /// The panel.
+    /// The panel's size and address map.
     pub const fn geometry(&self) -> Geometry {
         self.geometry
     }
@@ -129,7 +129,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         Region::new(&mut self.cells, self.geometry.columns(), &self.charset, area)
     }
 
-    /// A rectangle to draw in, cut to the edges of the screen.
+    /// A rectangle to draw in, clipped to the edges of the screen.
     pub fn region(&mut self, column: u8, row: u8, width: u8, height: u8) -> Region<'_> {
         self.region_of(self.area(column, row, width, height))
     }
@@ -175,7 +175,7 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         (self.window.column + column, self.window.row + self.pen.row)
     }
 
-    /// Whether the cursor has passed the last cell of its row, and waits there to wrap.
+    /// Whether the cursor has passed the last cell of its row, so that the next character will wrap.
     #[doc(hidden)]
     pub fn is_row_full(&self) -> bool {
         self.pen.column >= self.window.width
@@ -191,13 +191,13 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         self.control.blink = on;
     }
 
-    /// Shows or hides everything.
+    /// Switches the display on or off. The text is kept.
     pub fn show_display(&mut self, on: bool) {
         self.control.display = on;
     }
 
-    /// Writes a ROM code as it is, for pictures that have no character. The codes below `0x10`
-    /// belong to the glyph slots and are written as `U+FFFD`.
+    /// Writes a raw ROM code, for symbols that have no Unicode character. Codes below `0x10` are
+    /// reserved for the CGRAM slots and are written as `U+FFFD`.
     pub fn write_code(&mut self, code: u8) {
         let symbol = match code {
             0x10.. => Symbol::code(code),
@@ -206,8 +206,8 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
         self.as_terminal(|terminal| terminal.type_symbol(symbol));
     }
 
-    /// The character in a cell of the buffer, as the ROM names it and without accents that the font
-    /// cannot draw; `▒` for part of a bar or a big digit, and `None` off the screen.
+    /// The character in a cell of the buffer, as the ROM table identifies it and without accents that the
+    /// font cannot draw. Returns `▒` for part of a bar or a big digit, and `None` off the screen.
     pub fn character(&self, column: u8, row: u8) -> Option<char> {
         Some(self.charset().character(self.symbol(column, row)?))
     }

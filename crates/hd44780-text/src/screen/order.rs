@@ -4,7 +4,7 @@ use hd44780_proto::{ControllerId, DdramAddress, Geometry};
 
 const HIDDEN: u8 = u8::MAX;
 
-/// The buffer index for each place of the counter.
+/// The buffer index for each place, which is a cell's position in address counter order.
 pub(super) struct Order([u8; DdramAddress::CELLS as usize]);
 
 impl Order {
@@ -24,12 +24,12 @@ impl Order {
         order
     }
 
-    /// The buffer index of a place, if the glass shows it.
+    /// The buffer index of a place, if that place is on the screen.
     pub fn index(&self, place: u8) -> Option<usize> {
         self.0.get(usize::from(place)).filter(|&&index| index != HIDDEN).map(|&index| index.into())
     }
 
-    /// The place and buffer index of each cell that the glass shows.
+    /// The place and buffer index of each cell that is on the screen.
     pub fn cells(&self) -> impl Iterator<Item = (u8, usize)> {
         (0..DdramAddress::CELLS).filter_map(|place| Some((place, self.index(place)?)))
     }

@@ -1,7 +1,7 @@
 //! A flush of one controller, as a sequence of instructions.
 //!
-//! A plan follows from the buffer and the record of the glass alone, so it can be dropped after any
-//! instruction and made anew.
+//! A plan depends only on the buffer and the record of what was sent, so it can be dropped after
+//! any instruction and recreated.
 
 use super::{
     Screen,
@@ -12,8 +12,8 @@ use super::{
 };
 use hd44780_proto::{CgramAddress, ControllerId, Costs, DdramAddress, DisplayControl, Paint};
 
-/// The order that never shows a wrong glyph: a reassigned slot leaves the glass before its picture
-/// changes, and comes back only afterwards.
+/// The phases of a flush. This order never shows a wrong custom character: a reassigned CGRAM slot
+/// is removed from the screen before its bitmap changes, and is shown again only afterwards.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
     Setup,
@@ -40,7 +40,7 @@ pub(super) struct Plan<'a, const CELLS: usize, const GLYPHS: usize> {
     phase: Phase,
     counter: Counter,
     costs: Costs,
-    /// The slot that is being loaded, and its picture.
+    /// The CGRAM slot that is being loaded, and its bitmap.
     loading: Option<(u8, [u8; 11])>,
     route: Option<Route>,
     order: Order,
@@ -71,9 +71,9 @@ impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
     fn assign_slots(&mut self) {
         let Screen { cells, shown, records, charset, font, .. } = self.screen;
         let slots = &mut records[self.controller.index()].slots;
-        let (mut wanted, mut on_glass, mut lacking) = (Symbols::NONE, 0, false);
+        let (mut wanted, mut on_screen, mut lacking) = (Symbols::NONE, 0, false);
         for (_, index) in self.order.cells() {
-            on_glass |= Slots::bit(shown[index]);
+            on_screen |= Slots::bit(shown[index]);
             let symbol = cells[index].plain();
             if symbol.rom_code().is_none() {
                 wanted.insert(symbol);
@@ -81,7 +81,7 @@ impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
             }
         }
         if lacking {
-            slots.assign(&wanted, on_glass, charset, *font);
+            slots.assign(&wanted, on_screen, charset, *font);
         }
     }
 
@@ -105,7 +105,7 @@ impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
         }
     }
 
-    /// The cell that the address counter is taken to point at.
+    /// The cell that the plan expects the address counter to point at.
     pub fn address(&self) -> Option<DdramAddress> {
         if let Counter::Place(place) = self.counter {
             Some(self.screen.address(place))
@@ -114,7 +114,7 @@ impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
         }
     }
 
-    /// Notes the effect of the instruction that [`Self::next`] gave.
+    /// Records the effect of the instruction that [`Self::next`] returned.
     pub fn record(&mut self, instruction: Paint) {
         let Screen { shown, records, font, geometry, .. } = self.screen;
         let record = &mut records[self.controller.index()];
@@ -156,7 +156,7 @@ impl<'a, const CELLS: usize, const GLYPHS: usize> Plan<'a, CELLS, GLYPHS> {
         }
     }
 
-    /// Sends the pictures of the slots in `mask`.
+    /// The next instruction that loads the bitmaps of the slots in `mask`.
     fn load(&mut self, mask: u8) -> Option<Paint> {
         let (slot, row) = (Slots::first(mask)?, self.known().slots.rows_sent);
         let address = CgramAddress::of_glyph(slot)?.get() + row;

@@ -1,12 +1,12 @@
-//! What a controller has been sent, but for its cells.
+//! A record of the settings and custom characters that a controller has been sent.
 
 use super::slots::Slots;
 use hd44780_proto::DisplayControl;
 
-/// The next of the settings that painting relies on.
+/// The next setup instruction that must be sent before drawing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Setup {
-    /// It undoes any shift.
+    /// Home, which undoes any display shift.
     Home,
     EntryMode,
     Done,
@@ -20,12 +20,12 @@ pub(super) struct Record {
 }
 
 impl Record {
-    /// Stands for a cell whose code is not known. No screen sends it, as it repeats slot 0.
+    /// Marks a cell whose code is not known. A screen never sends this code, as it is an alias of slot 0.
     pub const UNKNOWN: u8 = 0x08;
     pub const NEW: Self = Self { setup: Setup::Home, control: None, slots: Slots::EMPTY };
 
-    /// Makes everything due again. If the glass was `overwritten`, it may show the slots with
-    /// someone else's pictures.
+    /// Marks everything as needing to be resent. `overwritten` means that something else wrote to
+    /// the module, so the CGRAM slots may be on screen with other bitmaps.
     pub fn forget(&mut self, overwritten: bool) {
         (self.setup, self.control) = (Setup::Home, None);
         self.slots.unload(overwritten);

@@ -1,8 +1,8 @@
 //! The cheapest way to write a set of cells.
 //!
-//! The address counter runs round a ring of 80 places. Between two dirty places it either jumps, or
-//! bridges the gap by rewriting what is there. Going once round the ring is cheapest, except that a
-//! visible cursor makes it pay to write last the run that ends where the cursor belongs.
+//! The address counter runs round a ring of 80 places. Between two dirty places, a route either sets the
+//! address or rewrites the unchanged cells in the gap. One pass round the ring is cheapest, except with a
+//! visible cursor: then it can be cheaper to write the run that ends at the cursor last.
 
 use hd44780_proto::{Costs, DdramAddress};
 
@@ -47,9 +47,9 @@ pub(super) struct Route {
     at: Option<u8>,
     /// Where the counter must be left.
     end: Option<u8>,
-    /// Where the round starts.
+    /// Where the pass round the ring starts.
     origin: u8,
-    /// The places from this far past the origin up to `end` are left until last.
+    /// The places from this offset after `origin` up to `end` are written last.
     deferred: u8,
     visited: u8,
 }
@@ -60,8 +60,8 @@ impl Route {
         let mut route =
             Self { dirty, costs, at, end, origin: at.unwrap_or(0), deferred: RING, visited: 0 };
         let mut best = (route.cost(), route.origin, route.deferred);
-        // From a known address, try each run before the end as the last. Without one, trying each
-        // origin covers that.
+        // If the address is known, try writing each run before `end` last. If it is not, trying
+        // each origin covers those cases.
         for nth in 0..RING {
             match (at, end) {
                 (Some(at), Some(end))

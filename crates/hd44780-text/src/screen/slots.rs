@@ -7,11 +7,11 @@ use hd44780_proto::{DdramAddress, Font};
 #[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub(super) struct Slots {
-    /// Slots whose picture has yet to be sent.
+    /// Slots whose bitmap has not been sent yet.
     pub unloaded: u8,
-    /// Slots that have a new symbol while the glass may still show the old one.
+    /// Slots that have a new symbol while the screen may still show the old one.
     pub reassigned: u8,
-    /// How much has been sent of the picture that is next to load.
+    /// How many rows have been sent of the bitmap that is being loaded.
     pub rows_sent: u8,
     symbols: [Symbol; 8],
 }
@@ -28,7 +28,7 @@ impl Slots {
         self.symbols.iter().position(|&held| held == symbol).map(|slot| slot as u8)
     }
 
-    /// The bit of the slot that a code shows; zero for ROM codes.
+    /// The mask bit of the slot for a character code; zero for ROM codes.
     pub fn bit(code: u8) -> u8 {
         if code < 8 { 1 << code } else { 0 }
     }
@@ -38,12 +38,12 @@ impl Slots {
         (0..8).find(|slot| mask >> slot & 1 != 0)
     }
 
-    /// Whether a code shows a slot whose picture has yet to be sent.
+    /// Whether a code refers to a slot whose bitmap has not been sent yet.
     pub fn is_unloaded(&self, code: u8) -> bool {
         self.unloaded & Self::bit(code) != 0
     }
 
-    /// Notes that one more row of a slot's picture was sent.
+    /// Records that one more row of a slot's bitmap was sent.
     pub fn note_row(&mut self, slot: u8, font: Font) {
         self.rows_sent += 1;
         if self.rows_sent >= font.rows() {
@@ -51,7 +51,7 @@ impl Slots {
         }
     }
 
-    /// Makes all pictures due again. If `overwritten`, the slots must leave the glass first.
+    /// Marks all bitmaps as unsent. If `overwritten`, the slots must be removed from the screen first.
     pub fn unload(&mut self, overwritten: bool) {
         (self.unloaded, self.rows_sent) = (self.occupied(), 0);
         if overwritten {
@@ -59,7 +59,7 @@ impl Slots {
         }
     }
 
-    /// Takes a symbol's slot away. The glass goes on showing its picture until the cells move.
+    /// Frees a symbol's slot. The screen shows the old bitmap until its cells are rewritten.
     pub fn free(&mut self, symbol: Symbol) {
         if let Some(slot) = self.find(symbol) {
             self.symbols[usize::from(slot & 7)] = Symbol::NONE;
@@ -74,12 +74,12 @@ impl Slots {
             .fold(0, |mask, slot| mask | 1 << slot)
     }
 
-    /// Gives slots to as many of the `wanted` symbols as fit. `on_glass` are the slots being shown.
-    pub fn assign(&mut self, wanted: &Symbols, on_glass: u8, charset: &Charset, font: Font) {
+    /// Assigns slots to as many `wanted` symbols as fit. `on_screen` is the mask of slots being shown.
+    pub fn assign(&mut self, wanted: &Symbols, on_screen: u8, charset: &Charset, font: Font) {
         let (mut free, mut room) =
             if font == Font::Dots5x10 { (0b0101_0101, 4) } else { (0xFF, 8) };
-        let mut newcomers = Symbols::NONE;
-        // Symbols without a stand-in come first. Among equals, those that have a slot keep it.
+        let mut to_load = Symbols::NONE;
+        // Symbols without a look-alike come first. Within each group, symbols that have a slot keep it.
         for rank in 0..4 {
             for &symbol in wanted.as_slice() {
                 let slot = self.find(symbol);
@@ -91,16 +91,17 @@ impl Slots {
                 }
                 match slot {
                     Some(slot) => free &= !Self::bit(slot),
-                    None if charset.picture(symbol).is_some() => newcomers.insert(symbol),
+                    None if charset.picture(symbol).is_some() => to_load.insert(symbol),
                     None => continue,
                 }
                 room -= 1;
             }
         }
-        for &symbol in newcomers.as_slice() {
-            // An idle glyph stays loaded for as long as another slot will do.
-            let prefer = |mask: u8, those: u8| if mask & those != 0 { mask & those } else { mask };
-            let best = prefer(prefer(free, !on_glass), !on_glass & !self.occupied());
+        for &symbol in to_load.as_slice() {
+            // Prefer an empty slot, so that an unused custom character stays loaded as long as possible.
+            let prefer =
+                |mask: u8, better: u8| if mask & better != 0 { mask & better } else { mask };
+            let best = prefer(prefer(free, !on_screen), !on_screen & !self.occupied());
             let slot = Self::first(best).unwrap_or(0);
             let bit = Self::bit(slot);
             self.symbols[usize::from(slot & 7)] = symbol;
@@ -110,7 +111,7 @@ impl Slots {
     }
 }
 
-/// Different symbols, at most one for each cell of a controller.
+/// A set of symbols, with room for one for each cell of a controller.
 pub(super) struct Symbols {
     count: usize,
     list: [Symbol; DdramAddress::CELLS as usize],

@@ -1,4 +1,4 @@
-//! The characters that are not simply one cell with a picture.
+//! The classes of characters that need special handling in layout.
 
 use super::{packed::Numbers, tables::CLASSES};
 
@@ -12,8 +12,8 @@ pub(crate) enum Class {
     Dash,
 }
 
-/// The table holds runs: the characters since the last, and then the length times four plus the
-/// class.
+/// The table holds two numbers for each run of characters: the gap since the previous run, and then
+/// the run's length times four plus its class.
 pub(crate) fn class(character: char) -> Option<Class> {
     let (mut numbers, mut beyond) = (Numbers::new(&CLASSES), u32::from(character));
     loop {

@@ -17,9 +17,9 @@ struct Letter {
 
 /// Every such letter, in order.
 ///
-/// The table has a byte for each. Five bits choose its mark, and three how its base differs from
-/// the one before; where no listed step does, the base follows as a number. A byte that chooses no
-/// mark is followed by a number of letters to skip.
+/// The table has one byte for each letter. Five bits select the mark, and three select the step
+/// from the previous letter's base; if no listed step fits, the base follows as a number. A byte
+/// that selects no mark is followed by the number of code points to skip.
 fn letters() -> impl Iterator<Item = Letter> {
     let (mut table, mut next, mut base) = (Numbers::new(&LETTERS), 0, 0u32);
     core::iter::from_fn(move || {
@@ -52,7 +52,7 @@ pub(crate) fn decompose(letter: char) -> Option<(char, char)> {
     parts.filter(|_| found.letter == letter.into())
 }
 
-/// The letter with one mark less. Of two, it keeps the plain accent above: `ệ` gives `ê`.
+/// The letter with one mark removed. If it has two, the plain accent above is kept: `ệ` gives `ê`.
 pub(crate) fn simplify(letter: char) -> Option<char> {
     const LAST_PLAIN_ACCENT: char = '\u{30C}';
     let (base, outer) = decompose(letter)?;

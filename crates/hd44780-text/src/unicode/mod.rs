@@ -14,14 +14,14 @@ pub(crate) use speller::{Letter, Spelled, Speller, spell_out};
 use class::{Class, class};
 use compose::compose;
 
-/// Pairs that look the same in five by eight dots, so the second can always stand for the first.
-/// Following the pairs from any character ends after a few steps or comes back to it.
+/// Pairs of characters that look the same in 5x8 dots, so the second can always replace the first.
+/// Following the pairs from any character ends after a few steps or returns to that character.
 const TWINS: &str = "µμμµ\u{2126}Ω\u{212A}K\u{212B}Åßβﾟ°·･･·•●∑Σ∏ПΠПГΓΦФφфκк∆ΔĐÐЁËёëЇÏїïΪÏΫŸόóѐèЀÈ\
     АAВBЕEКKМMНHОOРPСCТTХXІIЈJЅSаaеeоoрpсcуyхxіiјjѕs\
     ΑAΒBΕEΖZΗHΙIΚKΜMΝNΟOΡPΤTΥYΧXοoνv\
     ‘'’'‚,“\"”\"„\"′'″\"‹<›>❤♥。｡「｢」｣、､";
 
-/// Pairs where the second is merely the nearest, for when no slot is free.
+/// Pairs in which the second character only approximates the first, for use when no CGRAM slot is free.
 const NEAREST: &str = "\\/~-€E£L¥Y¢c….¡!¿?«<»>×x÷/±+²2³3¹1ºoªa©c®R¦|≤<≥>→>←<↑^↓v▶>◀<▲^▼v█#●*℃C℉F■█▁_▂_▃_\
     βBÆAæaØOøoÐDðdđdÞPþpŁLłlŒOœoıiĦHħhĿLŀlẞS\
     б6вBгrЗ3з3иuИUкkмMнHпnтTЧ4ч4ШWшwЩWщwЬbьbЪbъbЭ3э3ЄEєeУYЯRяRБ6Γr\
@@ -45,7 +45,7 @@ fn twin(character: char) -> Option<char> {
     }
 }
 
-/// Asks `find` about the character, and then about those that look the same.
+/// Calls `find` on the character, and then on characters that look the same, until it succeeds.
 pub(crate) fn find_among_twins<T>(
     mut character: char,
     find: impl Fn(char) -> Option<T>,
@@ -59,8 +59,8 @@ pub(crate) fn find_among_twins<T>(
     None
 }
 
-/// The next rougher stand-in for a character: `ΐ` gives `ϊ`, that `ι`, and that `i`.
-pub(crate) fn rougher(character: char) -> Option<char> {
+/// The next, less exact substitute for a character: `ΐ` gives `ϊ`, which gives `ι`, which gives `i`.
+pub(crate) fn next_fallback(character: char) -> Option<char> {
     match character {
         '▍'..='▐' | '▕' => Some('|'),
         '▀' | '▄'..='▇' | '▉'..='▟' => Some('█'),
@@ -69,9 +69,9 @@ pub(crate) fn rougher(character: char) -> Option<char> {
     }
 }
 
-/// The characters of a line of text, one for each cell that it takes. Accents join their letters,
-/// an emoji sequence is its first emoji, voiced kana take two cells, and control characters, other
-/// combining marks and zero-width characters take none.
+/// Splits a line of text into one character for each cell. Accents combine with their letters, an
+/// emoji sequence becomes its first emoji, and voiced kana take two cells. Control characters,
+/// other combining marks and zero-width characters take none.
 ///
 /// ```
 /// let cells: String = hd44780_text::cells("e\u{301}\u{1B}ガ").collect();
@@ -81,8 +81,8 @@ pub fn cells(text: &str) -> impl Iterator<Item = char> {
     spell_out(text, |_| false).map(|letter| letter.character)
 }
 
-/// A character in 16 bits: the Basic Multilingual Plane, with the main emoji in place of the
-/// surrogates.
+/// Encodes a character in 16 bits: the Basic Multilingual Plane, with the main emoji blocks mapped
+/// to the surrogate range.
 pub(crate) const fn narrow(character: char) -> Option<u16> {
     match character as u32 {
         code @ ..=0xFFFF => Some(code as u16),

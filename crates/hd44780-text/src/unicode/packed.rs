@@ -1,6 +1,6 @@
-//! The form of the generated tables, which have to fit a small flash.
+//! The encoding of the generated tables, which have to fit in a small flash.
 
-/// Numbers of seven bits a byte, the highest first. The top bit says that another byte follows.
+/// Reads variable-length numbers: seven bits per byte, high bits first, top bit set if more follow.
 pub(super) struct Numbers(core::slice::Iter<'static, u8>);
 
 impl Numbers {
@@ -8,7 +8,7 @@ impl Numbers {
         Self(table.iter())
     }
 
-    /// A single byte as it is.
+    /// Reads one raw byte.
     pub fn byte(&mut self) -> Option<u8> {
         self.0.next().copied()
     }

@@ -2,7 +2,7 @@
 
 use super::{Class, class, compose, kana};
 
-/// Unicode keeps this code point for such uses.
+/// A Unicode noncharacter, reserved for internal uses such as this sentinel.
 const NOTHING: char = '\u{FFFF}';
 const JOINER: char = '\u{200D}';
 
@@ -10,7 +10,7 @@ const JOINER: char = '\u{200D}';
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Letter {
     pub character: char,
-    /// It came with a mark that makes no character with it.
+    /// The character had a combining mark for which there is no precomposed form.
     pub lacks_accent: bool,
 }
 
@@ -24,23 +24,23 @@ impl From<char> for Letter {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Spelled {
     Nothing,
-    /// It takes a cell, and a voiced kana a second.
+    /// The code point takes one cell, or two if it is a voiced kana.
     Cells(char, Option<char>),
-    /// It changes the cell before.
+    /// The code point changes the previous cell.
     Amends(Letter),
 }
 
-/// What is known of the cell before, which the next code point may belong to.
+/// The state of the previous cell, which the next code point may combine with.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Speller {
     /// [`NOTHING`] if there is no such cell.
     before: char,
     lacks_accent: bool,
-    /// A joiner came after it.
+    /// A zero-width joiner followed the previous cell.
     joined: bool,
 }
 
-/// The blocks of the emoji that join, and of the letters that make flags.
+/// Whether a character is in the blocks of the emoji that can be joined or of the flag letters.
 fn is_emoji(character: char) -> bool {
     matches!(character, '\u{2190}'..='\u{2BFF}' | '\u{1F000}'..='\u{1FAFF}')
 }
@@ -56,12 +56,12 @@ fn is_skin_tone(character: char) -> bool {
 impl Speller {
     pub const NEW: Self = Self { before: NOTHING, lacks_accent: false, joined: false };
 
-    /// Lets nothing more join the cell before.
+    /// Ends the previous cell, so that nothing more combines with it.
     pub fn end(&mut self) {
         self.before = NOTHING;
     }
 
-    /// A character that `has_glyph` takes one cell as it is, whatever else it would do.
+    /// Handles one code point. With `has_glyph`, it takes one cell unchanged, whatever its class.
     pub fn spell(&mut self, character: char, has_glyph: bool) -> Spelled {
         let joined = core::mem::replace(&mut self.joined, character == JOINER);
         let before = self.before;
@@ -88,7 +88,7 @@ impl Speller {
         match compose(self.before, mark) {
             _ if self.before == NOTHING => return Spelled::Nothing,
             Some(composed) => self.before = composed,
-            // Without its stroke, `≠` would say the opposite.
+            // Without its stroke, a character such as `≠` would mean the opposite.
             None if mark == '\u{338}' => self.before = char::REPLACEMENT_CHARACTER,
             None => self.lacks_accent = true,
         }
