@@ -8,7 +8,7 @@ use embedded_hal::{delay::DelayNs, i2c::I2c, spi::SpiDevice};
 use hd44780_bus::{Address, Backpack, NativeI2c, SpiBackpack, Transport};
 use hd44780_proto::{Colour, Expander, Hertz, PinMap, RgbChip, SpiChip, Wiring};
 
-/// A 40x4's repaint in one write.
+/// Long enough to repaint a 40x4 in one write.
 pub(crate) const LONGEST_WRITE: usize = 1_000;
 const STANDARD: Hertz = Hertz::from_khz(100);
 
@@ -16,21 +16,22 @@ const STANDARD: Hertz = Hertz::from_khz(100);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BackpackBus {
-    /// Its chip.
+    /// The backpack's expander chip.
     pub expander: Expander,
-    /// Its address.
+    /// The backpack's I2C address.
     pub address: Address,
-    /// Its pin map.
+    /// The backpack's pin map.
     pub wiring: Wiring,
-    /// The clock: an FT232H stays within it, and Linux's is taken to be it. If `None`, 100 kHz on an
-    /// FT232H, and on Linux what the device tree says or else 400 kHz, which is safe for less too.
+    /// The I2C clock. An FT232H runs at or below it; on Linux it is assumed to be the bus's clock.
+    /// `None` means 100 kHz on an FT232H, and on Linux the device tree's value or else 400 kHz,
+    /// which is also safe for a slower bus.
     pub clock: Option<Hertz>,
-    /// The backlight's colour, with the wiring of the RGB shield.
+    /// The backlight's colour, which applies only to the RGB shield's wiring.
     pub colour: Colour,
 }
 
 impl BackpackBus {
-    /// The usual board with this chip, with its pads open.
+    /// The most common board with this chip, with its address pads open.
     pub const fn new(expander: Expander) -> Self {
         let (address, wiring) = match expander {
             Expander::Pcf8574 => (Address::PCF8574, Wiring::COMMON),
@@ -39,7 +40,7 @@ impl BackpackBus {
         Self { expander, address, wiring, clock: None, colour: Colour::WHITE }
     }
 
-    /// The clock, or else 100 kHz.
+    /// The clock, or 100 kHz if none is set.
     pub fn clock_or_standard(&self) -> Hertz {
         self.clock.unwrap_or(STANDARD)
     }
@@ -75,27 +76,27 @@ impl BackpackBus {
     }
 }
 
-/// A controller's own I2C interface.
+/// A controller's built-in I2C interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NativeBus {
-    /// Its address.
+    /// The controller's I2C address.
     pub address: Address,
-    /// As for a [backpack](BackpackBus::clock).
+    /// The I2C clock, as for a [backpack](BackpackBus::clock).
     pub clock: Option<Hertz>,
-    /// The chip of an RGB backlight.
+    /// The LED driver of an RGB backlight, if there is one.
     pub rgb: Option<&'static RgbChip>,
-    /// Its colour.
+    /// The RGB backlight's colour.
     pub colour: Colour,
 }
 
 impl NativeBus {
-    /// With no RGB backlight.
+    /// A controller at this address, with no RGB backlight.
     pub const fn new(address: Address) -> Self {
         Self { address, clock: None, rgb: None, colour: Colour::WHITE }
     }
 
-    /// The clock, or else 100 kHz.
+    /// The clock, or 100 kHz if none is set.
     pub fn clock_or_standard(&self) -> Hertz {
         self.clock.unwrap_or(STANDARD)
     }
@@ -115,22 +116,22 @@ impl NativeBus {
     }
 }
 
-/// A port behind SPI.
+/// An SPI backpack: a shift register or a port expander.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SpiBus {
-    /// Its chip.
+    /// The backpack's chip.
     pub chip: SpiChip,
     /// An MCP23S17's address, from 0 to 7.
     pub address: u8,
-    /// Its pin map.
+    /// The backpack's pin map.
     pub wiring: Wiring,
     /// The fastest clock to use.
     pub clock: Hertz,
 }
 
 impl SpiBus {
-    /// The usual board with this chip, at 1 MHz.
+    /// The most common board with this chip, at 1 MHz.
     pub const fn new(chip: SpiChip) -> Self {
         Self { chip, address: 0, wiring: chip.usual_wiring(), clock: Hertz::from_khz(1_000) }
     }
@@ -159,13 +160,13 @@ impl SpiBus {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Bus {
-    /// Through an expander.
+    /// Through an I2C port expander.
     Backpack(BackpackBus),
     /// Directly, with these pin numbers.
     Parallel(PinMap),
-    /// Through the controller's own I2C interface.
+    /// Through the controller's built-in I2C interface.
     NativeI2c(NativeBus),
-    /// Through a port behind SPI.
+    /// Through an SPI shift register or port expander.
     Spi(SpiBus),
 }
 

@@ -10,9 +10,9 @@ use hd44780_bus::{Capabilities, Strobe, Transport, TransportInfo};
 use hd44780_proto::{Nanos, Profile};
 use std::fmt::{self, Debug};
 
-/// An open way to a module. Give it to [`hd44780_bus::Lcd::new`].
+/// An open connection to a module. Pass it to [`hd44780_bus::Lcd::new`].
 ///
-/// It stays on its thread; a [`SendConnection`] can move.
+/// It is not `Send`; use a [`SendConnection`] to move one to another thread.
 pub struct Connection(pub(crate) Box<AnyTransport<'static>>);
 
 impl Connection {
@@ -21,7 +21,7 @@ impl Connection {
         Self(Box::new(Adapted::new(transport)))
     }
 
-    /// A backpack on any I2C bus.
+    /// Connects to a backpack on any I2C bus.
     pub fn backpack(
         i2c: impl I2c<Error: 'static> + 'static,
         delay: impl DelayNs + 'static,
@@ -30,7 +30,7 @@ impl Connection {
         Ok(Self(Box::new(bus.on::<LONGEST_WRITE, _, _>(i2c, delay)?)))
     }
 
-    /// A controller on any I2C bus.
+    /// Connects to a controller's built-in I2C interface on any I2C bus.
     pub fn native_i2c(
         i2c: impl I2c<Error: 'static> + 'static,
         delay: impl DelayNs + 'static,
@@ -39,7 +39,7 @@ impl Connection {
         Self(Box::new(bus.on::<LONGEST_WRITE, _, _>(i2c, delay)))
     }
 
-    /// A port on any SPI device.
+    /// Connects to an SPI backpack on any SPI device.
     pub fn spi(
         spi: impl SpiDevice<Error: 'static> + 'static,
         delay: impl DelayNs + 'static,

@@ -7,37 +7,37 @@ pub enum Error {
     /// There is no such adapter or device file.
     #[error("{0}")]
     NotFound(String),
-    /// The user may not open it.
+    /// The user has no permission to open the device.
     #[error("{0}")]
     Permission(String),
-    /// Something else is using it.
+    /// Another program or driver is using the device.
     #[error("{0}")]
     Busy(String),
-    /// It went away while in use.
+    /// The adapter was disconnected while in use.
     #[error("the adapter was unplugged or reset: check its cable, and try again")]
     Unplugged,
-    /// It stopped answering.
+    /// The adapter stopped responding.
     #[error("the adapter does not answer: unplug it and plug it in again")]
     Timeout,
     /// An I2C byte was not acknowledged.
     #[error("{}", no_ack(*.address, *.byte))]
     NoAck {
-        /// Seven bits.
+        /// The seven-bit I2C address.
         address: u8,
-        /// Which byte.
+        /// Whether the address or a data byte was not acknowledged.
         byte: i2c::NoAcknowledgeSource,
     },
-    /// An I2C transfer failed with a code that stands for an absent device on some adapters, and for
-    /// a held line on others. Its kind is that of a missing acknowledge.
+    /// An I2C transfer failed with an error code that means an absent device on some adapters and a
+    /// line held low on others. Its `ErrorKind` is `NoAcknowledge`.
     #[error(
         "{}. The adapter reports {report}, which can also mean that something holds SDA or SCL low",
         no_ack(*.address, i2c::NoAcknowledgeSource::Unknown)
     )]
     #[non_exhaustive]
     NoAnswer {
-        /// Seven bits.
+        /// The seven-bit I2C address.
         address: u8,
-        /// What the adapter's driver calls it.
+        /// The error that the adapter's driver reported.
         report: &'static str,
     },
     /// The device cannot do what was asked.
@@ -99,7 +99,7 @@ impl From<hd44780_bus::Error<Self>> for Error {
 }
 
 impl Error {
-    /// Any HAL's error: itself if it is one of these, and else its description.
+    /// Converts any HAL's error. This crate's own passes through; any other becomes its `Debug` text.
     pub(crate) fn wrap(error: impl std::fmt::Debug + 'static) -> Self {
         let description = format!("{error:?}");
         let boxed: Box<dyn std::any::Any> = Box::new(error);

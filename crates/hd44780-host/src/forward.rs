@@ -1,4 +1,4 @@
-//! Transports that pass everything on to another.
+//! Transports that forward every call to another transport.
 
 use crate::Error;
 use hd44780_bus::{Capabilities, Strobe, Transport, TransportInfo};
@@ -8,7 +8,7 @@ use std::fmt::Debug;
 pub(crate) type Outcome<T = ()> = Result<T, hd44780_bus::Error<Error>>;
 pub(crate) type AnyTransport<'a> = dyn Transport<Error = Error> + 'a;
 
-/// Makes a type the transport that its methods `inner` and `inner_mut` give.
+/// Implements the transport traits for a type by forwarding to its `inner` and `inner_mut` methods.
 macro_rules! forward_transport {
     ($name:ident $(<$($parameter:ident),*>)?) => {
         impl$(<$($parameter: Transport<Error = Error>),*>)? TransportInfo for $name$(<$($parameter),*>)? {
@@ -60,7 +60,7 @@ macro_rules! forward_transport {
 }
 pub(crate) use forward_transport;
 
-/// One of two transports. Unlike a box, it is `Send` exactly if they are.
+/// One of two transports. Unlike a boxed trait object, it is `Send` exactly when both are.
 pub(crate) enum Either<A, B> {
     First(A),
     Second(B),
@@ -84,7 +84,7 @@ impl<A: Transport<Error = Error>, B: Transport<Error = Error>> Either<A, B> {
 
 forward_transport!(Either<A, B>);
 
-/// Passes everything on, with errors as [`Error`] and a hook after each flush.
+/// Forwards every call, converts errors to [`Error`], and runs a hook after each flush.
 pub(crate) struct Adapted<T, F = fn() -> Result<(), Error>>(pub T, pub F);
 
 impl<T> Adapted<T> {

@@ -1,4 +1,4 @@
-//! A parallel bus on numbered pins, whatever they belong to.
+//! A parallel bus on the numbered pins of any device.
 
 use crate::{
     Error,
@@ -24,13 +24,13 @@ pub(crate) trait Port: 'static {
 
     fn wait(&mut self, nanos: u32);
 
-    /// Makes everything so far happen.
+    /// Carries out any queued pin changes and waits.
     fn flush(&mut self) -> Result<(), Error> {
         Ok(())
     }
 }
 
-/// A port, as each of its pins holds it.
+/// A port that is shared among its pins.
 struct Shared<P>(Arc<Mutex<P>>);
 
 impl<P> Shared<P> {

@@ -3,9 +3,9 @@ use embedded_hal::i2c::I2c;
 use hd44780_bus::Address;
 use hd44780_proto::{Expander, Wiring};
 
-/// The chip at an address and, for a PCF8574 with RW connected, its wiring.
+/// Detects the expander chip at an address and, for a PCF8574 with RW connected, its wiring.
 ///
-/// **It writes to the device**, which could upset a sensor, and leaves a display needing start-up.
+/// **This writes to the device**, which could upset a sensor. Initialise the display afterwards.
 pub fn probe_backpack(
     i2c: &mut impl I2c<Error: 'static>,
     address: Address,
@@ -18,16 +18,16 @@ pub fn probe_backpack(
             .map(|()| byte[0])
             .map_err(Error::wrap)
     };
-    // A PCF8574 takes a byte as its port value, and so reads back zeros after a zero and some ones
-    // after 0xFF. An MCP230xx takes it as a register number, and has no register 0xFF.
+    // A PCF8574 takes a byte as its port value, so it reads back all zeros after 0x00 and some ones
+    // after 0xFF. An MCP230xx takes the byte as a register number, and has no register 0xFF.
     let (ones, zeros) = (read(0xFF)?, read(0x00)?);
     if !Expander::Mcp23008.answers_at(at) || (ones != 0 && zeros == 0) {
         let wiring =
             hd44780_bus::probe_wiring(i2c, address).map_err(|error| error.map(Error::wrap))?;
         return Ok((Expander::Pcf8574, wiring));
     }
-    // Only an MCP23017 has a register 0x13. It is an interrupt's reference value in bank mode 1.
-    // In bank mode 0 the same is at 0x07, where an MCP23008 has a register that cannot be written.
+    // An MCP23017 has a writable interrupt reference register at 0x13 in bank mode 1, or at 0x07 in
+    // bank mode 0. An MCP23008 has no register 0x13, and its register 0x07 is read-only.
     let mut holds = |register: u8| {
         let (mut before, mut after) = ([0], [0]);
         i2c.write_read(at, &[register], &mut before)?;

@@ -20,7 +20,7 @@ pub enum WireFault {
 }
 
 impl WireFault {
-    /// From one end of the wires to the other, either way.
+    /// What a byte becomes on the faulty wires, in either direction.
     fn apply(self, byte: u8) -> u8 {
         let bit = |line: Line| 1u8 << (line as u8 - Line::D0 as u8);
         match self {
@@ -57,7 +57,7 @@ pub enum Wires {
     Good,
     /// Each of these faults would explain exactly what was read.
     Faulty(Vec<WireFault>),
-    /// Every read was the same.
+    /// Every read returned the same value.
     Silent,
     /// Reads are wrong, and no single fault in the data wires explains them.
     Unexplained,
@@ -74,14 +74,14 @@ impl fmt::Display for Wires {
     }
 }
 
-/// The strobes of the test, as the host means them.
+/// The strobes of the test, as the host sends them.
 fn probe(width: Width) -> Vec<Transfer> {
     let status = Transfer::read(Register::Instruction, 0);
     let mut bytes = [if width == Width::Four { 0x28 } else { 0x38 }, 0x01, 0x06]
         .map(Transfer::instruction)
         .to_vec();
-    // Crossed wires undo themselves when a byte is read back, but not when the counter adds one to
-    // it. These addresses carry into each bit in turn.
+    // Swapped wires cancel out when a byte is read back, but not when the address counter
+    // increments it. These addresses carry into each bit in turn.
     for (address, data) in [
         (0x00, 0x5A),
         (0x01, 0xA5),
@@ -116,8 +116,8 @@ fn probe(width: Width) -> Vec<Transfer> {
     }
 }
 
-/// Replays the strobes on the model through a fault. Returns how many reads it predicts, unless one
-/// of them differs from what was read.
+/// Replays the strobes on the model with a fault applied. Returns how many of the bits read the
+/// model predicts, or `None` if a prediction differs from what was read.
 fn explains(
     strobes: &[Transfer],
     fault: Option<WireFault>,
@@ -133,7 +133,8 @@ fn explains(
                 Register::Instruction => controller.location().map(Location::get),
                 Register::Data => controller.pointed().filter(|_| controller.is_prefetched()),
             };
-            // In 4-bit mode the lower lines are not driven; a stuck line shows whatever is offered.
+            // In 4-bit mode the lower lines are not driven. A stuck line is predictable even for an
+            // unknown byte.
             let driven = if interface.width() == Width::Four { 0xF0 } else { wired };
             let (expected, certain) = match offered {
                 Some(byte) => {
@@ -155,11 +156,11 @@ fn explains(
     Some(predicted)
 }
 
-/// Tests the data lines, and names a stuck or swapped one. Run start-up afterwards. It is for a
-/// controller without a dialect.
+/// Tests the data lines, and identifies a stuck or swapped one. Initialise the module afterwards.
+/// The test is only for controllers without an extended instruction set.
 ///
-/// A bad wire garbles the instructions too, so the test is also run on the controller model through
-/// each possible fault, to see which of them gives the same reads.
+/// A bad wire also garbles the instructions, so the test is replayed on the controller model with
+/// each possible fault, to see which fault gives the same reads.
 pub fn wires<T: Transport>(transport: &mut T, profile: &Profile) -> Result<Wires, Error<T::Error>> {
     let width = transport.capabilities().width;
     let (mut strobes, mut after) = (probe(width), profile.power_on);
@@ -175,7 +176,7 @@ pub fn wires<T: Transport>(transport: &mut T, profile: &Profile) -> Result<Wires
     }
     transport.flush()?;
 
-    // A fault may keep start-up from working, so every state that it could begin in is tried.
+    // A fault may make initialisation fail, so try every state that the controller could start in.
     let wired = if width == Width::Four { 0xF0 } else { 0xFF };
     let halfway = (0..16).map(|nibble| {
         let mut interface = Interface::new(Width::Four);
@@ -225,11 +226,11 @@ pub fn wires<T: Transport>(transport: &mut T, profile: &Profile) -> Result<Wires
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Difference {
-    /// Where.
+    /// The byte's address.
     pub location: Location,
-    /// In the model.
+    /// The value in the model.
     pub expected: u8,
-    /// In the module.
+    /// The value read from the module.
     pub found: u8,
 }
 
@@ -286,7 +287,7 @@ pub fn compare<T: Transport>(
     lcd.flush().map(|()| None)
 }
 
-/// A controller with the rows that start-up has selected, and nothing else known.
+/// A controller model with the line layout that initialisation selects, and nothing else known.
 fn started(profile: &Profile, geometry: Geometry) -> Controller {
     let mut model = Controller::unknown(geometry.lines()).with_dialect(profile.dialect);
     let order = |nth| {

@@ -1,4 +1,4 @@
-//! An open chip, before it is given a bus.
+//! An open FT232H that has not been configured for a bus yet.
 
 use super::{
     I2c, MpsseCmdExecutor,
@@ -12,7 +12,7 @@ use hd44780_bus::Transport;
 use hd44780_proto::Hertz;
 use std::{fmt, io};
 
-/// Lets a boxed delay be passed on.
+/// Implements `DelayNs` for a boxed delay.
 struct BoxedDelay<D: ?Sized>(Box<D>);
 
 impl<D: DelayNs + ?Sized> DelayNs for BoxedDelay<D> {
@@ -65,11 +65,11 @@ impl<X: Executor + ?Sized, D: DelayNs + ?Sized + 'static> Chip<X, D> {
     }
 }
 
-/// An open adapter. It stays on its thread; a [`SendFt232h`] can move.
+/// An open adapter. It is not `Send`; use a [`SendFt232h`] to move one to another thread.
 pub struct Ft232h(Chip<Local, dyn DelayNs>);
 
 impl Ft232h {
-    /// Opens the adapter with this serial number, or else the only one.
+    /// Opens the adapter with this serial number or, with `None`, the only one that is plugged in.
     pub fn open(serial: Option<&str>) -> Result<Self, Error> {
         Self::with_executor(usb::open(serial)?, ftdi_embedded_hal::Delay::new())
     }
@@ -80,7 +80,8 @@ impl Ft232h {
         Self::with_executor(super::libftdi::open(serial)?, ftdi_embedded_hal::Delay::new())
     }
 
-    /// Uses another way to the chip, or a stand-in for it. Its `init` only has to enter MPSSE mode.
+    /// Uses another USB backend, or a mock of the chip. The executor's `init` only has to enter
+    /// MPSSE mode.
     pub fn with_executor(
         executor: impl MpsseCmdExecutor<Error = io::Error> + 'static,
         delay: impl DelayNs + 'static,
@@ -88,19 +89,19 @@ impl Ft232h {
         Chip::<Local, dyn DelayNs>::new(Box::new(executor), Box::new(delay)).map(Self)
     }
 
-    /// Uses the HAL's ordinary I2C and pins, at a USB transfer for each byte or edge, in place of
-    /// batches. A parallel bus then cannot read. SPI stays as it is.
+    /// Uses the HAL's ordinary I2C and pins instead of batched commands, at the cost of a USB
+    /// transfer for each byte or edge. A parallel bus then cannot read. SPI is not affected.
     #[must_use]
     pub fn plain(self) -> Self {
         Self(Chip { plain: true, ..self.0 })
     }
 
-    /// The I2C bus alone: SCL on AD0, and SDA on AD1 joined to AD2.
+    /// Turns the adapter into a bare I2C bus: SCL on AD0, and SDA on AD1 joined to AD2.
     pub fn into_i2c(self, clock: Hertz) -> Result<I2c, Error> {
         Master::new(self.0.mpsse, clock, self.0.plain).map(I2c)
     }
 
-    /// The way to a module.
+    /// Connects to a module on this bus.
     pub fn connect(self, bus: &Bus) -> Result<Connection, Error> {
         Ok(Connection(Box::new(self.0.connect(*bus)?)))
     }
@@ -144,7 +145,7 @@ impl SendFt232h {
         Self(Chip { plain: true, ..self.0 })
     }
 
-    /// The way to a module.
+    /// Connects to a module on this bus.
     pub fn connect(self, bus: &Bus) -> Result<SendConnection, Error> {
         Ok(SendConnection(Box::new(self.0.connect(*bus)?)))
     }

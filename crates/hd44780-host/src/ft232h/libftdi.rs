@@ -1,12 +1,12 @@
 //! Opening the adapter through libftdi.
 //!
-//! The `ftdi` crate's own executor purges pending replies on each send, and takes a packet that
-//! holds only the status for the end of the file. So it is used only as a byte stream.
+//! The `ftdi` crate's own executor purges pending replies on each send, and treats a packet with
+//! only status bytes as end of file. So the crate is used only as a byte stream.
 
 use super::{
     MpsseCmdExecutor, MpsseSettings,
     search::{self, PRODUCT, VENDOR},
-    usb::{self, PATIENCE},
+    usb::{self, TIMEOUT},
 };
 use crate::Error;
 use std::io::{self, Read, Write};
@@ -53,6 +53,6 @@ impl MpsseCmdExecutor for Libftdi {
     }
 
     fn recv(&mut self, data: &mut [u8]) -> io::Result<()> {
-        usb::read_fully(data, PATIENCE, |buffer| self.0.read(buffer).map_err(failed))
+        usb::read_fully(data, TIMEOUT, |buffer| self.0.read(buffer).map_err(failed))
     }
 }

@@ -1,4 +1,4 @@
-//! The link between AD1 and AD2, which I2C needs and other buses cannot have.
+//! Detects the link between AD1 and AD2, which I2C needs and other buses must not have.
 
 use super::mpsse::{Executor, Mpsse, idle};
 use crate::Error;
@@ -6,7 +6,7 @@ use ftdi_embedded_hal::ftdi_mpsse::MpsseCmdBuilder;
 
 const AD1: u8 = 1 << 1;
 const AD2: u8 = 1 << 2;
-/// Ticks of the clock, at least 100 µs, in which the weakest pull-up lifts a wire.
+/// Clock ticks to wait, at least 100 µs, for the weakest pull-up to raise a wire.
 const SETTLING: u32 = 1_000;
 
 pub(super) fn missing() -> Error {
@@ -15,9 +15,9 @@ pub(super) fn missing() -> Error {
     )
 }
 
-/// Refuses a bus that has both pins, if they are joined. Only one of them is driven
-/// meanwhile, and not an E if that can be helped. The other `controls` among AD0 to AD7 are held low,
-/// so that no strobe could write a character.
+/// Fails if AD1 and AD2 are joined; call it for a bus that uses both. The test drives only one of
+/// the two, and avoids an E line if it can. The other `controls` among AD0 to AD7 are held low, so
+/// that a stray strobe cannot write a character.
 pub(super) fn ensure_absent<X: Executor + ?Sized>(
     mpsse: &mut Mpsse<X>,
     enables: u8,

@@ -24,9 +24,9 @@ use hd44780_proto::{Line, PinMap, Width};
 /// The suggested wiring of a parallel bus: D4 on AD1, RW on AD2, E on AD3, RS on AD4, D5 to D7 on
 /// AD5 to AD7, D0 to D3 on AC0 to AC3, the backlight on AC4 and E2 on AC5.
 ///
-/// AD0 carries the clock and stays free. Until it is opened the chip is a UART that drives AD0, AD2
-/// and AD4 high, so none of those may be a data line, which the module can drive too. AD1 and AD2 must
-/// not be joined, as the I2C switch of Adafruit's board does.
+/// AD0 carries the clock and stays unconnected. Until it is opened, the chip is a UART that drives
+/// AD0, AD2 and AD4 high, so none of those may be a data line, which the module can also drive. AD1
+/// and AD2 must not be joined, so turn off the I2C switch of Adafruit's board.
 pub const fn default_pins(width: Width) -> PinMap {
     let map = PinMap::four_bit(4, 3, [1, 5, 6, 7])
         .with(Line::Rw, 2)

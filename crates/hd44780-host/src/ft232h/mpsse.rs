@@ -11,16 +11,16 @@ use std::io;
 const SEND_IMMEDIATE: u8 = 0x87;
 const CLOCK_BITS: u8 = 0x8E;
 const CLOCK_BYTES: u8 = 0x8F;
-/// No command, so the chip answers 0xFA and repeats it.
+/// An invalid command, which the chip answers with 0xFA followed by the command.
 const BOGUS: u8 = 0xAA;
-/// Makes the pins of the next two bytes drive only zeros.
+/// Makes the pins in the two mask bytes that follow open-drain.
 const OPEN_DRAIN: u8 = 0x9E;
-/// The chip's own clock, which the divisor halves at least.
+/// The chip's 60 MHz master clock. The divisor divides it by at least two.
 const CYCLES_PER_MICROSECOND: u32 = 60;
 /// The chip holds this many bytes of commands.
 pub(super) const COMMAND_BUFFER: usize = 1_024;
 
-/// A way to the chip.
+/// A USB backend that carries MPSSE commands to the chip.
 pub(super) trait Executor: MpsseCmdExecutor<Error = io::Error> + 'static {}
 
 impl<X: MpsseCmdExecutor<Error = io::Error> + ?Sized + 'static> Executor for X {}
@@ -28,7 +28,7 @@ impl<X: MpsseCmdExecutor<Error = io::Error> + ?Sized + 'static> Executor for X {
 pub(super) type Local = dyn MpsseCmdExecutor<Error = io::Error>;
 pub(super) type Movable = dyn MpsseCmdExecutor<Error = io::Error> + Send;
 
-/// A time in cycles of the chip's own clock. No command takes less than one.
+/// A time in cycles of the chip's master clock. Every command takes at least one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Cycles(pub u32);
 
@@ -54,8 +54,8 @@ pub(super) struct Device<X: ?Sized> {
 }
 
 impl<X: ?Sized> Device<X> {
-    /// After a failed transfer, late replies would be taken for those of the next one, so the
-    /// failure lasts until the adapter is opened again.
+    /// After a failed transfer, late replies would be mistaken for those of the next one, so every
+    /// transfer fails until the adapter is opened again.
     fn transfer(&mut self, transfer: impl FnOnce(&mut Self) -> io::Result<()>) -> io::Result<()> {
         self.failure.map_or(Ok(()), |kind| Err(io::Error::new(kind, "it must be opened again")))?;
         transfer(self).inspect_err(|error| self.failure = Some(error.kind()))
@@ -95,8 +95,8 @@ pub(super) fn hal_error(error: ftdi_embedded_hal::Error<io::Error>) -> Error {
     }
 }
 
-/// Appends commands that let `ticks` periods of the clock pass. The clock appears on AD0 only while
-/// that is an output.
+/// Appends commands that wait for `ticks` clock periods. The clock appears on AD0 only while that
+/// pin is an output.
 pub(super) fn idle(commands: &mut Vec<u8>, mut ticks: u32) {
     while ticks >= 8 {
         let bytes = (ticks / 8).min(0x1_0000);
@@ -109,7 +109,7 @@ pub(super) fn idle(commands: &mut Vec<u8>, mut ticks: u32) {
     }
 }
 
-/// The command that makes these of AD0 to AD7 drive only zeros, and all other pins both levels.
+/// The command that makes these pins of AD0 to AD7 open-drain, and all other pins push-pull.
 pub(super) const fn open_drain(pins: u8) -> [u8; 3] {
     [OPEN_DRAIN, pins, 0]
 }
@@ -145,8 +145,8 @@ impl<X: Executor + ?Sized> Mpsse<X> {
         self.0.with_device(|device| device.send(commands)).map_err(io_error)
     }
 
-    /// One USB round trip. Nothing is read until all is written, and a chip with unread replies may
-    /// stop, so what follows the first reply must fit the [`COMMAND_BUFFER`].
+    /// One USB round trip. Nothing is read until everything is written, and a chip with unread
+    /// replies may stall, so the commands after the first reply must fit in the [`COMMAND_BUFFER`].
     pub fn exchange(&mut self, mut commands: Vec<u8>, replies: &mut [u8]) -> Result<(), Error> {
         commands.push(SEND_IMMEDIATE);
         self.0.with_device(|device| device.xfer(&commands, replies)).map_err(io_error)

@@ -14,7 +14,7 @@ const TICK_NANOS: u32 = 100;
 /// A batch is sent once it takes this long to run, well within the USB timeout.
 const LONGEST_BATCH_NANOS: u32 = 200_000_000;
 
-/// Checks that the chip can carry this bus, and brings its E lines low. Returns those as a mask.
+/// Checks that the chip can drive this bus, and brings the E lines low. Returns the mask of the E lines.
 pub(super) fn prepare<X: Executor + ?Sized>(
     mpsse: &mut Mpsse<X>,
     map: PinMap,
@@ -49,12 +49,12 @@ pub(super) struct Batched<X: Executor + ?Sized> {
 }
 
 impl<X: Executor + ?Sized> Batched<X> {
-    /// The `outputs` are low.
+    /// `outputs` is the mask of pins that are already driven low.
     pub fn new(mpsse: Mpsse<X>, outputs: u16) -> Self {
         Self { mpsse, commands: Vec::new(), nanos: 0, levels: 0, outputs }
     }
 
-    /// Sends the batch and reads all pins after it, which also shows that it has run.
+    /// Sends the batch and then reads all pins, which also confirms that the batch has run.
     fn run(&mut self) -> Result<u16, Error> {
         let (mut commands, mut levels) = (std::mem::take(&mut self.commands), [0; 2]);
         commands.extend(MpsseCmdBuilder::new().gpio_lower().gpio_upper().as_slice());

@@ -11,8 +11,8 @@ const NO_OPEN_DRAIN: &str =
     "it lacks the FT232H's open-drain outputs, which I2C needs here, and has other ports";
 const NO_MPSSE: &str = "it has no MPSSE, the unit that makes I2C and timed edges";
 
-/// FTDI's other chips by product ID, and why each will not do.
-const RELATIVES: [(u16, &str, &str); 6] = [
+/// FTDI's other chips by product ID, and why each is not supported.
+const OTHER_CHIPS: [(u16, &str, &str); 6] = [
     (0x6010, "FT2232H or FT2232D", NO_OPEN_DRAIN),
     (0x6011, "FT4232H", NO_OPEN_DRAIN),
     (0x6001, "FT232R", NO_MPSSE),
@@ -27,7 +27,7 @@ const RELATIVES: [(u16, &str, &str); 6] = [
 pub struct Adapter {
     /// Its serial number, if its EEPROM has one.
     pub serial: Option<String>,
-    /// What it calls itself.
+    /// Its USB product string.
     pub product: Option<String>,
 }
 
@@ -58,7 +58,7 @@ pub fn adapters() -> Result<Vec<Adapter>, Error> {
         .collect())
 }
 
-/// The adapter with this serial number, or else the only one.
+/// The adapter with this serial number or, with `None`, the only one.
 pub(super) fn find(serial: Option<&str>) -> Result<DeviceInfo, Error> {
     let mut devices = ftdi_devices()?;
     let found: Vec<_> =
@@ -66,7 +66,7 @@ pub(super) fn find(serial: Option<&str>) -> Result<DeviceInfo, Error> {
     choose(&found, serial).map(|index| devices.swap_remove(index))
 }
 
-/// The index of the adapter that is meant, among FTDI's devices by product ID and serial number.
+/// The index of the wanted adapter in `found`, which lists FTDI devices by product ID and serial number.
 fn choose(found: &[(u16, Option<&str>)], wanted: Option<&str>) -> Result<usize, Error> {
     let adapters = || found.iter().enumerate().filter(|(_, device)| device.0 == PRODUCT);
     let listed =
@@ -85,8 +85,8 @@ fn choose(found: &[(u16, Option<&str>)], wanted: Option<&str>) -> Result<usize, 
 }
 
 fn none_among(found: &[(u16, Option<&str>)]) -> Error {
-    let relative = RELATIVES.iter().find(|chip| found.iter().any(|device| device.0 == chip.0));
-    let remedy = match relative {
+    let other_chip = OTHER_CHIPS.iter().find(|chip| found.iter().any(|device| device.0 == chip.0));
+    let remedy = match other_chip {
         Some((product, name, why)) => format!(
             "the {name} (USB {VENDOR:04x}:{product:04x}) that is there is not supported, as {why}"
         ),

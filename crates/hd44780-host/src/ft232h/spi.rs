@@ -1,7 +1,8 @@
 //! SPI in mode 0: SCK on AD0, MOSI on AD1, MISO on AD2 and chip select on AD3.
 //!
-//! Writes and waits are queued, so that the chip's own clock times them. That clock shows on SCK
-//! during a wait. An MCP23S17 is not selected then, and a 74HC595 gets eight new bits before it latches.
+//! Writes and waits are queued, so that the FT232H's clock times them. That clock appears on SCK
+//! during a wait, harmlessly: an MCP23S17 is not selected then, and a 74HC595 gets eight new bits
+//! before it latches.
 
 use super::{
     link,
@@ -42,7 +43,7 @@ impl<X: Executor + ?Sized> Batch<X> {
         idle(&mut self.commands, time.0.div_ceil(self.period.0));
     }
 
-    /// No command takes less than a cycle, so these keep the level for 100 ns.
+    /// Sets chip select and holds it for 100 ns by repeating the command, which takes at least one cycle.
     fn select(&mut self, level: u8) {
         (0..Cycles::at_least(Nanos(100)).0)
             .for_each(|_| self.push(MpsseCmdBuilder::new().set_gpio_lower(level, OUTPUTS), 0));
@@ -53,7 +54,7 @@ impl<X: Executor + ?Sized> Batch<X> {
         self.mpsse.exchange(std::mem::take(&mut self.commands), replies)
     }
 
-    /// Reading the pins shows that the batch has run.
+    /// Sends the batch, and reads the pins to confirm that it has run.
     fn flush(&mut self) -> Result<(), Error> {
         if self.commands.is_empty() {
             return Ok(());

@@ -10,7 +10,7 @@ use std::{
 };
 
 /// Longer than the longest batch at the slowest clock.
-pub(super) const PATIENCE: Duration = Duration::from_secs(3);
+pub(super) const TIMEOUT: Duration = Duration::from_secs(3);
 
 pub(super) fn denied() -> Error {
     Error::Permission(
@@ -53,13 +53,13 @@ fn transfer_error(error: ftdi_nusb::Error) -> io::Error {
     io::Error::new(kind, error.to_string())
 }
 
-/// Fills `buffer` from reads that return nothing whenever the chip sends only its status.
+/// Fills `buffer`, retrying the empty reads that occur when the chip sends only its status bytes.
 pub(super) fn read_fully(
     mut buffer: &mut [u8],
-    patience: Duration,
+    timeout: Duration,
     mut read: impl FnMut(&mut [u8]) -> io::Result<usize>,
 ) -> io::Result<()> {
-    let deadline = Instant::now() + patience;
+    let deadline = Instant::now() + timeout;
     while !buffer.is_empty() {
         match read(buffer)? {
             0 if Instant::now() >= deadline => return Err(io::ErrorKind::TimedOut.into()),
@@ -80,8 +80,8 @@ impl MpsseCmdExecutor for Usb {
 
     fn init(&mut self, _: &MpsseSettings) -> io::Result<()> {
         let device = &mut self.0;
-        device.set_read_timeout(PATIENCE);
-        device.set_write_timeout(PATIENCE);
+        device.set_read_timeout(TIMEOUT);
+        device.set_write_timeout(TIMEOUT);
         device.set_latency_timer(16).map_err(transfer_error)?;
         [BitMode::Reset, BitMode::Mpsse]
             .into_iter()
@@ -95,7 +95,7 @@ impl MpsseCmdExecutor for Usb {
     }
 
     fn recv(&mut self, data: &mut [u8]) -> io::Result<()> {
-        read_fully(data, PATIENCE, |buffer| self.0.read_data(buffer).map_err(transfer_error))
+        read_fully(data, TIMEOUT, |buffer| self.0.read_data(buffer).map_err(transfer_error))
     }
 }
 
@@ -110,7 +110,7 @@ mod tests {
             open_error(ftdi_nusb::Error::Transfer(TransferError::Disconnected)),
             Error::Unplugged
         ));
-        assert!(matches!(open_error(ftdi_nusb::Error::Timeout(PATIENCE)), Error::Timeout));
+        assert!(matches!(open_error(ftdi_nusb::Error::Timeout(TIMEOUT)), Error::Timeout));
     }
 
     #[test]
@@ -123,7 +123,7 @@ mod tests {
     #[test]
     fn empty_reads_are_retried_but_not_forever() {
         let (mut counts, mut buffer) = ([0, 1, 0, 0, 2].into_iter(), [0; 3]);
-        read_fully(&mut buffer, PATIENCE, |_| Ok(counts.next().unwrap())).unwrap();
+        read_fully(&mut buffer, TIMEOUT, |_| Ok(counts.next().unwrap())).unwrap();
         assert_eq!(counts.len(), 0);
         assert_eq!(
             read_fully(&mut buffer, Duration::ZERO, |_| Ok(0)).unwrap_err().kind(),

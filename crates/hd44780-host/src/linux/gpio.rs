@@ -1,4 +1,4 @@
-//! A GPIO chip's lines, through version 2 of the kernel's interface where it has that.
+//! A GPIO chip's lines, through version 2 of the kernel's interface if that is available.
 
 use super::gpio_v1;
 use crate::{Error, pins::Port};
@@ -12,12 +12,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// The name under which the lines are held.
+/// The consumer name under which the lines are requested.
 pub(super) const CONSUMER: &str = "hd44780";
 
-/// A version of the kernel's interface. A line without a level is an input.
+/// A version of the kernel's GPIO interface. A `level` of `None` makes a line an input.
 pub(super) trait Lines: Send {
-    /// Takes a line, or changes its direction.
+    /// Requests a line, or changes its direction.
     fn configure(&mut self, line: u8, level: Option<bool>) -> io::Result<()>;
     /// Sets a line that is an output already.
     fn write(&mut self, line: u8, high: bool) -> io::Result<()>;

@@ -11,13 +11,13 @@ use std::{
 /// The kernel's limit, which `linux-embedded-hal` does not check.
 const MAX_MESSAGE: usize = 8_192;
 
-/// `/dev/i2c-N`, with errors that say what to do. It makes SMBus calls where the bus has no others.
+/// `/dev/i2c-N`, with errors that suggest a fix. It falls back to SMBus calls on an SMBus-only bus.
 pub struct I2c {
     device: I2cdev,
     path: PathBuf,
 }
 
-/// The bus's clock from the device tree. Without one, a guess that is high errs on the safe side.
+/// The bus's clock from the device tree, or else 400 kHz, because too high a guess is safe.
 pub(super) fn clock(path: &Path) -> Hertz {
     let property = path
         .file_name()
@@ -54,15 +54,15 @@ impl I2c {
         })
     }
 
-    /// Each adapter's driver has its own code for an absent device.
+    /// Each adapter's driver reports an absent device with a different error code.
     fn explain_failure(&self, error: &io::Error, address: u8) -> Error {
         match error.raw_os_error().unwrap_or(0) {
             libc::ENODEV | libc::ENOENT | libc::EIO if !self.path.exists() => Error::Unplugged,
-            // The Raspberry Pi's is EREMOTEIO.
+            // The Raspberry Pi reports EREMOTEIO.
             libc::ENXIO | libc::EREMOTEIO | libc::ENODEV => {
                 Error::NoAck { address, byte: NoAcknowledgeSource::Unknown }
             }
-            // Those of the CP2112, the FT260 and the CH341A.
+            // The CP2112, the FT260 and the CH341A report these.
             libc::ETIMEDOUT => Error::NoAnswer { address, report: "a timeout" },
             libc::EIO => Error::NoAnswer { address, report: "an I/O error" },
             libc::EOPNOTSUPP => Error::Unsupported(format!(
@@ -91,7 +91,7 @@ impl i2c::I2c for I2c {
         }
         let mut result =
             self.device.transaction(address, operations).map_err(|error| os_error(error.inner()));
-        // The failed call has left the device at this address.
+        // The failed call has already set the device's address, which the SMBus call uses.
         if result.as_ref().is_err_and(|error| error.raw_os_error() == Some(libc::EOPNOTSUPP))
             && let Some(retried) = smbus::transfer(&mut self.device, operations)
         {

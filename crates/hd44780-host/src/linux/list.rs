@@ -9,13 +9,13 @@ use std::{
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Device {
-    /// Its file.
+    /// The path of the device file.
     pub path: PathBuf,
-    /// A bus's name, or a chip's label. Only a user who may open a chip learns its label.
+    /// A bus's name, or a GPIO chip's label. Reading the label needs permission to open the chip.
     pub name: Option<String>,
 }
 
-/// The I2C buses, the GPIO chips and then the SPI devices, by their numbers.
+/// Lists the I2C buses, then the GPIO chips and then the SPI devices, each in numerical order.
 pub fn devices() -> Vec<Device> {
     let buses = numbered("i2c-").map(|(file, path)| {
         let name = fs::read_to_string(Path::new("/sys/class/i2c-dev").join(file).join("name"));
@@ -29,7 +29,7 @@ pub fn devices() -> Vec<Device> {
     buses.chain(chips).chain(spi).collect()
 }
 
-/// The names and paths of the files in `/dev` that are `kind` and numbers with dots between.
+/// The names and paths of the files in `/dev` that are named `kind` followed by dot-separated numbers.
 fn numbered(kind: &str) -> impl Iterator<Item = (String, PathBuf)> {
     let entries = fs::read_dir("/dev").into_iter().flatten().flatten();
     let mut found: Vec<(Vec<u32>, String, PathBuf)> = entries

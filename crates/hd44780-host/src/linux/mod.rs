@@ -14,7 +14,7 @@ use crate::{Bus, Connection, Error, SendConnection, bus::LONGEST_WRITE, forward:
 use hd44780_proto::Expander;
 use std::{io, path::Path};
 
-/// The way to a module: I2C on `/dev/i2c-N`, SPI on `/dev/spidevB.C`, or a parallel bus on
+/// Connects to a module: I2C on `/dev/i2c-N`, SPI on `/dev/spidevB.C`, or a parallel bus on
 /// `/dev/gpiochipN`, whose pin numbers are the chip's line offsets.
 pub fn connect(path: impl AsRef<Path>, bus: &Bus) -> Result<Connection, Error> {
     connect_send(path, bus).map(Connection::from)
@@ -49,7 +49,7 @@ pub fn connect_send(path: impl AsRef<Path>, bus: &Bus) -> Result<SendConnection,
     }))
 }
 
-/// `group` is the one that usually owns the device, and `missing` says how to get the device.
+/// `group` is the user group that usually owns the device, and `missing` says how to enable the device.
 fn explain(error: &io::Error, path: &Path, group: &str, missing: &str) -> Error {
     let path = path.display();
     match error.raw_os_error().unwrap_or(0) {

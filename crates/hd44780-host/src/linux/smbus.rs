@@ -7,7 +7,7 @@ use linux_embedded_hal::i2cdev::{
     linux::{LinuxI2CDevice, LinuxI2CError},
 };
 
-/// What every USB bridge takes: one CH341A driver refuses more.
+/// The longest write that every USB bridge accepts: one CH341A driver refuses more.
 pub(super) const LONGEST_WRITE: usize = 26;
 /// The longest write of each SMBus call, from a block down to a single byte. A bus may lack any.
 const WRITE_LENGTHS: [usize; 4] = [LONGEST_WRITE, 3, 2, 1];
@@ -36,8 +36,8 @@ pub(super) fn transfer(
     })
 }
 
-/// An expander's bus, on which a write of port values is cut into pieces that the bus takes. The
-/// kernel does not say beforehand how long those may be.
+/// An expander's I2C bus that splits a write of port values into pieces that the adapter accepts.
+/// The kernel does not report the limit in advance.
 pub(super) struct Piecewise {
     i2c: super::I2c,
     /// The bytes that each piece must start with: an MCP230xx's register number.
@@ -65,7 +65,7 @@ impl i2c::I2c for Piecewise {
             let (now, later) = values.split_at(values.len().min(self.longest - self.prefix));
             let piece = [prefix, now].concat();
             match self.i2c.write(address, &piece) {
-                // Nothing has been sent.
+                // Nothing has been sent, so retry with shorter pieces.
                 Err(refusal @ Error::Unsupported(_)) => {
                     let is_shorter =
                         |length: &usize| (self.prefix + 1..piece.len()).contains(length);

@@ -12,7 +12,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-/// A device in mode 0, with errors that say what to do.
+/// An SPI device in mode 0, with errors that suggest a fix.
 pub(super) struct Spi {
     device: SpidevDevice,
     path: PathBuf,

@@ -1,4 +1,4 @@
-//! I2C on AD0 to AD2 (FTDI application note AN_255). The chip cannot follow clock stretching.
+//! I2C on AD0 to AD2 (FTDI application note AN_255). The chip does not support clock stretching.
 
 mod pace;
 mod steps;
@@ -14,15 +14,16 @@ use hd44780_proto::Hertz;
 use pace::Pace;
 use steps::{SCL, SDA, SDA_IN, Step};
 
-/// A device that was cut off within a byte lets SDA go after at most this many clocks (UM10204,
-/// section 3.1.16), counted from the acknowledge before it.
+/// A device that was interrupted within a byte releases SDA after at most this many clocks
+/// (UM10204, section 3.1.16), counted from the preceding acknowledge.
 const CLEARING_CLOCKS: usize = 10;
 
 pub(super) struct Master<X: Executor + ?Sized> {
     mpsse: Mpsse<X>,
     pace: Pace,
     plain: Option<ftdi_embedded_hal::I2c<Device<X>>>,
-    /// The last transaction ended with STOP. Before the first, a killed program may have left any.
+    /// The last transaction ended with STOP. False at first, as a killed program may have left the
+    /// bus busy.
     is_free: bool,
 }
 
@@ -63,7 +64,7 @@ fn steps_of(address: u8, operations: &[Operation<'_>]) -> Result<Vec<Step>, Erro
 
 impl<X: Executor + ?Sized> Master<X> {
     pub fn new(mut mpsse: Mpsse<X>, clock: Hertz, plain: bool) -> Result<Self, Error> {
-        // The HAL's bits are all alike, and it times START and STOP by repeating pin commands.
+        // The HAL gives all bits the same timing, and times START and STOP by repeating pin commands.
         let pace = Pace::within(clock).map(|pace| if plain { pace.even() } else { pace })?;
         let mut commands = pace.phase.as_half_period();
         // A 5 V backpack would not take 3.3 V as high.
@@ -80,24 +81,24 @@ impl<X: Executor + ?Sized> Master<X> {
         self.pace.clock()
     }
 
-    /// The pins after these commands.
-    fn look(&mut self, mut commands: Vec<u8>) -> Result<u8, Error> {
+    /// Runs the commands and then reads the pins.
+    fn read_pins_after(&mut self, mut commands: Vec<u8>) -> Result<u8, Error> {
         let mut pins = [0];
         commands.extend(MpsseCmdBuilder::new().gpio_lower().as_slice());
         self.mpsse.exchange(commands, &mut pins).map(|()| pins[0])
     }
 
-    /// Clocks a device that holds SDA until it lets go, and no further, as one more byte would reach
-    /// the module. The USB round trips time SCL's low phases.
+    /// Clocks a device that holds SDA low until it releases it, and no further, because one more
+    /// byte would reach the module. The USB round trips provide SCL's low time.
     fn free_bus(&mut self) -> Result<(), Error> {
         let mut release = MpsseCmdBuilder::new().set_gpio_lower(0, 0).as_slice().to_vec();
         idle(&mut release, 1);
-        if self.look(release)? & (SCL | SDA) == SCL | SDA {
+        if self.read_pins_after(release)? & (SCL | SDA) == SCL | SDA {
             return Ok(());
         }
         for _ in 0..CLEARING_CLOCKS {
-            self.look(steps::pulse(self.pace))?;
-            if self.look(Vec::new())? & SDA != 0 {
+            self.read_pins_after(steps::pulse(self.pace))?;
+            if self.read_pins_after(Vec::new())? & SDA != 0 {
                 return self.run(0, &[Step::Stop]).map(drop);
             }
         }
@@ -105,8 +106,8 @@ impl<X: Executor + ?Sized> Master<X> {
         Err(held_low())
     }
 
-    /// Runs steps that end with STOP, in batches, and returns the bytes that were read. The rest of
-    /// a batch is still clocked out after a refused byte, to a device that is no longer listening.
+    /// Runs steps that end with STOP, in batches, and returns the bytes that were read. After a
+    /// NACK the rest of the batch is still clocked out, but the device is no longer listening.
     fn run(&mut self, address: u8, steps: &[Step]) -> Result<Vec<u8>, Error> {
         let (mut encoded, mut read) = (steps::encode(steps, self.pace).peekable(), Vec::new());
         while encoded.peek().is_some() {
@@ -123,7 +124,8 @@ impl<X: Executor + ?Sized> Master<X> {
             for (step, reply) in batch.into_iter().zip(replies) {
                 match step {
                     Step::Start if reply & (SCL | SDA) != SCL | SDA => failure = Some(held_low()),
-                    // Without the link no byte seems acknowledged, so this is the cause.
+                    // If AD1 and AD2 are not joined, every byte seems unacknowledged, so report
+                    // that cause.
                     Step::Stop if reply & SDA_IN != 0 => failure = Some(link::missing()),
                     Step::Write(_, byte) if reply & 1 != 0 => {
                         failure = failure.or(Some(Error::NoAck { address, byte }))

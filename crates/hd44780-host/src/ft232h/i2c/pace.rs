@@ -1,10 +1,10 @@
-//! The times of an I2C clock (NXP UM10204, tables 10 and 12).
+//! I2C clock timing (NXP UM10204, tables 10 and 12).
 
 use crate::{Error, ft232h::mpsse::Cycles};
 use hd44780_proto::{Hertz, Nanos};
 
-/// Each mode's highest clock, with the least time of SCL high, of SCL low, and of data before SCL
-/// rises. Two phases cover every time for which SCL is high around START and STOP.
+/// Each mode's highest clock, and its minimum SCL high, SCL low and data setup times in nanoseconds. Two
+/// phases are enough for every setup and hold time around START and STOP, while SCL is high.
 const MODES: [(Hertz, [u32; 3]); 4] = [
     (Hertz::from_khz(100), [4_000, 4_700, 250]),
     (Hertz::from_khz(400), [600, 1_300, 100]),
@@ -18,13 +18,13 @@ const SLOWEST: Hertz = Hertz::from_khz(10);
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pace {
     pub phase: Cycles,
-    /// The phase of a bit that is next to START or STOP.
+    /// The longer phase used for a bit that is next to START or STOP.
     pub long_phase: Cycles,
     pub setup: Cycles,
 }
 
 impl Pace {
-    /// The fastest that is not above `clock`, and keeps the times of that clock's mode.
+    /// The fastest timing that does not exceed `clock` and meets the limits of that clock's I2C mode.
     pub fn within(clock: Hertz) -> Result<Self, Error> {
         let mode = MODES.iter().find(|mode| (SLOWEST.0..=mode.0.0).contains(&clock.0));
         let [high, low, setup] =
@@ -35,12 +35,12 @@ impl Pace {
         Ok(Self { phase, long_phase: phase.max(low), setup })
     }
 
-    /// With long phases throughout.
+    /// The same timing with long phases for every bit.
     pub fn even(self) -> Self {
         Self { phase: self.long_phase, ..self }
     }
 
-    /// Rounded up.
+    /// The resulting clock frequency, rounded up.
     pub fn clock(self) -> Hertz {
         Hertz(1_000_000_000u32.div_ceil(Cycles(3 * self.phase.0).time().0))
     }

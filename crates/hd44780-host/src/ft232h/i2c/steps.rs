@@ -1,4 +1,4 @@
-//! I2C's conditions and bytes as commands for the chip. There is no I/O here.
+//! Encodes I2C conditions and bytes as MPSSE commands. There is no I/O here.
 
 use super::pace::Pace;
 use crate::ft232h::mpsse::idle;
@@ -9,18 +9,18 @@ pub(super) const SCL: u8 = 1;
 pub(super) const SDA: u8 = 2;
 pub(super) const SDA_IN: u8 = 4;
 
-/// Each has one byte for its reply.
+/// A part of an I2C transaction. The chip replies to each step with one byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Step {
-    /// Gives the pins before it. Were SDA held low, every byte would seem acknowledged.
+    /// Replies with the pins before START. If SDA were held low, every byte would seem acknowledged.
     Start,
     RepeatedStart,
-    /// Gives the acknowledge, and names the byte if there is none.
+    /// Replies with the acknowledge bit. The second field is what to report on a NACK.
     Write(u8, NoAcknowledgeSource),
     Read {
         is_last: bool,
     },
-    /// Gives the pins while SDA is driven low.
+    /// Replies with the pins while SDA is driven low.
     Stop,
 }
 
@@ -44,18 +44,19 @@ impl Commands {
         self.add(|commands| commands.set_gpio_lower(sda, SCL | SDA));
     }
 
-    /// While SCL is driven the clock cannot time a wait, so the command is repeated instead.
+    /// Waits for the data setup time by repeating a command: a clocked wait would pulse the driven SCL.
     fn set_up(&mut self, sda: u8) {
         (0..self.pace.setup.0).for_each(|_| self.scl_low(sda));
     }
 
-    /// For two phases. As an input, SCL floats high and hides the clock that times the wait.
+    /// Holds SCL high for two phases. As an input, SCL floats high and hides the clock that times
+    /// the wait.
     fn scl_high(&mut self, sda: u8) {
         self.add(|commands| commands.set_gpio_lower(sda, SDA));
         idle(&mut self.bytes, 1);
     }
 
-    /// Makes one bit, with long phases if it `is_outermost`.
+    /// Clocks one bit, with long phases if it is next to START or STOP (`is_outermost`).
     fn bit(&mut self, is_outermost: bool, build: impl FnOnce(MpsseCmdBuilder) -> MpsseCmdBuilder) {
         let Pace { phase, long_phase, .. } = self.pace;
         if is_outermost && long_phase != phase {
@@ -77,7 +78,7 @@ impl Commands {
             move |commands: MpsseCmdBuilder| commands.clock_bits(ClockBits::MsbPosIn, 0xFF, count)
         };
         match step {
-            // Every ninth bit before a repeated START has left SDA free.
+            // The acknowledge bit before a repeated START always leaves SDA released.
             Step::Start | Step::RepeatedStart => {
                 self.scl_high(SDA);
                 self.add(MpsseCmdBuilder::gpio_lower);
@@ -118,7 +119,7 @@ pub(super) fn encode(steps: &[Step], pace: Pace) -> impl Iterator<Item = (Step, 
     })
 }
 
-/// Commands that let SCL be high for a while and then hold it low, with SDA free.
+/// Commands for one high pulse of SCL with SDA released. SCL is left low.
 pub(super) fn pulse(pace: Pace) -> Vec<u8> {
     let mut commands = Commands { bytes: Vec::new(), pace };
     commands.scl_high(SDA);
