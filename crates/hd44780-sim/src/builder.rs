@@ -2,7 +2,7 @@ use crate::Sim;
 use hd44780_proto::{Expander, Geometry, Hertz, Profile, RgbChip, SpiChip, Width, Wiring};
 use hd44780_text::Rom;
 
-/// What lies between the host and the controller.
+/// How the controller is connected to the host.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Attachment {
     Pins(Width),
@@ -53,18 +53,18 @@ impl Builder {
         Self { attachment: Attachment::Backpack(expander, address, wiring), ..self }
     }
 
-    /// Puts the controller itself on the I2C bus. Name it with [`Self::controller`]. Unless that has
-    /// reads there, it does not acknowledge one.
+    /// Connects the controller's built-in I2C interface to the bus. Select the controller with
+    /// [`Self::controller`]. If it does not support I2C reads, it does not acknowledge them.
     pub fn native_i2c(self, address: u8) -> Self {
         Self { attachment: Attachment::NativeI2c(address), ..self }
     }
 
-    /// Adds the chip of an RGB backlight to the I2C bus. The backlight is dark until that lights it.
+    /// Adds an RGB backlight's LED driver to the I2C bus. The backlight is off until that chip lights it.
     pub fn rgb(self, chip: RgbChip) -> Self {
         Self { rgb: Some(chip), ..self }
     }
 
-    /// Puts the module behind a port on [SPI](Sim::spi). `address` matters only to an MCP23S17.
+    /// Puts the module behind an [SPI](Sim::spi) backpack. `address` matters only to an MCP23S17.
     pub fn spi(self, chip: SpiChip, address: u8, wiring: Wiring) -> Self {
         Self { attachment: Attachment::Spi(chip, address, wiring), ..self }
     }
@@ -74,7 +74,8 @@ impl Builder {
         Self { spi_clock: clock, ..self }
     }
 
-    /// Sets the controller, whose limits and dialect apply, and which places the rows.
+    /// Sets the controller, which determines the timing limits, the instruction set and the row
+    /// addresses.
     pub fn controller(self, profile: Profile) -> Self {
         Self { profile, ..self }
     }
@@ -84,27 +85,27 @@ impl Builder {
         Self { oscillator: Some(oscillator), ..self }
     }
 
-    /// Sets the character set, in place of the one that the controller implies.
+    /// Sets the character ROM, in place of the one that the controller implies.
     pub fn rom(self, rom: &'static Rom) -> Self {
         Self { rom: Some(rom), ..self }
     }
 
-    /// Sets the clock of [`Sim::i2c`], and the mode that [`Sim::i2c_violations`] judges by.
+    /// Sets the clock of [`Sim::i2c`], and so the I2C mode that [`Sim::i2c_violations`] checks against.
     pub fn i2c_clock(self, clock: Hertz) -> Self {
         Self { clock, ..self }
     }
 
-    /// Keeps every edge, for [`Sim::write_vcd`].
+    /// Records every edge, for [`Sim::write_vcd`].
     pub fn record(self) -> Self {
         Self { record: true, ..self }
     }
 
-    /// A module that has just got power, on a clock and a bus of its own.
+    /// Builds a module that has just been powered on, with its own virtual clock and bus.
     pub fn build(self) -> Sim {
         Sim::new(&self)
     }
 
-    /// A module on the clock and the I2C bus of another.
+    /// Builds a module that shares the virtual clock and the I2C bus of `other`.
     pub fn build_beside(self, other: &Sim) -> Sim {
         other.attach(&self)
     }

@@ -83,7 +83,7 @@ impl Display {
         self.leds.as_mut().filter(|leds| leds.chip.address == address)
     }
 
-    /// Whether one of its chips has this I2C address, and power.
+    /// Whether the module is powered and one of its chips has this I2C address.
     pub fn is_at(&self, address: u8) -> bool {
         let own = [self.i2c_address(), self.leds.as_ref().map(|leds| leds.chip.address)];
         self.panel.powered && own.contains(&Some(address))

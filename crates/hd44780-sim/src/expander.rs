@@ -16,7 +16,7 @@ pub(crate) struct Chip {
     kind: Expander,
     pub address: u8,
     map: PinMap,
-    /// By port, then by the MCP23008's register number. A PCF8574 has only a latch.
+    /// Indexed by port, then by the MCP23008's register number. A PCF8574 uses only the output latch.
     registers: [[u8; 11]; 2],
     pointer: u8,
 }
@@ -41,8 +41,8 @@ impl Chip {
         (self.registers[0][IODIR], self.registers[0][OLAT]) = (0, value);
     }
 
-    /// Whether an MCP23S17 heeds its address pins.
-    pub fn heeds_address(&self) -> bool {
+    /// Whether an MCP23S17's address pins are enabled.
+    pub fn uses_address_pins(&self) -> bool {
         self.registers[0][IOCON] & HAEN != 0
     }
 
@@ -53,10 +53,10 @@ impl Chip {
         (self.map == Wiring::RGB_SHIELD.into()).then_some(Colour(parts))
     }
 
-    /// What the pins do to the module's lines.
+    /// The levels that the expander's pins drive on the module's lines.
     pub fn drive(&self) -> Drive {
         let (latch, inputs) = (self.both_ports(OLAT), self.both_ports(IODIR));
-        // A module without a wire to RW has it grounded, and one without a switch is always lit.
+        // If RW is not wired it is grounded, and if the backlight is not wired it is always lit.
         let absent = |line| if self.map.pin(line).is_none() { bit(line) } else { 0 };
         let mut drive = Drive { low: absent(Line::Rw), high: absent(Line::Backlight) };
         for (line, pin) in self.map.connected().filter(|&(_, pin)| inputs >> pin & 1 == 0) {
@@ -75,7 +75,7 @@ impl Chip {
         drive
     }
 
-    /// The port and register at the pointer, which then moves on.
+    /// Returns the port and register that the pointer selects, and advances the pointer.
     fn select(&mut self) -> (usize, usize) {
         let (pointer, config) = (usize::from(self.pointer), self.registers[0][IOCON]);
         let paired = self.kind == Expander::Mcp23017 && config & BANK == 0;
@@ -99,7 +99,7 @@ impl Chip {
         selected
     }
 
-    /// Takes a byte; `first` is the one after the address.
+    /// Receives a byte; `first` is true for the first byte after the address.
     pub fn write(&mut self, byte: u8, first: bool) {
         let (port, register) = match self.kind {
             Expander::Pcf8574 => (0, OLAT),
@@ -115,7 +115,7 @@ impl Chip {
         }
     }
 
-    /// Gives a byte. `lines` is asked for the levels at the module only if the pins are read.
+    /// Returns the next byte of a read. `lines` is called for the module's levels only if GPIO is read.
     pub fn read(&mut self, lines: impl FnOnce() -> u16) -> u8 {
         let (port, register) =
             if self.kind == Expander::Pcf8574 { (0, GPIO) } else { self.select() };

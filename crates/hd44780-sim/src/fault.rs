@@ -1,22 +1,22 @@
 use hd44780_proto::Line;
 
-/// Something that goes wrong. Counts start at 0 with whatever comes next.
+/// A fault to inject. A number counts events from the injection: 0 is the next byte, write or pulse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Fault {
-    /// This byte from the host, addresses included, is not acknowledged.
+    /// The nth byte from the host, counting address bytes, is not acknowledged.
     NackByte(u32),
-    /// The I2C or SPI transaction ends with a bus error in place of this byte from the host.
+    /// The I2C or SPI transaction ends with a bus error in place of the nth byte from the host.
     BusErrorOnByte(u32),
-    /// This write to a pin fails and changes nothing.
+    /// The nth write to a pin fails and changes nothing.
     PinError(u32),
-    /// This pulse of E does not reach the module.
+    /// The nth pulse of E does not reach the module.
     LostStrobe(u32),
-    /// E pulses once more, now.
+    /// One extra pulse of E occurs now.
     ExtraStrobe,
     /// The module and its backpack lose power and get it back, now.
     PowerCycle,
-    /// The module and its backpack are gone until a power cycle.
+    /// The module and its backpack are disconnected until a power cycle.
     Unplugged,
     /// From now on, a line is shorted high (`true`) or low.
     Stuck(Line, bool),
@@ -24,7 +24,7 @@ pub enum Fault {
     Swapped(Line, Line),
 }
 
-/// Fires once, on the nth time that it is asked.
+/// Fires once, after the given number of calls have not fired.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Countdown(pub Option<u32>);
 

@@ -8,7 +8,7 @@ use embedded_hal::{
 use hd44780_proto::{Line, Nanos};
 use std::task::{Context, Poll, Waker};
 
-/// Is pending once, so that a test can drop the future here.
+/// Returns `Pending` once, so that a test can drop the future here.
 pub(crate) async fn suspend() {
     let mut first = true;
     let poll = |context: &mut Context<'_>| {
@@ -18,7 +18,7 @@ pub(crate) async fn suspend() {
     std::future::poll_fn(poll).await;
 }
 
-/// Moves the virtual clock.
+/// A delay that advances the virtual clock.
 #[derive(Clone, Debug)]
 pub struct Delay(pub(crate) Sim);
 
@@ -60,7 +60,8 @@ impl Pin {
 
     pub(crate) fn drive(&mut self, level: Option<bool>) {
         let mut world = self.sim.world();
-        let (now, scl, sda, high) = (world.bench.now, world.scl, world.sda(), level != Some(false));
+        let (now, scl, sda, high) =
+            (world.hardware.now, world.scl, world.sda(), level != Some(false));
         match self.wire {
             Wire::Scl => {
                 world.set_scl(high);
@@ -77,7 +78,7 @@ impl Pin {
             Wire::Spi(wire) => world.set_spi(self.sim.index, wire, high),
             Wire::Miso => {}
             Wire::Line(line) => {
-                let display = &mut world.bench.displays[self.sim.index];
+                let display = &mut world.hardware.displays[self.sim.index];
                 let (host, mask) =
                     (
                         &mut display.panel.host,
@@ -118,16 +119,16 @@ impl digital::OutputPin for Pin {
 impl digital::InputPin for Pin {
     fn is_high(&mut self) -> Result<bool, Self::Error> {
         let mut world = self.sim.world();
-        let now = world.bench.now;
+        let now = world.hardware.now;
         let high = match self.wire {
             Wire::Scl => world.scl,
             Wire::Sda => world.sda(),
-            Wire::Spi(wire) => world.bench.displays[self.sim.index]
+            Wire::Spi(wire) => world.hardware.displays[self.sim.index]
                 .spi()
                 .is_none_or(|target| target.levels[wire as usize]),
             Wire::Miso => world.miso(self.sim.index),
             Wire::Line(line) => {
-                world.bench.displays[self.sim.index].panel.sample(now) & bit(line) != 0
+                world.hardware.displays[self.sim.index].panel.sample(now) & bit(line) != 0
             }
         };
         world.record();
@@ -172,7 +173,7 @@ fn exchange(world: &mut World, byte: u8, acknowledge: bool) -> (u8, bool) {
     ((bits >> 1) as u8, bits & 1 == 0)
 }
 
-/// A START if `sda` ends low, and else a STOP.
+/// Sends a START if `sda` is false, and a STOP if it is true.
 fn condition(world: &mut World, sda: bool) {
     clock_high(world, !sda);
     world.set_sda(sda);
@@ -226,7 +227,7 @@ impl I2c {
                         self.send(byte, false, NoAcknowledgeSource::Data).await?;
                     }
                 }
-                // The target holds SDA until a byte has been refused.
+                // The target keeps driving SDA until a byte is not acknowledged.
                 Operation::Read([]) if reads.get(index + 1) != Some(&true) => {
                     _ = exchange(&mut self.0.world(), 0xFF, false)
                 }

@@ -4,7 +4,7 @@
 pub(crate) trait Devices {
     /// Whether a byte from the host is acknowledged.
     fn acknowledges(&mut self, address: u8, is_read: bool) -> bool;
-    /// Takes an acknowledged byte, at its ninth clock.
+    /// Receives an acknowledged byte, at its ninth clock.
     fn write(&mut self, address: u8, byte: u8, first: bool);
     fn read(&mut self, address: u8) -> u8;
 }

@@ -1,4 +1,4 @@
-//! The I2C specification's shortest times (NXP UM10204, tables 10 and 12).
+//! The I2C specification's minimum times (NXP UM10204, tables 10 and 12).
 
 use hd44780_proto::{Hertz, Nanos, Time};
 use std::fmt;
@@ -6,7 +6,7 @@ use std::fmt;
 /// The highest clock of Standard-mode, Fast-mode and Fast-mode Plus. Beyond is High-speed mode.
 const MODES: [Hertz; 3] = [Hertz::from_khz(100), Hertz::from_khz(400), Hertz::from_khz(1_000)];
 
-/// A time's name, and its minimum in each mode, in nanoseconds.
+/// A timing parameter's name, and its minimum in each mode, in nanoseconds.
 type Limit = (&'static str, [u32; 4]);
 
 const LOW: Limit = ("tLOW", [4_700, 1_300, 500, 160]);
@@ -17,17 +17,17 @@ const DATA_SETUP: Limit = ("tSU;DAT", [250, 100, 50, 10]);
 const STOP_SETUP: Limit = ("tSU;STO", [4_000, 600, 260, 160]);
 const BUS_FREE: Limit = ("tBUF", [4_700, 1_300, 500, 0]);
 
-/// A time on the I2C bus that was too short.
+/// An I2C timing parameter that was below its minimum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct I2cViolation {
-    /// Its name in the I2C specification, such as `tLOW`.
+    /// The parameter's name in the I2C specification, such as `tLOW`.
     pub name: &'static str,
-    /// When the shortest one ended.
+    /// When the shortest occurrence ended.
     pub time: Time,
-    /// The shortest one.
+    /// The duration of the shortest occurrence.
     pub measured: Time,
-    /// The least that the bus's mode allows.
+    /// The minimum that the bus's mode allows.
     pub required: Time,
 }
 
@@ -38,7 +38,7 @@ impl fmt::Display for I2cViolation {
     }
 }
 
-/// Judges the edges that a host makes. Each time is that of the last such edge.
+/// Checks the timing of the host's edges. Each `Time` field is the latest edge of that kind.
 #[derive(Debug, Default)]
 pub(crate) struct Timing {
     mode: usize,
@@ -57,12 +57,12 @@ impl Timing {
 
     pub fn scl_changed(&mut self, high: bool, now: Time) {
         if high {
-            self.judge(LOW, self.scl_fall, now);
-            self.judge(DATA_SETUP, self.data_change, now);
+            self.check(LOW, self.scl_fall, now);
+            self.check(DATA_SETUP, self.data_change, now);
             self.scl_rise = Some(now);
         } else {
-            self.judge(HIGH, self.scl_rise, now);
-            self.judge(START_HOLD, self.start, now);
+            self.check(HIGH, self.scl_rise, now);
+            self.check(START_HOLD, self.start, now);
             self.scl_fall = Some(now);
         }
     }
@@ -71,18 +71,18 @@ impl Timing {
         match (scl, high) {
             (false, _) => self.data_change = Some(now),
             (true, false) => {
-                self.judge(START_SETUP, self.scl_rise, now);
-                self.judge(BUS_FREE, self.stop, now);
+                self.check(START_SETUP, self.scl_rise, now);
+                self.check(BUS_FREE, self.stop, now);
                 self.start = Some(now);
             }
             (true, true) => {
-                self.judge(STOP_SETUP, self.scl_rise, now);
+                self.check(STOP_SETUP, self.scl_rise, now);
                 self.stop = Some(now);
             }
         }
     }
 
-    fn judge(&mut self, (name, least): Limit, since: Option<Time>, time: Time) {
+    fn check(&mut self, (name, least): Limit, since: Option<Time>, time: Time) {
         let required = Nanos(least[self.mode]).into();
         let Some(measured) = since.map(|since| time - since).filter(|&took| took < required) else {
             return;

@@ -1,4 +1,4 @@
-//! A controller's own I2C interface. This shares no code with the decoder.
+//! A controller's built-in I2C interface. This shares no code with the decoder.
 
 use crate::panel::Panel;
 use hd44780_proto::{ControllerId, Register, Time, Transfer};
@@ -21,7 +21,7 @@ impl Interface {
         if self.control & RS != 0 { Register::Data } else { Register::Instruction }
     }
 
-    /// Takes a byte; `first` is the one after the address.
+    /// Receives a byte; `first` is true for the first byte after the address.
     pub fn write(&mut self, byte: u8, first: bool, panel: &mut Panel, now: Time) {
         if first || self.wants_control {
             (self.control, self.wants_control) = (byte, false);

@@ -1,4 +1,4 @@
-//! A module at its connector.
+//! A module as seen at its connector.
 
 use crate::{Builder, builder::Attachment, fault::Countdown};
 use hd44780_proto::{
@@ -18,10 +18,10 @@ pub(crate) const fn bit(line: Line) -> u16 {
 
 const DATA_SHIFT: u16 = Line::D0 as u16;
 const ENABLES: u16 = bit(Line::E) | bit(Line::E2);
-/// What a read returns where the datasheet promises nothing.
-const JUNK: u8 = 0x55;
+/// What a read returns when the datasheet leaves the result undefined.
+const UNDEFINED_READ: u8 = 0x55;
 
-/// What the host does to the lines, as masks of [`bit`]s.
+/// The lines that the host drives low and high, as masks of [`bit`]s.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Drive {
     pub low: u16,
@@ -37,7 +37,7 @@ impl Drive {
 
 pub(crate) struct Panel {
     pub geometry: Geometry,
-    /// Where it is not the one that the controller implies.
+    /// The ROM, if the builder overrode the one that the controller implies.
     stated_rom: Option<&'static Rom>,
     pub module: Module,
     pub checker: Checker,
@@ -47,13 +47,13 @@ pub(crate) struct Panel {
     pub host: Drive,
     /// The levels at the module.
     pub levels: u16,
-    /// When E rose for the read that is under way, and whether the host was caught driving.
+    /// When E rose for the current read, and whether bus contention has been reported for it.
     reading: Option<(Time, bool)>,
     pub powered: bool,
     pub stuck: Drive,
     pub swapped: Option<(Line, Line)>,
     pub lost_strobe: Countdown,
-    /// The E lines whose present pulse is being lost, and those that the host holds high.
+    /// The E lines whose current pulse is being dropped, and the E lines that the host holds high.
     losing: (u16, u16),
 }
 
@@ -68,7 +68,7 @@ impl Panel {
             _ => Module::new(Width::Four, lines, Start::EightBit),
         }
         .with_controller(&profile);
-        // Nothing is known of what a controller's own I2C interface does while it is busy.
+        // It is not known what a controller does with bytes on its built-in I2C interface while busy.
         let speed = (!module.is_serial()).then(|| Speed::known(profile));
         let module = module.with_speed(speed);
         let connected = Line::ALL
@@ -101,18 +101,18 @@ impl Panel {
         self.update(now);
     }
 
-    /// The character set that is selected.
+    /// The character ROM that is currently selected.
     pub fn rom(&self) -> &'static Rom {
         let font_table = self.module.controllers()[0].extras().font_table;
         self.stated_rom.unwrap_or(Rom::of(&self.profile.with_font_table(font_table)))
     }
 
-    /// Takes a whole byte from the controller's own serial interface.
+    /// Receives a whole byte from the controller's built-in serial interface.
     pub fn take_byte(&mut self, now: Time, transfer: Transfer) {
         self.take(Event::Strobe(Strobe::serial(now, transfer)));
     }
 
-    /// Lets the rules know of a read on an I2C interface that has none.
+    /// Reports to the rules a read on an I2C interface that does not support reads.
     pub fn refuse_read(&mut self, address: u8, time: Time) {
         let kind = I2cKind::Address { read: true, acked: false };
         self.take(Event::I2c(I2cEvent::logged(time, Device::new(0, address), kind)));
@@ -126,7 +126,7 @@ impl Panel {
         }
     }
 
-    /// From one end of the wires to the other, either way.
+    /// Applies any swapped wires to `levels`, in either direction.
     fn crossed(&self, levels: u16) -> u16 {
         let differ = |&(a, b): &(Line, Line)| (levels & bit(a) == 0) != (levels & bit(b) == 0);
         self.swapped.filter(differ).map_or(levels, |(a, b)| levels ^ bit(a) ^ bit(b))
@@ -139,13 +139,14 @@ impl Panel {
         Nanos(u32::try_from((until - now).0).unwrap_or(0))
     }
 
-    /// The byte that a controller offers for a read.
+    /// The byte that a controller outputs for a read.
     pub fn offered(&self, id: ControllerId, register: Register, now: Time) -> u8 {
         let controller = &self.module.controllers()[id.index()];
         match register {
-            Register::Data => {
-                controller.pointed().filter(|_| controller.is_prefetched()).unwrap_or(JUNK)
-            }
+            Register::Data => controller
+                .pointed()
+                .filter(|_| controller.is_prefetched())
+                .unwrap_or(UNDEFINED_READ),
             Register::Instruction => {
                 let busy = self.module.busy(id).is_some_and(|busy| now < busy.until(&self.profile));
                 u8::from(busy) << 7 | controller.location().map_or(0, |location| location.get())
@@ -182,9 +183,9 @@ impl Panel {
                 let driven = if wide { 0xFF << DATA_SHIFT } else { 0xF0 << DATA_SHIFT };
                 let output =
                     u16::from(interface.output(self.offered(id, register, now))) << DATA_SHIFT;
-                let (_, caught) = self.reading.get_or_insert((now, false));
-                // Pulling low what the module holds low too is no conflict.
-                if (high | low & output) & driven != 0 && !std::mem::replace(caught, true) {
+                let (_, reported) = self.reading.get_or_insert((now, false));
+                // There is no contention if the host and the module both drive a line low.
+                if (high | low & output) & driven != 0 && !std::mem::replace(reported, true) {
                     self.checker.contention(now);
                 }
                 levels = (levels & (output | !driven) | self.stuck.high) & !self.stuck.low;
@@ -202,7 +203,7 @@ impl Panel {
         }
     }
 
-    /// The levels as the host finds them.
+    /// The levels as the host reads them.
     pub fn sample(&mut self, now: Time) -> u16 {
         self.update(now);
         self.reading.into_iter().for_each(|(rise, _)| self.checker.sampled(rise, now));

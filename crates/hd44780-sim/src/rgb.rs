@@ -1,5 +1,5 @@
-//! The LED driver of an RGB backlight. A PCA9633 follows its datasheet; of the others, only the
-//! registers of the colours are known.
+//! The LED driver of an RGB backlight. The PCA9633 model follows its datasheet; for the other chips
+//! only the colour registers are known.
 
 use hd44780_proto::{Colour, RgbChip};
 
@@ -7,8 +7,8 @@ const MODE1: usize = 0x00;
 const PWM0: u8 = 0x02;
 const LEDOUT: usize = 0x08;
 const SLEEP: u8 = 0x10;
-/// In a register's number.
-const ADVANCES: u8 = 0x80;
+/// The auto-increment flag in a register number.
+const AUTO_INCREMENT: u8 = 0x80;
 
 pub(crate) struct Leds {
     pub chip: RgbChip,
@@ -25,7 +25,7 @@ impl Leds {
     }
 
     fn brightness(&self, register: u8) -> u8 {
-        let duty = self.registers[usize::from(register & !ADVANCES)];
+        let duty = self.registers[usize::from(register & !AUTO_INCREMENT)];
         if !self.chip.is_pca9633() {
             return duty;
         }
@@ -37,15 +37,15 @@ impl Leds {
         }
     }
 
-    /// Takes a byte; `first` is the one after the address.
+    /// Receives a byte; `first` is true for the first byte after the address.
     pub fn write(&mut self, byte: u8, first: bool) {
         if first {
             return self.pointer = byte;
         }
-        let register = self.pointer & !ADVANCES;
+        let register = self.pointer & !AUTO_INCREMENT;
         self.registers[usize::from(register)] = byte;
-        if self.pointer & ADVANCES != 0 {
-            self.pointer = self.pointer.wrapping_add(1) | ADVANCES;
+        if self.pointer & AUTO_INCREMENT != 0 {
+            self.pointer = self.pointer.wrapping_add(1) | AUTO_INCREMENT;
         }
         if self.chip.update.is_none_or(|update| update == [register, byte]) {
             self.colour = Colour(self.chip.colours.map(|register| self.brightness(register)));
@@ -53,6 +53,6 @@ impl Leds {
     }
 
     pub fn read(&self) -> u8 {
-        self.registers[usize::from(self.pointer & !ADVANCES)]
+        self.registers[usize::from(self.pointer & !AUTO_INCREMENT)]
     }
 }

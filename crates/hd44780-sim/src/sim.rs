@@ -20,7 +20,7 @@ use std::{
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
-/// The rules about limits of the chip, as opposed to what the firmware chose to show.
+/// The rules about the chip's limits, as opposed to those about what the firmware displays.
 const LIMITS: [Rule; 9] = [
     Rule::Busy,
     Rule::PowerOn,
@@ -37,14 +37,14 @@ const LIMITS: [Rule; 9] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Traffic {
-    /// Addresses included.
+    /// The number of bytes, including address bytes.
     pub bytes: u64,
-    /// STARTs, repeated ones included.
+    /// The number of STARTs, including repeated STARTs.
     pub transactions: u64,
 }
 
-/// The glass's own name for the glyph in a cell, if `wanted` is another: its slot as `₀` to `₇`, or
-/// any character with its picture.
+/// If the cell holds a custom character that `wanted` describes, returns the character that [`Glass`]
+/// reports for it. `wanted` may be the CGRAM slot, `₀` to `₇`, or any character with the same bitmap.
 fn glyph_named(glass: &Glass<'_>, wanted: char, column: u8, row: u8) -> Option<char> {
     let code = glass.code(column, row).filter(|&code| code < 0x10)?;
     let is_slot = u32::from(wanted) == u32::from('₀') + u32::from(code & 7);
@@ -61,7 +61,7 @@ pub struct Sim {
 }
 
 impl Sim {
-    /// Starts to describe a module.
+    /// Returns a builder for a module with this geometry.
     pub fn builder(geometry: Geometry) -> Builder {
         Builder::new(geometry)
     }
@@ -83,13 +83,13 @@ impl Sim {
         I2c(self.clone())
     }
 
-    /// The module's port on SPI.
+    /// The SPI device of the module's backpack.
     pub fn spi(&self) -> Spi {
         Spi(self.clone())
     }
 
-    /// SCK, MOSI, MISO and chip select, for a host that clocks SPI itself. They keep their levels
-    /// until they are set.
+    /// The SCK, MOSI, MISO and chip select pins, for a host that bit-bangs SPI. They keep their
+    /// levels until they are set.
     pub fn spi_pins(&self) -> [Pin; 4] {
         let wires = [
             Wire::Spi(SpiWire::Sck),
@@ -111,8 +111,8 @@ impl Sim {
         pin
     }
 
-    /// An output on a line of a parallel module, low at first. Until it has a pin, RW is grounded
-    /// and the backlight is lit.
+    /// An output pin on a line of a parallel module, initially low. RW is grounded, and the
+    /// backlight is lit, until a pin is created for that line.
     pub fn pin(&self, line: Line) -> Pin {
         self.make_pin(Wire::Line(line), false)
     }
@@ -122,38 +122,38 @@ impl Sim {
         self.make_pin(Wire::Line(line), true)
     }
 
-    /// SCL and SDA as open-drain pins, for a host that clocks the bus itself.
+    /// SCL and SDA as open-drain pins, for a host that bit-bangs I2C.
     pub fn i2c_pins(&self) -> (Pin, Pin) {
         (self.make_pin(Wire::Scl, true), self.make_pin(Wire::Sda, true))
     }
 
-    /// Puts some other device on the I2C bus: 256 bytes of memory behind a register pointer.
+    /// Adds an unrelated device to the I2C bus: 256 bytes of memory behind a register pointer.
     pub fn add_i2c_memory(&self, address: u8) {
-        self.world().bench.memories.insert(address, Memory { bytes: [0; 256], pointer: 0 });
+        self.world().hardware.memories.insert(address, Memory { bytes: [0; 256], pointer: 0 });
     }
 
-    /// Makes something go wrong.
+    /// Injects a fault.
     pub fn inject(&self, fault: Fault) {
         let mut world = self.world();
-        let panel = &mut world.bench.displays[self.index].panel;
+        let panel = &mut world.hardware.displays[self.index].panel;
         match fault {
             Fault::LostStrobe(nth) => panel.lost_strobe = Countdown(Some(nth)),
             Fault::Unplugged => panel.powered = false,
             Fault::Stuck(line, true) => panel.stuck.high |= bit(line),
             Fault::Stuck(line, false) => panel.stuck.low |= bit(line),
             Fault::Swapped(a, b) => panel.swapped = Some((a, b)),
-            Fault::NackByte(nth) => world.bench.nack = Countdown(Some(nth)),
+            Fault::NackByte(nth) => world.hardware.nack = Countdown(Some(nth)),
             Fault::BusErrorOnByte(nth) => world.bus_error = Countdown(Some(nth)),
             Fault::PinError(nth) => world.pin_error = Countdown(Some(nth)),
             Fault::PowerCycle => world.power_cycle(self.index),
             Fault::ExtraStrobe => {
-                // A module that is busy would ignore it.
-                let busy = world.bench.displays[self.index].panel.busy_for(world.bench.now);
+                // Wait first, because a busy module would ignore the strobe.
+                let busy = world.hardware.displays[self.index].panel.busy_for(world.hardware.now);
                 world.wait(busy);
                 for _ in 0..2 {
                     world.wait(Nanos::from_micros(1));
-                    let now = world.bench.now;
-                    let panel = &mut world.bench.displays[self.index].panel;
+                    let now = world.hardware.now;
+                    let panel = &mut world.hardware.displays[self.index].panel;
                     panel.stuck.high ^= bit(Line::E);
                     panel.update(now);
                     world.record();
@@ -164,7 +164,7 @@ impl Sim {
 
     /// The virtual clock.
     pub fn now(&self) -> Time {
-        self.world().bench.now
+        self.world().hardware.now
     }
 
     /// What has crossed the I2C bus so far.
@@ -175,19 +175,19 @@ impl Sim {
 
     /// The controllers' state; the second matters only on a 40x4.
     pub fn controllers(&self) -> [Controller; 2] {
-        self.world().bench.displays[self.index].panel.module.controllers().clone()
+        self.world().hardware.displays[self.index].panel.module.controllers().clone()
     }
 
-    /// Looks at the glass: its codes, characters and dots.
+    /// Calls `look` with a view of the screen's codes, characters and dots.
     pub fn with_glass<T>(&self, look: impl FnOnce(Glass<'_>) -> T) -> T {
         let (geometry, rom) = {
-            let panel = &self.world().bench.displays[self.index].panel;
+            let panel = &self.world().hardware.displays[self.index].panel;
             (panel.geometry, panel.rom())
         };
         look(Glass::new(&self.controllers(), geometry, rom))
     }
 
-    /// What can be read on the glass: spaces while the display is off.
+    /// The visible text of each row, which is all spaces while the display is off.
     pub fn rows(&self) -> Vec<String> {
         self.with_glass(|glass| {
             let visible = |row| {
@@ -200,21 +200,21 @@ impl Sim {
 
     /// Whether the backlight is lit.
     pub fn backlight(&self) -> bool {
-        self.world().bench.displays[self.index].panel.levels & bit(Line::Backlight) != 0
+        self.world().hardware.displays[self.index].panel.levels & bit(Line::Backlight) != 0
     }
 
     /// The colour of an RGB backlight.
     pub fn backlight_colour(&self) -> Option<Colour> {
-        self.world().bench.displays[self.index].colour()
+        self.world().hardware.displays[self.index].colour()
     }
 
-    /// Everything that the rules have to say so far, also about what was shown.
+    /// All findings of the rules so far, including those about what was displayed.
     pub fn findings(&self) -> Vec<Finding> {
-        let panel = &self.world().bench.displays[self.index].panel;
+        let panel = &self.world().hardware.displays[self.index].panel;
         panel.checker.report(&panel.module).findings
     }
 
-    /// The findings about broken limits of the controller.
+    /// The findings that report a violation of the controller's limits.
     pub fn violations(&self) -> Vec<Finding> {
         self.findings()
             .into_iter()
@@ -222,13 +222,13 @@ impl Sim {
             .collect()
     }
 
-    /// The times on the [I2C pins](Self::i2c_pins) that were too short for the mode of the builder's
-    /// [clock](Builder::i2c_clock), one of each kind. The assertions leave them out.
+    /// The timing violations on the [I2C pins](Self::i2c_pins) for the mode of the builder's
+    /// [clock](Builder::i2c_clock), the worst of each kind. The `assert_` methods do not check these.
     pub fn i2c_violations(&self) -> Vec<I2cViolation> {
         self.world().timing.violations.clone()
     }
 
-    /// Panics, listing them, if any limit has been broken.
+    /// Panics with a list of the [violations](Self::violations), if there are any.
     #[track_caller]
     pub fn assert_no_violations(&self) {
         let listed: String = self
@@ -239,13 +239,13 @@ impl Sim {
         assert!(listed.is_empty(), "the module's limits were broken:{listed}");
     }
 
-    /// Panics unless the glass shows these rows and no limit has been broken. Spaces at the ends of
-    /// rows and blank rows at the bottom may be left out.
+    /// Panics unless the screen shows these rows and no limit has been violated. Trailing spaces
+    /// and blank rows at the bottom may be left out.
     #[track_caller]
     pub fn assert_shows(&self, rows: &[&str]) {
         let (shown, rom) = (self.rows(), self.with_glass(|glass| glass.rom().clone()));
-        // The expected text is read as the module would have to show it: Cyrillic Р is a Latin P.
-        let on_glass = |character| {
+        // Map the expected text to what the ROM can show: Cyrillic Р is displayed as a Latin P.
+        let as_shown = |character| {
             rom.encode(character).and_then(|code| rom.decode(code)).unwrap_or(character)
         };
         let picture = |rows: Vec<String>| {
@@ -255,7 +255,7 @@ impl Sim {
         };
         let name = |character, column, row| {
             let glyph = self.with_glass(|glass| glyph_named(&glass, character, column, row));
-            glyph.unwrap_or_else(|| on_glass(character))
+            glyph.unwrap_or_else(|| as_shown(character))
         };
         let named = |(row, text): (u8, &&str)| {
             let columns = (0..=u8::MAX).chain(std::iter::repeat(u8::MAX));
@@ -271,14 +271,14 @@ impl Sim {
         self.assert_no_violations();
     }
 
-    /// Writes what a logic analyzer would have seen at the first module: its serial bus, or the
-    /// lines that have pins, and the supply as VCC. It fails unless the builder was told to record.
+    /// Writes a VCD of what a logic analyzer would have seen at the first module: its serial bus or the
+    /// lines that have pins, and the supply as VCC. Fails unless [`Builder::record`] was called.
     pub fn write_vcd(&self, out: impl io::Write) -> io::Result<()> {
         let world = self.world();
         let changes = world.recording.as_ref().ok_or_else(|| {
             io::Error::other("nothing was recorded: call record() on the builder")
         })?;
-        let first = &world.bench.displays[0];
+        let first = &world.hardware.displays[0];
         let wired = Line::ALL
             .iter()
             .filter(|&&line| first.pins & bit(line) != 0)
@@ -298,7 +298,7 @@ impl Sim {
         };
         // The closing time stamp lets other tools see the last edge.
         let end =
-            changes.last().map(|last| Change { time: world.bench.now + Time(1_000), ..*last });
+            changes.last().map(|last| Change { time: world.hardware.now + Time(1_000), ..*last });
         write_vcd(
             io::BufWriter::new(out),
             "simulated by hd44780-sim, not measured",
@@ -314,7 +314,7 @@ impl fmt::Debug for Sim {
     }
 }
 
-/// The glass in a frame.
+/// Prints the screen in a frame.
 impl fmt::Display for Sim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rows = self.rows();

@@ -4,8 +4,8 @@ use crate::{Sim, hal::suspend, spi_target::SpiWire, world::World};
 use embedded_hal::spi::{self, ErrorKind, Operation};
 use hd44780_proto::Nanos;
 
-/// A device in mode 0 that clocks the bus bit by bit, with chip select low meanwhile. Async
-/// transactions can be dropped before they begin. Without a port on SPI, each fails.
+/// An SPI device in mode 0 that clocks the bus bit by bit while chip select is low. Async transactions
+/// can be dropped before they begin. Every transaction fails if the module has no SPI backpack.
 #[derive(Clone, Debug)]
 pub struct Spi(pub(crate) Sim);
 
@@ -66,7 +66,7 @@ impl spi::ErrorType for Spi {
 impl spi::SpiDevice for Spi {
     fn transaction(&mut self, operations: &mut [Operation<'_, u8>]) -> Result<(), ErrorKind> {
         let (world, index) = (&mut *self.0.world(), self.0.index);
-        let period = world.bench.displays[index].spi().ok_or(ErrorKind::ChipSelectFault)?.period;
+        let period = world.hardware.displays[index].spi().ok_or(ErrorKind::ChipSelectFault)?.period;
         let mut transaction =
             Transaction { world, index, half_period: Nanos(period.0.div_ceil(2)) };
         transaction.set_and_wait(SpiWire::Select, false);

@@ -15,13 +15,13 @@ pub(crate) enum SpiWire {
 pub(crate) struct SpiTarget {
     pub kind: SpiChip,
     pub port: Chip,
-    /// The clock of a host that does not use pins.
+    /// The clock period for a host that uses `Spi` and not the pins.
     pub period: Nanos,
-    /// By [`SpiWire`].
+    /// Indexed by [`SpiWire`].
     pub levels: [bool; 3],
     pub miso: bool,
     shifted: u8,
-    /// Clocks since chip select fell, and the first byte of those.
+    /// The number of clocks since chip select fell, and the first byte received since then.
     clocks: u32,
     opcode: u8,
     /// The bits that are still to go out.
@@ -45,7 +45,7 @@ impl SpiTarget {
         }
     }
 
-    /// A real 74HC595 starts with any outputs; this one with zeros.
+    /// A real 74HC595 powers on with undefined outputs; this model starts with zeros.
     pub fn power_on(&mut self) {
         self.port.power_on();
         (self.shifted, self.opcode) = (0, 0);
@@ -86,7 +86,7 @@ impl SpiTarget {
         if nth == 1 {
             return self.opcode = self.shifted;
         }
-        let address = if self.port.heeds_address() { self.port.address } else { 0 };
+        let address = if self.port.uses_address_pins() { self.port.address } else { 0 };
         if self.opcode >> 1 != 0x20 | address {
             return;
         }

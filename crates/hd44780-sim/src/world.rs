@@ -12,34 +12,34 @@ use hd44780_proto::{Nanos, Time};
 use hd44780_rules::Change;
 use std::collections::BTreeMap;
 
-/// The bits of a recorded change above those of the first module's lines.
+/// Bit positions in a recorded change. The lower bits are the first module's lines.
 pub(crate) const SCL: u8 = 16;
 pub(crate) const SDA: u8 = 17;
 pub(crate) const VCC: u8 = 18;
-/// The first of SCK, MOSI, chip select and MISO.
+/// The first of four bits: SCK, MOSI, chip select and MISO.
 pub(crate) const SPI: u8 = 19;
 
-/// Some other I2C device: 256 bytes behind a register pointer.
+/// An unrelated I2C device: 256 bytes behind a register pointer.
 pub(crate) struct Memory {
     pub bytes: [u8; 256],
     pub pointer: u8,
 }
 
 #[derive(Default)]
-pub(crate) struct Bench {
+pub(crate) struct Hardware {
     pub now: Time,
     pub displays: Vec<Display>,
     pub memories: BTreeMap<u8, Memory>,
     pub nack: Countdown,
 }
 
-impl Bench {
+impl Hardware {
     fn display(&mut self, address: u8) -> Option<&mut Display> {
         self.displays.iter_mut().find(|display| display.is_at(address))
     }
 }
 
-impl Devices for Bench {
+impl Devices for Hardware {
     fn acknowledges(&mut self, address: u8, is_read: bool) -> bool {
         let (now, is_memory) = (self.now, self.memories.contains_key(&address));
         !self.nack.fires()
@@ -71,11 +71,11 @@ impl Devices for Bench {
 }
 
 pub(crate) struct World {
-    pub bench: Bench,
+    pub hardware: Hardware,
     pub target: Target,
-    /// Of a host that clocks the bus on pins.
+    /// The timing checker for a host that bit-bangs I2C.
     pub timing: Timing,
-    /// Whether the host lets SCL and SDA be high.
+    /// Whether the host has released SCL, and (`host_sda`) SDA.
     pub scl: bool,
     host_sda: bool,
     pub period: Nanos,
@@ -87,7 +87,7 @@ pub(crate) struct World {
 impl World {
     pub fn new(builder: &Builder) -> Self {
         Self {
-            bench: Bench::default(),
+            hardware: Hardware::default(),
             target: Target::default(),
             timing: Timing::new(builder.clock),
             scl: true,
@@ -101,22 +101,22 @@ impl World {
 
     /// Adds a module, powers it, and returns its index.
     pub fn attach(&mut self, builder: &Builder) -> usize {
-        self.bench.displays.push(Display::new(builder));
-        let index = self.bench.displays.len() - 1;
+        self.hardware.displays.push(Display::new(builder));
+        let index = self.hardware.displays.len() - 1;
         self.power_cycle(index);
         index
     }
 
     pub fn power_cycle(&mut self, index: usize) {
-        self.bench.displays[index].panel.powered = false;
+        self.hardware.displays[index].panel.powered = false;
         self.record();
         self.wait(Nanos::from_micros(1));
-        self.bench.displays[index].power_on(self.bench.now);
+        self.hardware.displays[index].power_on(self.hardware.now);
         self.record();
     }
 
     pub fn wait(&mut self, time: Nanos) {
-        self.bench.now = self.bench.now + time.into();
+        self.hardware.now = self.hardware.now + time.into();
     }
 
     pub fn sda(&self) -> bool {
@@ -125,8 +125,8 @@ impl World {
 
     pub fn set_scl(&mut self, high: bool) {
         match (std::mem::replace(&mut self.scl, high), high) {
-            (false, true) => self.target.scl_rose(self.sda(), &mut self.bench),
-            (true, false) => self.target.scl_fell(&mut self.bench),
+            (false, true) => self.target.scl_rose(self.sda(), &mut self.hardware),
+            (true, false) => self.target.scl_fell(&mut self.hardware),
             _ => {}
         }
         self.record();
@@ -142,19 +142,20 @@ impl World {
     }
 
     pub fn set_spi(&mut self, index: usize, wire: SpiWire, high: bool) {
-        if let Display { front: Front::Spi(target), panel, .. } = &mut self.bench.displays[index] {
-            target.set(wire, high, panel, self.bench.now);
+        if let Display { front: Front::Spi(target), panel, .. } = &mut self.hardware.displays[index]
+        {
+            target.set(wire, high, panel, self.hardware.now);
         }
         self.record();
     }
 
     pub fn miso(&self, index: usize) -> bool {
-        self.bench.displays[index].spi().is_none_or(|target| target.miso)
+        self.hardware.displays[index].spi().is_none_or(|target| target.miso)
     }
 
     pub fn record(&mut self) {
-        let (sda, time) = (self.sda(), self.bench.now);
-        let (Some(changes), Some(first)) = (&mut self.recording, self.bench.displays.first())
+        let (sda, time) = (self.sda(), self.hardware.now);
+        let (Some(changes), Some(first)) = (&mut self.recording, self.hardware.displays.first())
         else {
             return;
         };
