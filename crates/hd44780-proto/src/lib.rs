@@ -7,8 +7,10 @@ mod geometry;
 mod instruction;
 mod layout;
 pub mod model;
+mod modes;
 mod notation;
 mod pin_map;
+mod pin_map_text;
 mod profile;
 mod rgb;
 mod sink;
@@ -19,10 +21,9 @@ mod wiring;
 
 pub use address::{CgramAddress, DdramAddress, Location};
 pub use geometry::{Cell, ControllerId, Geometry, GeometryError};
-pub use instruction::{
-    Direction, DisplayControl, EntryMode, Font, FunctionSet, Instruction, Lines, Width,
-};
+pub use instruction::{DisplayControl, EntryMode, FunctionSet, Instruction};
 pub use layout::Layout;
+pub use modes::{Direction, Font, Lines, Width};
 #[cfg(feature = "notation")]
 pub use notation::NotationError;
 pub use pin_map::{Line, PinMap, PinMapError};

@@ -1,7 +1,6 @@
 //! How I2C backpacks connect their expander to the module.
 
 use crate::{Line, PinMap, PinMapError};
-use core::{fmt, str::FromStr};
 
 /// An I2C port expander.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -205,26 +204,6 @@ impl From<Wiring> for PinMap {
             mask => map.with(line, first + mask.trailing_zeros() as u8),
         });
         if wiring.backlight_active_low { map.with_backlight_active_low() } else { map }
-    }
-}
-
-/// Prints the board's name if there is one, and else the map.
-impl fmt::Display for Wiring {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_own = |named: &(_, Self)| named.1 == *self || named.1.on_port_b() == *self;
-        match Self::all_named().find(is_own) {
-            Some((name, listed)) => write!(f, "{name}{}", if listed == *self { "" } else { ":b" }),
-            None => PinMap::from(*self).fmt(f),
-        }
-    }
-}
-
-/// Parses the same text as [`PinMap`].
-impl FromStr for Wiring {
-    type Err = PinMapError;
-
-    fn from_str(text: &str) -> Result<Self, PinMapError> {
-        Self::new(text.parse()?)
     }
 }
 
