@@ -3,10 +3,7 @@
 use super::{Outcome, Transport, bisync};
 use crate::{
     Error, Strobe,
-    session::{
-        Link, Session,
-        startup::{self, Step},
-    },
+    session::{Link, Session, Step, startup},
 };
 use core::mem;
 use hd44780_proto::{

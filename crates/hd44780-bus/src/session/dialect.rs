@@ -1,20 +1,10 @@
 //! The parts of a session that depend on the controller's extended instruction set.
 
-use super::{Link, Session, startup::Step};
+use super::{Link, Named, Session, Startup, Step};
 use hd44780_proto::{
     ControllerId, Instruction, Layout, Profile, Transfer, Width,
     dialect::{Order, Program, Tables, Task},
 };
-
-/// Returns the `nth` step of a controller's initialisation on a bus of the given width.
-pub type Startup = fn(&mut Session, ControllerId, u8, Width) -> Option<Step>;
-
-/// The profile that the user selected, and the controller's current instruction table.
-#[derive(Clone, Debug)]
-pub struct Named {
-    pub profile: Profile,
-    tables: Tables,
-}
 
 impl Session {
     // When this is inlined, a constant profile without a dialect links none of the dialect code.

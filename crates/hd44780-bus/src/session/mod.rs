@@ -12,6 +12,7 @@ pub use settings::Settings;
 use hd44780_proto::{
     Cell, ControllerId, DisplayControl, Font, FunctionSet, Geometry, Instruction, Layout, Lines,
     Nanos, Profile, Revision, Transfer, Width,
+    dialect::{Order, Tables},
 };
 
 /// Whether the module's interface is known to be in sync with the driver.
@@ -23,6 +24,23 @@ pub enum Link {
     /// Initialisation continues with this controller and this step.
     Starting(ControllerId, u8),
     InStep,
+}
+
+/// One step of initialisation.
+pub enum Step {
+    /// A single strobe and a fixed wait, because the busy flag is not valid yet.
+    Wake(Order),
+    Configure(Instruction),
+}
+
+/// Returns the `nth` step of a controller's initialisation on a bus of the given width.
+type Startup = fn(&mut Session, ControllerId, u8, Width) -> Option<Step>;
+
+/// The profile that the user selected, and the controller's current instruction table.
+#[derive(Clone, Debug)]
+struct Named {
+    profile: Profile,
+    tables: Tables,
 }
 
 // The small fields come first, where a Cortex-M0 reaches them in one instruction.
@@ -52,9 +70,9 @@ pub struct Session {
     /// A hash of all changes to the screen. Unlike a counter, it also tells two modules apart.
     history: u32,
     /// A function pointer, so that a firmware links the dialect code only if its profile needs it.
-    own_startup: Option<dialect::Startup>,
+    own_startup: Option<Startup>,
     /// `None` for the default profile, which then need not be copied to RAM.
-    named: Option<dialect::Named>,
+    named: Option<Named>,
 }
 
 impl Session {

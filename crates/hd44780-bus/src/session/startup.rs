@@ -4,7 +4,7 @@
 //! nibble `0x3` three times leaves it in 8-bit mode in each case. Halfway through a byte, the first
 //! nibble completes an unknown instruction, possibly Home; the 4.1 ms wait after it covers that.
 
-use super::{Link, Session};
+use super::{Link, Session, Step};
 use hd44780_proto::{
     ControllerId, Direction, DisplayControl, Instruction, Lines, Nanos, Profile, Transfer, Width,
     dialect::Order,
@@ -12,12 +12,6 @@ use hd44780_proto::{
 
 const FIRST_WAIT: Nanos = Profile::KEPT_WAKE_WAITS[0];
 pub const SECOND_WAIT: Nanos = Profile::KEPT_WAKE_WAITS[1];
-
-pub enum Step {
-    /// A single strobe and a fixed wait, because the busy flag is not valid yet.
-    Wake(Order),
-    Configure(Instruction),
-}
 
 impl Session {
     /// The `nth` step of a controller's initialisation.
