@@ -3,7 +3,7 @@
 use super::drawn::{Pictures, pictures};
 
 // Five columns cannot show all eighths. Where two bitmaps are equal, `Glass` reports the first.
-pub(crate) static BLOCKS: Pictures = pictures! {
+pub(super) static BLOCKS: Pictures = pictures! {
     '▁' "..... ..... ..... ..... ..... ..... ..... #####"
     '▂' "..... ..... ..... ..... ..... ..... ##### #####"
     '▃' "..... ..... ..... ..... ..... ##### ##### #####"

@@ -6,11 +6,28 @@ mod accent;
 mod blocks;
 mod drawn;
 
-pub(crate) use blocks::BLOCKS;
+use crate::{Rom, glyph::resized, rom::Mask, unicode};
+use blocks::BLOCKS;
 
-use crate::{Rom, glyph::resized, unicode};
+impl Rom {
+    /// The characters that [`Glass`](crate::Glass) can recognise in CGRAM, the more common ones first.
+    #[doc(hidden)]
+    pub fn font_characters() -> impl Iterator<Item = char> {
+        repertoire()
+    }
 
-pub(crate) fn draw(character: char) -> Option<[u8; 8]> {
+    /// The built-in font's bitmap of a character, on the same baseline as this ROM's letters.
+    pub fn font_glyph(&self, character: char) -> Option<[u8; 8]> {
+        let Some(mut rows) = draw(character) else { return BLOCKS.find(character) };
+        // A02's letters sit one row lower than A00's.
+        if self.mask == Mask::A02 && rows[7] == 0 {
+            rows.rotate_right(1);
+        }
+        Some(rows)
+    }
+}
+
+fn draw(character: char) -> Option<[u8; 8]> {
     let exactly = |character| {
         drawn::DRAWN
             .find(character)

@@ -1,6 +1,9 @@
 //! Sending the buffer to a module.
 
-use super::{Health, Screen, asynchronous, blocking, record::Record};
+use super::{
+    Health, Screen, asynchronous, blocking,
+    record::{Record, Trust},
+};
 use hd44780_proto::{AsyncSink, Budget, ControllerId, Nanos, Revision, Sink};
 
 /// The outcome of a flush.
@@ -30,18 +33,6 @@ impl Progress {
     pub const fn is_done(&self) -> bool {
         self.flushed.is_some()
     }
-}
-
-/// How far the record of the module's contents can be trusted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Trust {
-    /// Nothing has been sent, but the interface is in sync.
-    Fresh,
-    /// The record is correct, but a flush ran out of budget.
-    Midway,
-    Synced,
-    /// Even the interface may be out of sync.
-    Damaged,
 }
 
 impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {

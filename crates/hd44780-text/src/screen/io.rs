@@ -2,7 +2,7 @@
 //! and the async one in the other.
 
 use super::{Sink, bisync};
-use crate::screen::{Health, Screen, Trust, check::Probe, plan::Plan};
+use crate::screen::{Health, Screen, check::Probe, plan::Plan, record::Trust};
 use hd44780_proto::{Budget, DdramAddress, Nanos, Paint, Register};
 
 /// Flushes the screen. If the budget runs out first, returns how long the module needs.

@@ -37,9 +37,8 @@ use crate::{
     symbol::Symbol,
 };
 use core::fmt;
-use flush::Trust;
 use hd44780_proto::{DdramAddress, DisplayControl, Font, Geometry, Lines, Revision};
-use record::Record;
+use record::{Record, Trust};
 
 /// A frame buffer of up to `CELLS` cells: draw in it, and then flush it to a module. It has room
 /// for `GLYPHS` custom characters that are [set at run time](Self::set_glyph).

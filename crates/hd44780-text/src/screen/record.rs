@@ -3,6 +3,18 @@
 use super::slots::Slots;
 use hd44780_proto::DisplayControl;
 
+/// How far the record of the module's contents can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Trust {
+    /// Nothing has been sent, but the interface is in sync.
+    Fresh,
+    /// The record is correct, but a flush ran out of budget.
+    Midway,
+    Synced,
+    /// Even the interface may be out of sync.
+    Damaged,
+}
+
 /// The next setup instruction that must be sent before drawing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Setup {
