@@ -1,4 +1,3 @@
-use crate::Sim;
 use hd44780_proto::{Expander, Geometry, Hertz, Profile, RgbChip, SpiChip, Width, Wiring};
 use hd44780_text::Rom;
 
@@ -43,7 +42,7 @@ impl Builder {
         }
     }
 
-    /// Wires the module straight to [pins](Sim::pin).
+    /// Wires the module straight to [pins](crate::Sim::pin).
     pub fn parallel(self, width: Width) -> Self {
         Self { attachment: Attachment::Pins(width), ..self }
     }
@@ -64,12 +63,12 @@ impl Builder {
         Self { rgb: Some(chip), ..self }
     }
 
-    /// Puts the module behind an [SPI](Sim::spi) backpack. `address` matters only to an MCP23S17.
+    /// Puts the module behind an [SPI](crate::Sim::spi) backpack. `address` matters only to an MCP23S17.
     pub fn spi(self, chip: SpiChip, address: u8, wiring: Wiring) -> Self {
         Self { attachment: Attachment::Spi(chip, address, wiring), ..self }
     }
 
-    /// Sets the clock of [`Sim::spi`]; the default is 1 MHz.
+    /// Sets the clock of [`Sim::spi`](crate::Sim::spi); the default is 1 MHz.
     pub fn spi_clock(self, clock: Hertz) -> Self {
         Self { spi_clock: clock, ..self }
     }
@@ -90,23 +89,14 @@ impl Builder {
         Self { rom: Some(rom), ..self }
     }
 
-    /// Sets the clock of [`Sim::i2c`], and so the I2C mode that [`Sim::i2c_violations`] checks against.
+    /// Sets the clock of [`Sim::i2c`](crate::Sim::i2c), and so the I2C mode that
+    /// [`Sim::i2c_violations`](crate::Sim::i2c_violations) checks against.
     pub fn i2c_clock(self, clock: Hertz) -> Self {
         Self { clock, ..self }
     }
 
-    /// Records every edge, for [`Sim::write_vcd`].
+    /// Records every edge, for [`Sim::write_vcd`](crate::Sim::write_vcd).
     pub fn record(self) -> Self {
         Self { record: true, ..self }
-    }
-
-    /// Builds a module that has just been powered on, with its own virtual clock and bus.
-    pub fn build(self) -> Sim {
-        Sim::new(&self)
-    }
-
-    /// Builds a module that shares the virtual clock and the I2C bus of `other`.
-    pub fn build_beside(self, other: &Sim) -> Sim {
-        other.attach(&self)
     }
 }

@@ -8,6 +8,52 @@ use embedded_hal::{
 use hd44780_proto::{Line, Nanos};
 use std::task::{Context, Poll, Waker};
 
+impl Sim {
+    /// The I2C bus.
+    pub fn i2c(&self) -> I2c {
+        I2c(self.clone())
+    }
+
+    /// The SCK, MOSI, MISO and chip select pins, for a host that bit-bangs SPI. They keep their
+    /// levels until they are set.
+    pub fn spi_pins(&self) -> [Pin; 4] {
+        let wires = [
+            Wire::Spi(SpiWire::Sck),
+            Wire::Spi(SpiWire::Mosi),
+            Wire::Miso,
+            Wire::Spi(SpiWire::Select),
+        ];
+        wires.map(|wire| Pin { sim: self.clone(), wire, open_drain: false })
+    }
+
+    /// A delay on the virtual clock.
+    pub fn delay(&self) -> Delay {
+        Delay(self.clone())
+    }
+
+    fn make_pin(&self, wire: Wire, open_drain: bool) -> Pin {
+        let mut pin = Pin { sim: self.clone(), wire, open_drain };
+        pin.drive((!open_drain).then_some(false));
+        pin
+    }
+
+    /// An output pin on a line of a parallel module, initially low. RW is grounded, and the
+    /// backlight is lit, until a pin is created for that line.
+    pub fn pin(&self, line: Line) -> Pin {
+        self.make_pin(Wire::Line(line), false)
+    }
+
+    /// A pin that only pulls low, and so can be read while it is set high.
+    pub fn open_drain_pin(&self, line: Line) -> Pin {
+        self.make_pin(Wire::Line(line), true)
+    }
+
+    /// SCL and SDA as open-drain pins, for a host that bit-bangs I2C.
+    pub fn i2c_pins(&self) -> (Pin, Pin) {
+        (self.make_pin(Wire::Scl, true), self.make_pin(Wire::Sda, true))
+    }
+}
+
 /// Returns `Pending` once, so that a test can drop the future here.
 pub(crate) async fn suspend() {
     let mut first = true;
@@ -20,7 +66,7 @@ pub(crate) async fn suspend() {
 
 /// A delay that advances the virtual clock.
 #[derive(Clone, Debug)]
-pub struct Delay(pub(crate) Sim);
+pub struct Delay(Sim);
 
 impl delay::DelayNs for Delay {
     fn delay_ns(&mut self, nanos: u32) {
@@ -36,7 +82,7 @@ impl embedded_hal_async::delay::DelayNs for Delay {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Wire {
+enum Wire {
     Line(Line),
     Scl,
     Sda,
@@ -47,9 +93,9 @@ pub(crate) enum Wire {
 /// A pin of the host. Setting and reading it take no time.
 #[derive(Clone, Debug)]
 pub struct Pin {
-    pub(crate) sim: Sim,
-    pub(crate) wire: Wire,
-    pub(crate) open_drain: bool,
+    sim: Sim,
+    wire: Wire,
+    open_drain: bool,
 }
 
 impl Pin {
@@ -58,7 +104,7 @@ impl Pin {
         self.drive(None);
     }
 
-    pub(crate) fn drive(&mut self, level: Option<bool>) {
+    fn drive(&mut self, level: Option<bool>) {
         let mut world = self.sim.world();
         let (now, scl, sda, high) =
             (world.hardware.now, world.scl, world.sda(), level != Some(false));
@@ -143,7 +189,7 @@ impl digital::InputPin for Pin {
 /// An I2C controller that clocks the bus bit by bit. Async transfers can be dropped before any byte
 /// that the host sends.
 #[derive(Clone, Debug)]
-pub struct I2c(pub(crate) Sim);
+pub struct I2c(Sim);
 
 /// From SCL low: sets SDA, raises SCL, and returns SDA. It takes three quarters of a period.
 fn clock_high(world: &mut World, sda: bool) -> bool {

@@ -1,11 +1,9 @@
 //! The handle that tests hold.
 
 use crate::{
-    Builder, Delay, Fault, I2c, I2cViolation, Pin, Spi,
+    Builder, Fault, I2cViolation,
     fault::Countdown,
-    hal::Wire,
     panel::bit,
-    spi_target::SpiWire,
     world::{Memory, SCL, SDA, SPI, VCC, World},
 };
 use hd44780_proto::{Colour, Geometry, Line, Nanos, SpiChip, Time, model::Controller};
@@ -66,65 +64,16 @@ impl Sim {
         Builder::new(geometry)
     }
 
-    pub(crate) fn new(builder: &Builder) -> Self {
+    fn new(builder: &Builder) -> Self {
         Self { world: Arc::new(Mutex::new(World::new(builder))), index: 0 }.attach(builder)
     }
 
-    pub(crate) fn attach(&self, builder: &Builder) -> Self {
+    fn attach(&self, builder: &Builder) -> Self {
         Self { world: self.world.clone(), index: self.world().attach(builder) }
     }
 
     pub(crate) fn world(&self) -> MutexGuard<'_, World> {
         self.world.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// The I2C bus.
-    pub fn i2c(&self) -> I2c {
-        I2c(self.clone())
-    }
-
-    /// The SPI device of the module's backpack.
-    pub fn spi(&self) -> Spi {
-        Spi(self.clone())
-    }
-
-    /// The SCK, MOSI, MISO and chip select pins, for a host that bit-bangs SPI. They keep their
-    /// levels until they are set.
-    pub fn spi_pins(&self) -> [Pin; 4] {
-        let wires = [
-            Wire::Spi(SpiWire::Sck),
-            Wire::Spi(SpiWire::Mosi),
-            Wire::Miso,
-            Wire::Spi(SpiWire::Select),
-        ];
-        wires.map(|wire| Pin { sim: self.clone(), wire, open_drain: false })
-    }
-
-    /// A delay on the virtual clock.
-    pub fn delay(&self) -> Delay {
-        Delay(self.clone())
-    }
-
-    fn make_pin(&self, wire: Wire, open_drain: bool) -> Pin {
-        let mut pin = Pin { sim: self.clone(), wire, open_drain };
-        pin.drive((!open_drain).then_some(false));
-        pin
-    }
-
-    /// An output pin on a line of a parallel module, initially low. RW is grounded, and the
-    /// backlight is lit, until a pin is created for that line.
-    pub fn pin(&self, line: Line) -> Pin {
-        self.make_pin(Wire::Line(line), false)
-    }
-
-    /// A pin that only pulls low, and so can be read while it is set high.
-    pub fn open_drain_pin(&self, line: Line) -> Pin {
-        self.make_pin(Wire::Line(line), true)
-    }
-
-    /// SCL and SDA as open-drain pins, for a host that bit-bangs I2C.
-    pub fn i2c_pins(&self) -> (Pin, Pin) {
-        (self.make_pin(Wire::Scl, true), self.make_pin(Wire::Sda, true))
     }
 
     /// Adds an unrelated device to the I2C bus: 256 bytes of memory behind a register pointer.
@@ -305,6 +254,18 @@ impl Sim {
             &names,
             changes.iter().chain(&end).map(probed),
         )
+    }
+}
+
+impl Builder {
+    /// Builds a module that has just been powered on, with its own virtual clock and bus.
+    pub fn build(self) -> Sim {
+        Sim::new(&self)
+    }
+
+    /// Builds a module that shares the virtual clock and the I2C bus of `other`.
+    pub fn build_beside(self, other: &Sim) -> Sim {
+        other.attach(&self)
     }
 }
 

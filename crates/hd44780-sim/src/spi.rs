@@ -7,7 +7,14 @@ use hd44780_proto::Nanos;
 /// An SPI device in mode 0 that clocks the bus bit by bit while chip select is low. Async transactions
 /// can be dropped before they begin. Every transaction fails if the module has no SPI backpack.
 #[derive(Clone, Debug)]
-pub struct Spi(pub(crate) Sim);
+pub struct Spi(Sim);
+
+impl Sim {
+    /// The SPI device of the module's backpack.
+    pub fn spi(&self) -> Spi {
+        Spi(self.clone())
+    }
+}
 
 struct Transaction<'a> {
     world: &'a mut World,
