@@ -7,6 +7,7 @@ use super::{
     MpsseCmdExecutor, MpsseSettings,
     search::{self, PRODUCT, VENDOR},
     usb::{self, TIMEOUT},
+    usb_error,
 };
 use crate::Error;
 use std::io::{self, Read, Write};
@@ -19,8 +20,8 @@ pub(super) fn open(serial: Option<&str>) -> Result<Libftdi, Error> {
     let opened =
         if let Some(serial) = serial { opener.serial(serial).open() } else { opener.open() };
     opened.map(Libftdi).map_err(|error| match error {
-        ftdi::Error::AccessFailed => usb::denied(),
-        ftdi::Error::ClaimFailed => usb::in_use(),
+        ftdi::Error::AccessFailed => usb_error::denied(),
+        ftdi::Error::ClaimFailed => usb_error::in_use(),
         ftdi::Error::Disconnected | ftdi::Error::DeviceNotFound => Error::Unplugged,
         other => Error::Other(format!("libftdi failed: {other}")),
     })

@@ -13,6 +13,7 @@ mod parallel;
 mod search;
 mod spi;
 mod usb;
+mod usb_error;
 
 pub use adapter::{Ft232h, SendFt232h};
 pub use ftdi_embedded_hal::ftdi_mpsse::{MpsseCmdExecutor, MpsseSettings};

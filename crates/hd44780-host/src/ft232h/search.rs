@@ -1,6 +1,6 @@
 //! Finding the adapter among the USB devices.
 
-use super::usb::open_error;
+use super::usb_error::open_error;
 use crate::Error;
 use nusb::{DeviceInfo, MaybeFuture};
 

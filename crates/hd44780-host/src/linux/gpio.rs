@@ -1,6 +1,10 @@
 //! A GPIO chip's lines, through version 2 of the kernel's interface if that is available.
 
-use super::gpio_v1;
+use super::{
+    errno,
+    gpio_lines::{CONSUMER, Lines},
+    gpio_v1,
+};
 use crate::{Error, pins::Port};
 use embedded_hal::delay::DelayNs;
 use gpiocdev_uapi::v2::{self, LineConfig, LineFlags, LineRequest, LineValues, Offsets};
@@ -11,18 +15,6 @@ use std::{
     io,
     path::{Path, PathBuf},
 };
-
-/// The consumer name under which the lines are requested.
-pub(super) const CONSUMER: &str = "hd44780";
-
-/// A version of the kernel's GPIO interface. A `level` of `None` makes a line an input.
-pub(super) trait Lines: Send {
-    /// Requests a line, or changes its direction.
-    fn configure(&mut self, line: u8, level: Option<bool>) -> io::Result<()>;
-    /// Sets a line that is an output already.
-    fn write(&mut self, line: u8, high: bool) -> io::Result<()>;
-    fn read(&mut self, line: u8) -> io::Result<bool>;
-}
 
 fn os_error(error: gpiocdev_uapi::Error) -> io::Error {
     match error {
@@ -86,7 +78,7 @@ pub(super) struct Gpio {
 }
 
 fn explain(error: &io::Error, path: &Path) -> Error {
-    super::explain(error, path, "gpio", "`hd44780 scan` or `gpiodetect` lists the chips")
+    errno::explain(error, path, "gpio", "`hd44780 scan` or `gpiodetect` lists the chips")
 }
 
 impl Gpio {

@@ -1,6 +1,6 @@
 //! The deprecated GPIO interface, which is the only one before Linux 5.10.
 
-use super::gpio::{CONSUMER, Lines};
+use super::gpio_lines::{CONSUMER, Lines};
 use embedded_hal::digital::{InputPin, OutputPin};
 use linux_embedded_hal::{
     CdevPin,

@@ -1,4 +1,4 @@
-use super::smbus;
+use super::{errno, smbus};
 use crate::Error;
 use embedded_hal::i2c::{self, NoAcknowledgeSource, Operation};
 use hd44780_proto::Hertz;
@@ -36,7 +36,7 @@ fn os_error(error: &LinuxI2CError) -> io::Error {
 }
 
 fn explain(error: &io::Error, path: &Path) -> Error {
-    super::explain(
+    errno::explain(
         error,
         path,
         "i2c",

@@ -1,9 +1,12 @@
 //! Linux's I2C, SPI and GPIO character devices.
 
+mod errno;
 mod gpio;
+mod gpio_lines;
 mod gpio_v1;
 mod i2c;
 mod list;
+mod piecewise;
 mod smbus;
 mod spi;
 
@@ -12,7 +15,7 @@ pub use list::{Device, devices};
 
 use crate::{Bus, Connection, Error, SendConnection, bus::LONGEST_WRITE, forward::Adapted, pins};
 use hd44780_proto::Expander;
-use std::{io, path::Path};
+use std::path::Path;
 
 /// Connects to a module: I2C on `/dev/i2c-N`, SPI on `/dev/spidevB.C`, or a parallel bus on
 /// `/dev/gpiochipN`, whose pin numbers are the chip's line offsets.
@@ -27,7 +30,7 @@ pub fn connect_send(path: impl AsRef<Path>, bus: &Bus) -> Result<SendConnection,
         Bus::Backpack(mut backpack) => {
             backpack.clock.get_or_insert_with(|| i2c::clock(path));
             let i2c =
-                smbus::Piecewise::new(I2c::open(path)?, backpack.expander != Expander::Pcf8574);
+                piecewise::Piecewise::new(I2c::open(path)?, backpack.expander != Expander::Pcf8574);
             Box::new(backpack.on::<LONGEST_WRITE, _, _>(i2c, linux_embedded_hal::Delay)?)
         }
         Bus::NativeI2c(mut native) => {
@@ -47,23 +50,4 @@ pub fn connect_send(path: impl AsRef<Path>, bus: &Bus) -> Result<SendConnection,
             Box::new(pins::connect(gpio::Gpio::open(path, highest)?, map)?)
         }
     }))
-}
-
-/// `group` is the user group that usually owns the device, and `missing` says how to enable the device.
-fn explain(error: &io::Error, path: &Path, group: &str, missing: &str) -> Error {
-    let path = path.display();
-    match error.raw_os_error().unwrap_or(0) {
-        libc::ENOENT => Error::NotFound(format!("there is no {path}: {missing}")),
-        libc::EACCES | libc::EPERM => Error::Permission(format!(
-            "no permission to open {path}: run `sudo usermod -aG {group} $USER` and log in again"
-        )),
-        libc::EBUSY => Error::Busy(format!(
-            "{path} is in use at this address or line: stop the program, or unbind the kernel driver, that holds it"
-        )),
-        libc::ENODEV | libc::ESHUTDOWN => Error::Unplugged,
-        libc::ENOTTY => Error::Unsupported(format!(
-            "{path} is not the right kind of device: I2C needs /dev/i2c-N, SPI /dev/spidevB.C, and a parallel bus /dev/gpiochipN"
-        )),
-        _ => Error::Other(format!("{path}: {error}")),
-    }
 }

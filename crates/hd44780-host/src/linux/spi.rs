@@ -1,5 +1,6 @@
 //! `/dev/spidevB.C`.
 
+use super::errno;
 use crate::Error;
 use embedded_hal::spi::{self, Operation};
 use hd44780_proto::Hertz;
@@ -19,7 +20,7 @@ pub(super) struct Spi {
 }
 
 fn explain(error: &io::Error, path: &Path) -> Error {
-    super::explain(error, path, "spi", "enable SPI, and look in /dev for spidev's numbers")
+    errno::explain(error, path, "spi", "enable SPI, and look in /dev for spidev's numbers")
 }
 
 impl Spi {
