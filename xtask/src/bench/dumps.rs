@@ -2,7 +2,7 @@
 //! with `--pins`.
 
 use super::{
-    FRAMES,
+    frames::FRAMES,
     process::{Programs, memory, time},
 };
 use crate::{hdl, output_of, waveform::Host};

@@ -1,6 +1,6 @@
 //! Long synthetic captures of a PCF8574 that is never idle, sampled at 24 MHz.
 
-use super::FRAMES;
+use super::frames::FRAMES;
 use crate::waveform::Host;
 use hd44780_proto::Time;
 use hd44780_trace::capture::{Change, write_vcd};

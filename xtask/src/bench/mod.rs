@@ -2,6 +2,7 @@
 
 mod captures;
 mod dumps;
+mod frames;
 mod inputs;
 mod live;
 mod process;
@@ -32,22 +33,6 @@ pub struct Args {
     /// The groups to run [default: all]
     groups: Vec<Group>,
 }
-
-/// Two screens that differ in every cell.
-const FRAMES: [[&str; 4]; 2] = [
-    [
-        "ABCDEFGHIJKLMNOPQRST",
-        "abcdefghijklmnopqrst",
-        "01234567890123456789",
-        "UVWXYZuvwxyz+-*/=<>!",
-    ],
-    [
-        "The quick brown fox,",
-        "JUMPING OVER THE DOG",
-        "was seen at half six",
-        "and not ever since. ",
-    ],
-];
 
 /// Runs the task.
 pub fn run(args: &Args) -> anyhow::Result<()> {

@@ -1,6 +1,6 @@
 //! What a 20x4 repaint costs on the USB cable of an emulated FT232H.
 
-use super::FRAMES;
+use super::frames::FRAMES;
 use crate::mpsse::Rig;
 use anyhow::ensure;
 use hd44780_bus::Lcd;

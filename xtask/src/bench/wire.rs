@@ -1,6 +1,6 @@
 //! What a repaint costs each driver, on the simulator's clock.
 
-use super::FRAMES;
+use super::frames::FRAMES;
 use anyhow::{anyhow, ensure};
 use embedded_hal::{delay::DelayNs, i2c::I2c};
 use embedded_hal_02::blocking as old;

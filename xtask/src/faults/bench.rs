@@ -1,6 +1,6 @@
 //! Faults of the wires, the framing and the capture.
 
-use super::{Fault, backpack, direct, either};
+use super::fault::{Fault, backpack, direct, either};
 use crate::waveform::{Host, MS, US};
 use hd44780_trace::check::{Rule, Severity::*};
 
