@@ -8,6 +8,7 @@ pub mod faults;
 pub mod film;
 pub mod hdl;
 pub mod hw;
+pub mod imports;
 pub mod mpsse;
 pub mod plant;
 #[cfg(unix)]

@@ -66,7 +66,7 @@ impl<E: fmt::Debug> fmt::Display for Error<E> {
                 "the wiring has no RW line for reading, or no E2 for the second controller",
             ),
             Self::OutOfRange => f.write_str(
-                "the position is off the glass, or there is no such glyph slot or setting",
+                "the position is off the screen, or there is no such CGRAM slot or setting",
             ),
             Self::OtherGeometry => {
                 f.write_str("the screen is for another panel: give it the geometry of the driver")

@@ -69,7 +69,7 @@ impl OutputFile {
         let is_taken = others.iter().any(|other| would_change(path, other.as_ref()));
         ensure!(
             !is_taken,
-            "{name}: this is an input or another output of the command, and will not be overwritten"
+            "{name}: this is the input or another file of the command, and will not be overwritten"
         );
         ensure!(
             folder.try_exists().unwrap_or(true),

@@ -84,7 +84,6 @@ impl Profile {
     pub const WAKE_WAITS: [Nanos; 2] = [Nanos::from_micros(4_100), Nanos::from_micros(100)];
     /// [`Self::WAKE_WAITS`] plus the margin that a driver adds. The datasheet says "more than", and
     /// the margin lets a capture show that the wait was long enough.
-    #[doc(hidden)]
     pub const KEPT_WAKE_WAITS: [Nanos; 2] = {
         let margin = Nanos::from_micros(50);
         [Self::WAKE_WAITS[0].plus(margin), Self::WAKE_WAITS[1].plus(margin)]

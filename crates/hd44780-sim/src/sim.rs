@@ -216,7 +216,7 @@ impl Sim {
         let mut expected: Vec<String> = (0..=u8::MAX).zip(rows).map(named).collect();
         expected.resize(expected.len().max(shown.len()), String::new());
         let (expected, found) = (picture(expected), picture(shown.clone()));
-        assert!(expected == found, "expected the glass to show{expected}\nbut it shows{found}");
+        assert!(expected == found, "expected the screen to show{expected}\nbut it shows{found}");
         self.assert_no_violations();
     }
 

@@ -3,7 +3,7 @@ use super::{
     layout::Switch,
     session::{Session, plain},
 };
-use crate::{Status, terminal::Output};
+use crate::{status::Status, terminal::Output};
 use anyhow::{bail, ensure};
 use hd44780_bus::Transport;
 use hd44780_host::Bus;

@@ -41,10 +41,10 @@ pub struct LayoutArgs {
     /// Draw digits, `-`, `:` and `.` up to four rows tall
     #[arg(long, conflicts_with = "wrap")]
     big: bool,
-    /// Draw a character with these rows of dots, such as ♡=0,10,21,17,10,4,0; it may be repeated
+    /// Define a custom character by its rows of dots, such as ♡=0,10,21,17,10,4,0; it may be repeated
     #[arg(long, value_name = "CHAR=ROWS", value_parser = glyphs::one)]
     glyph: Vec<Glyph>,
-    /// A file of such glyphs
+    /// A file of such custom characters
     #[arg(long, value_name = "FILE", env = "HD44780_GLYPHS")]
     glyphs: Option<PathBuf>,
     /// The backlight

@@ -10,7 +10,7 @@ use anyhow::bail;
 use embedded_hal::i2c::{ErrorKind, I2c};
 use hd44780_bus::Address;
 use hd44780_host::{Bus, ft232h};
-use hd44780_proto::{Expander, dialect::Dialect};
+use hd44780_proto::{Expander, Profile, dialect::Dialect};
 use hd44780_trace::printable;
 use std::io::Write;
 
@@ -64,9 +64,10 @@ fn is_absent(error: &impl embedded_hal::i2c::Error) -> bool {
 
 /// The dialects whose own I2C interface can have this address.
 fn controllers_at(address: u8) -> impl Iterator<Item = &'static Dialect> {
-    Dialect::profiles()
-        .map(|(dialect, _)| dialect)
-        .filter(move |dialect| dialect.i2c_addresses().contains(&address))
+    let dialects = Profile::ALL
+        .iter()
+        .filter_map(|own| own.dialect.filter(|dialect| dialect.name() == own.name));
+    dialects.filter(move |dialect| dialect.i2c_addresses().contains(&address))
 }
 
 /// A read can hang an AiP31068, and an ST7036 does not acknowledge one.

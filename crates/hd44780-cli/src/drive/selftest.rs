@@ -60,7 +60,7 @@ const PATTERNS: [Pattern; 4] = [
         "Each row has its number and reaches from edge to edge. If not, --geometry is wrong.",
     ),
     (characters, "The alphabet runs in order. Wrong letters mean a bad data line."),
-    (glyphs, "The top row is a staircase of glyphs, with the backlight off."),
+    (glyphs, "The top row is a staircase of custom characters, with the backlight off."),
 ];
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {

@@ -66,7 +66,6 @@ impl Extras {
 }
 
 /// The part of [`Extras`] that decides what the next byte means. A driver tracks only this part.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Tables {
     icon_address: Option<u8>,

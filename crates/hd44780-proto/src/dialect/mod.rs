@@ -13,9 +13,7 @@ mod us2066;
 mod word;
 mod ws0010;
 
-#[doc(hidden)]
-pub use extras::Tables;
-pub use extras::{Blank, Extras};
+pub use extras::{Blank, Extras, Tables};
 #[doc(hidden)]
 pub use program::{Order, Program, Task};
 pub use word::Word;
@@ -118,6 +116,11 @@ impl Dialect {
     pub const fn i2c_addresses(&self) -> &'static [u8] {
         self.i2c_addresses
     }
+
+    /// Whether the built-in I2C interface supports reads.
+    pub const fn has_i2c_reads(&self) -> bool {
+        self.has_i2c_reads
+    }
 }
 
 /// For the project's driver and rules.
@@ -169,10 +172,6 @@ impl Dialect {
     /// The three- or four-line layout, if that mode is selected.
     pub fn more_rows(&self, extras: &Extras) -> Option<Layout> {
         self.more_rows.filter(|_| extras.has_more_rows)
-    }
-
-    pub const fn has_i2c_reads(&self) -> bool {
-        self.has_i2c_reads
     }
 
     pub const fn has_wake_up(&self) -> bool {

@@ -8,7 +8,7 @@ use hd44780_trace::{
 };
 
 /// While some cells change too fast to be read, the screen is listed this often.
-const UNREADABLE_EVERY: Time = Time(1_000_000_000);
+pub const UNREADABLE_EVERY: Time = Time(1_000_000_000);
 
 /// Picks each screen that a person could have read.
 pub struct ScreenList {
@@ -38,7 +38,7 @@ impl ScreenList {
             .inspect(|screen| self.last = Some(screen.time))
     }
 
-    /// The present screen, unless it has been listed.
+    /// The present screen, unless the bus has rested since.
     pub fn unsettled(&self) -> Option<Snapshot> {
         self.settler.unsettled()
     }

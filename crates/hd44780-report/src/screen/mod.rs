@@ -6,4 +6,4 @@ mod list;
 
 pub(crate) use characters::{character, frame, half_blocks, rows, stamp, state};
 pub(crate) use intended::ShownAndMeant;
-pub(crate) use list::ScreenList;
+pub(crate) use list::{ScreenList, UNREADABLE_EVERY};

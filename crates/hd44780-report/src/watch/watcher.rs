@@ -1,13 +1,17 @@
 //! Decides what to show, and when.
 
 use super::{drawing, findings::Findings, screen::Screen};
-use crate::{notes, screen::ScreenList};
+use crate::{
+    notes,
+    screen::{ScreenList, UNREADABLE_EVERY},
+};
 use hd44780_proto::Time;
 use hd44780_trace::{
     Decoder,
     check::{Finding, Severity},
     live::Update,
     settling::Snapshot,
+    stage::Event,
 };
 use std::time::{Duration, Instant};
 
@@ -50,6 +54,8 @@ pub struct Watcher {
     unreported: Vec<Finding>,
     /// The time of the last event.
     latest: Time,
+    /// The time of the last screen.
+    shown_at: Option<Time>,
     /// The notes that were given.
     noted: Vec<String>,
     /// What tells the last screen from others, and when it was shown.
@@ -68,6 +74,7 @@ impl Watcher {
             latest: Time(0),
             noted: Vec::new(),
             shown: None,
+            shown_at: None,
         };
         watcher.add_notes(decoder);
         watcher
@@ -81,13 +88,14 @@ impl Watcher {
             Update::Event(event) => {
                 self.findings.observe(&event);
                 self.latest = event.time();
-                self.show_snapshot(settled, decoder);
+                self.show_snapshot(settled, matches!(event, Event::Executed(_)), decoder);
             }
             Update::Idle(_) => {
                 let is_due = self.is_drawing()
                     && self.shown.as_ref().is_none_or(|shown| shown.1.elapsed() >= FRAME);
                 self.show_snapshot(
                     settled.or_else(|| self.screens.unsettled().filter(|_| is_due)),
+                    false,
                     decoder,
                 );
                 self.add_notes(decoder);
@@ -106,7 +114,7 @@ impl Watcher {
     pub fn finish(mut self, decoder: &Decoder) -> Vec<Message> {
         self.add_notes(decoder);
         self.add_findings(decoder, true);
-        self.show_snapshot(self.screens.unsettled(), decoder);
+        self.show_snapshot(self.screens.unsettled(), false, decoder);
         self.show_for_findings(decoder, true);
         self.messages
     }
@@ -146,10 +154,16 @@ impl Watcher {
         }
     }
 
+    /// A screen that the next byte has ended `is_late`: the decoder has gone past it.
     #[inline]
-    fn show_snapshot(&mut self, snapshot: Option<Snapshot>, decoder: &Decoder) {
-        if let Some(Snapshot { module, time, .. }) = snapshot {
-            self.show(&Screen::of(&module, time, decoder), decoder);
+    fn show_snapshot(&mut self, snapshot: Option<Snapshot>, is_late: bool, decoder: &Decoder) {
+        let Some(Snapshot { module, time, .. }) = snapshot else { return };
+        let screen = Screen::of(&module, time, decoder);
+        // What the firmware meant is known only for the present moment.
+        let is_due = self.shown_at.is_none_or(|last| time - last >= UNREADABLE_EVERY);
+        if !(screen.is_realigned && is_late) || is_due {
+            self.shown_at = Some(time);
+            self.show(&screen, decoder);
         }
     }
 

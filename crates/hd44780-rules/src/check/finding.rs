@@ -46,7 +46,7 @@ macro_rules! rules {
 rules! {
     Busy "busy" "a transfer before the last one had finished."
     PowerOn "power-on" "an instruction too soon after power-on."
-    Init "init" "start-up that does not follow the datasheet."
+    Init "init" "initialisation that does not follow the datasheet."
     Desync "desync" "a lost or extra nibble."
     PulseWidth "pulse-width" "E high too briefly."
     CycleTime "cycle-time" "strobes too close together."

@@ -4,7 +4,6 @@ use super::Screen;
 use crate::glyph::resized;
 
 /// The ways to show a cell of the buffer.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Appearance {
@@ -22,7 +21,6 @@ pub struct Appearance {
 
 impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
     /// The ways to show a cell; `None` if the position is off the screen.
-    #[doc(hidden)]
     pub fn appearance(&self, column: u8, row: u8) -> Option<Appearance> {
         let (symbol, charset) = (self.symbol(column, row)?, self.charset());
         Some(Appearance {

@@ -175,7 +175,6 @@ impl<const CELLS: usize, const GLYPHS: usize> Screen<CELLS, GLYPHS> {
     }
 
     /// Whether the cursor has passed the last cell of its row, so that the next character will wrap.
-    #[doc(hidden)]
     pub fn is_row_full(&self) -> bool {
         self.pen.column >= self.window.width
     }

@@ -34,16 +34,14 @@ impl Candidate {
         let hurried = !found.score.paced && found.strobes > 0;
         let mut detection = Detection { rival, inferred, hurried, ..Detection::new(reading) };
         if !believed && !found.is_strong() {
-            detection
-                .notes
-                .push("there is little sensible traffic, so this reading is a guess".into());
+            detection.notes.push(
+                "there is little sensible traffic, so the detected settings are a guess".into(),
+            );
         } else if (1..FEWEST_STROBES).contains(&found.strobes) && found.map.width() == Width::Four {
-            let note =
-                "there are too few strobes to tell which make a byte, so this reading is a guess";
+            let note = "there are too few strobes to tell which make a byte, so the detected settings are a guess";
             detection.notes.push(note.into());
         } else if !found.hinted && !found.score.settings {
-            let note =
-                "there is no start-up, so the order of the data lines rests on how the text reads";
+            let note = "there is no initialisation, so the order of the data lines rests on how the text reads";
             detection.notes.push(note.into());
         }
         Self { detection, found, believed }

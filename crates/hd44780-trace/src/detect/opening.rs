@@ -16,7 +16,7 @@ const STRIDE: usize = 1_024;
 
 pub(crate) const AS_SENT: &str = "a typical module would be busy at most of these writes and ignore them, as with a test bench's shortened delays, so the screen is drawn as sent";
 
-const FROM_POWER_ON: &str = "the capture opens with a start-up, so the module is taken to be in 8-bit mode, as after power-on; if the capture has missed the switch to four bits, give --start 4-bit";
+const FROM_POWER_ON: &str = "the capture opens with an initialisation, so the module is taken to be in 8-bit mode, as after power-on; if the capture has missed the switch to four bits, give --start 4-bit";
 
 pub(super) struct Opening<'a> {
     window: &'a Batch,

@@ -137,7 +137,7 @@ impl Parser {
                     (
                         offset,
                         format!(
-                            "ROM {} has no {}: define a glyph and write its code as \\xNN",
+                            "ROM {} has no {}: define a custom character and write its code as \\xNN",
                             self.rom.name(),
                             quoted(character.to_string())
                         ),

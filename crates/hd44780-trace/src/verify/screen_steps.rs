@@ -88,8 +88,8 @@ impl<'a> ScreenSteps<'a> {
     }
 }
 
-/// The `screen` steps that stand between two `...`. Nothing ties them to a moment, so they ask that a
-/// person could have read them.
+/// The `screen` steps that stand between two `...`. Nothing ties them to a moment, so a match says
+/// if nobody could have read one of them.
 pub(super) struct FreeScreens {
     /// The lines of those that have not been read yet, the next one last.
     lines: Vec<usize>,

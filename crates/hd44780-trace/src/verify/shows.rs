@@ -205,6 +205,7 @@ fn attempt(
                 "\"{shown}\" is visible{}",
                 String::from_iter(details.into_iter().flatten())
             );
+            steps.settler = None;
             return Ok(steps.confirm(true)?.then_some((Comparison::Match(message), Some(settled))));
         }
         match polled {

@@ -96,7 +96,6 @@ impl<'a> Steps<'a> {
     pub fn confirm(&mut self, passes: bool) -> Result<bool, ReadError> {
         let needed = if passes { Trust::Likely } else { Trust::Firm };
         let start = self.decoder.is_live().then(Instant::now);
-        self.settler = None;
         while passes || self.decoder.is_live() {
             match self.poll()? {
                 Polled::Restart => return Ok(false),

@@ -12,6 +12,7 @@ use crate::{
     parse::Timing,
     pipeline::Idle,
     script::{Script, program::Op},
+    settling::Settler,
     stage::{Event, Module},
 };
 use hd44780_proto::{ControllerId, Geometry, Instruction, Time};
@@ -149,26 +150,17 @@ impl Run<'_> {
         let mut undecided = None;
         let passes = loop {
             let polled = self.steps.poll()?;
-            for screen in self.steps.screens.drain(..) {
-                self.free.observe(&screen, self.view, self.steps.decoder.geometry());
-            }
+            self.take_screens();
             let next = match polled {
                 Polled::Step(seen) => Some(seen),
                 Polled::End => None,
                 Polled::Restart => return Ok(None),
                 Polled::Idle(pause) => {
-                    let state = Some((
-                        self.steps.count,
-                        pause.until,
-                        pause.is_silent(),
-                        self.free.unseen(),
-                    ));
+                    let state = Some((self.steps.count, pause.until, pause.is_silent()));
                     match (std::mem::replace(&mut undecided, state) != state)
                         .then(|| self.judge_pause(pause, &before))
                     {
-                        Some(Some(passes)) if !passes || self.free.unseen().is_none() => {
-                            break passes;
-                        }
+                        Some(Some(passes)) => break passes,
                         _ => continue,
                     }
                 }
@@ -181,9 +173,7 @@ impl Run<'_> {
                     "end the script with `...` to pass at once",
                 )));
             }
-            if outcome.is_certain
-                && (next.is_none() || self.steps.decoder.is_live() && self.free.unseen().is_none())
-            {
+            if outcome.is_certain && (next.is_none() || self.steps.decoder.is_live()) {
                 break true;
             }
             if next.is_none()
@@ -195,25 +185,24 @@ impl Run<'_> {
             before.0.clone_from(self.steps.decoder.module());
             before.1 = self.steps.decoder.geometry();
         };
+        self.steps.settler.take_if(|_| !passes);
         let mismatch = (!passes).then(|| self.mismatch());
         Ok(self.steps.confirm(passes)?.then(|| mismatch.unwrap_or_else(|| self.pass())))
     }
 
-    /// The result for a capture whose steps fit the script.
-    fn pass(&self) -> Comparison {
-        let Some(line) = self.free.unseen() else {
-            return Comparison::Match(format!("{} steps match the script", self.steps.count));
-        };
-        let (rows, decoder) = (self.script.screen_rows(line), &*self.steps.decoder);
-        let glass = self.view.glass(decoder.module().controllers(), decoder.geometry(), &rows);
-        Comparison::Mismatch(Box::new(Mismatch {
-            line: Some(line),
-            expected: crate::printable(self.script.line(line)),
-            found: "it is there only while the screen is being redrawn, so nobody could read it; the last screen is below".into(),
-            expected_screen: rows_wanted(&rows, &glass),
-            found_screen: rows_of(&glass),
-            ..Mismatch::default()
-        }))
+    fn take_screens(&mut self) {
+        for screen in self.steps.screens.drain(..) {
+            self.free.observe(&screen, self.view, self.steps.decoder.geometry());
+        }
+    }
+
+    fn pass(&mut self) -> Comparison {
+        self.steps.screens.extend(self.steps.settler.as_ref().and_then(Settler::unsettled));
+        self.take_screens();
+        let unreadable = self.free.unseen().map_or(String::new(), |line| {
+            format!(", but the screen of line {line} is there only during a redraw, so nobody could read it")
+        });
+        Comparison::Match(format!("{} steps match the script{unreadable}", self.steps.count))
     }
 
     fn advance(

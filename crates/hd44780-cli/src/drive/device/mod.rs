@@ -50,20 +50,20 @@ pub struct DeviceArgs {
     /// sim, ft232h, ft232h:SERIAL, /dev/i2c-N, /dev/spidevB.C or /dev/gpiochipN [default: sim]
     #[arg(long, short, env = "HD44780_DEVICE")]
     pub device: Option<Device>,
-    /// The panel, such as 20x4 [default: 16x2]
+    /// The display's columns and rows, such as 20x4 [default: 16x2]
     #[arg(long, short, env = "HD44780_GEOMETRY")]
     pub geometry: Option<Geometry>,
-    /// The character set [default: the controller's, or a00]
+    /// The character ROM [default: the controller's, or a00]
     #[arg(long, ignore_case = true, value_parser = values::rom(), env = "HD44780_ROM")]
     pub rom: Option<&'static Rom>,
     /// pcf8574, mcp23008, mcp23017, native-i2c, hc595, mcp23s17, parallel4 or parallel8 [default:
     /// pcf8574, or what the other options need]
     #[arg(long, env = "HD44780_BUS")]
     bus: Option<BusKind>,
-    /// The address [default: 0x27; 0x20 for an MCP230xx; the controller's own for native-i2c]
+    /// The I2C address [default: 0x27; 0x20 for an MCP230xx; the controller's own for native-i2c]
     #[arg(long, value_parser = values::address, env = "HD44780_ADDRESS")]
     address: Option<u8>,
-    /// The backpack's board or map [default: common, or the chip's usual board]
+    /// How the backpack is wired: a board's name, or a pin map [default: common, or the chip's usual board]
     #[arg(long, value_name = "NAME|MAP", env = "HD44780_WIRING")]
     wiring: Option<Wiring>,
     /// A parallel bus's pin numbers, such as rs=25,e=24,d4=23,d5=17,d6=18,d7=22
@@ -75,7 +75,7 @@ pub struct DeviceArgs {
     /// The SPI clock [default: 1MHz]
     #[arg(long, value_name = "RATE", value_parser = values::rate, env = "HD44780_SPI_CLOCK")]
     spi_clock: Option<Hertz>,
-    /// The controller, for its timing and its start-up
+    /// The controller, for its timing and its initialisation
     #[arg(long, ignore_case = true, default_value = "any", value_parser = values::controller())]
     #[arg(env = "HD44780_CONTROLLER")]
     controller: Profile,

@@ -171,8 +171,8 @@ impl Args {
 
 fn cause(shortfall: Shortfall) -> &'static str {
     match shortfall.is_blind {
-        true => "this bus cannot read which glyphs other cells show, so --at loads none",
-        false => "the ROM and the eight glyphs do not reach",
+        true => "this bus cannot read which custom characters other cells show, so --at loads none",
+        false => "the ROM and the eight custom characters are not enough",
     }
 }
 
@@ -194,7 +194,7 @@ fn show(args: &Args, text: &str, session: &Session<'_>) -> anyhow::Result<Shortf
     let shortfall = plain(paint::paint(&mut lcd, &screen, &fields, stand_ins))?;
     ensure!(
         stand_ins == StandIns::Allowed || shortfall.approximated == 0,
-        "big digits cannot do without glyphs, and {}; print the whole screen",
+        "big digits need custom characters, and {}; print the whole screen",
         cause(shortfall)
     );
     Ok(shortfall)

@@ -42,13 +42,13 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
         ContentFault::FollowerOff => words(
             Rule::Supply,
             "text is written, but the follower that makes the LCD's voltage is off, as after power-on",
-            "a blank glass",
-            "in start-up send 0x39, the bias, the contrast, power control and the follower, such as 0x14 0x70 0x56 0x6C at 3.3 V, and wait 200 ms",
+            "a blank screen",
+            "in initialisation send 0x39, the bias, the contrast, power control and the follower, such as 0x14 0x70 0x56 0x6C at 3.3 V, and wait 200 ms",
         ),
         ContentFault::BoosterOff => words(
             Rule::Supply,
             "the booster is off, as after power-on",
-            "a blank glass at 3.3 V; nothing at 5 V",
+            "a blank screen at 3.3 V; nothing at 5 V",
             "at 3.3 V send `power booster=1` with the contrast's upper bits, such as 0x56 after 0x39",
         ),
         ContentFault::OledOff => words(
@@ -93,8 +93,8 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
                 "text, starting with `{}`, is written into CGRAM after a glyph",
                 char::from(byte)
             ),
-            "nothing prints, and glyphs are damaged",
-            "set a DDRAM address, or send Clear or Home, after defining a glyph",
+            "nothing prints, and custom characters are damaged",
+            "set a DDRAM address, or send Clear or Home, after defining a custom character",
         ),
         ContentFault::RowInCgram(address) => words(
             Rule::CgramOverrun,
@@ -102,7 +102,7 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
                 "text is written into CGRAM, straight after the instruction 0x{:02X}",
                 0x40 | address
             ),
-            "a row that stays empty, and damaged glyphs",
+            "a row that stays empty, and damaged custom characters",
             format!(
                 "to go to DDRAM address 0x{:02X}, set bit 7 and send 0x{:02X}; if the firmware does, check the wire of D7",
                 0x40 | address,
@@ -113,7 +113,7 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
             Rule::GlyphAddress,
             format!("glyph {slot} is written from its top row while the address decrements"),
             "the glyph before it overwritten, upside down",
-            "send `entry increment` (0x06) before defining glyphs, and go back to right-to-left afterwards",
+            "send `entry increment` (0x06) before defining custom characters, and go back to right-to-left afterwards",
         ),
         ContentFault::LineEnd(code) => words(
             Rule::UndefinedGlyph,
@@ -129,7 +129,7 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
             Rule::UndefinedGlyph,
             "NUL (0x00) is sent as a character; it shows glyph 0, which is never defined",
             "a cell of random dots after the text",
-            "stop before the string's terminator, or define the glyph",
+            "stop before the string's terminator, or define that custom character",
         ),
         ContentFault::UndefinedGlyph(code) => words(
             Rule::UndefinedGlyph,
@@ -138,13 +138,13 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
                 code & 7
             ),
             "a cell of random dots",
-            "define the glyph after start-up; if an instruction was meant, send it with RS low",
+            "define that custom character after initialisation; if an instruction was meant, send it with RS low",
         ),
         ContentFault::UnusedGlyphZero => words(
             Rule::UnusedGlyph,
             "glyph 0 is defined and never printed",
             "text that stops where the glyph belongs, if it is in a C string",
-            "code 0 ends a C string: print the glyph as code 8",
+            "code 0 ends a C string: print the custom character as code 8",
         ),
         ContentFault::OtherRom(code, meant) => words(
             Rule::Rom,
@@ -155,7 +155,7 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
                 if rom == Rom::A02 { "A00" } else { "A02, which is Latin-1" }
             ),
             "odd signs in place of accented letters or °",
-            "send this ROM's codes, or define glyphs; if the module has the other ROM, say so with --rom",
+            "send this ROM's codes, or define custom characters; if the module has the other ROM, say so with --rom",
         ),
         ContentFault::Flicker(interval) => words(
             Rule::Flicker,
@@ -176,19 +176,19 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
             Rule::CgramOverrun,
             "glyph rows run past the end of CGRAM",
             "glyph 0 is overwritten",
-            "define at most eight glyphs of eight rows",
+            "define at most eight custom characters of eight rows",
         ),
         ContentFault::GlyphAddress(slot) => words(
             Rule::GlyphAddress,
             format!("a glyph is written from CGRAM address {slot}, which is within glyph 0"),
-            "glyphs that blend into each other",
+            "custom characters that blend into each other",
             format!("multiply the glyph's number by 8: send 0x{:02X}", 0x40 + 8 * slot),
         ),
         ContentFault::Utf8(character) => words(
             Rule::Utf8,
             format!("`{character}` is sent as its {} UTF-8 bytes", character.len_utf8()),
             "two or three odd signs in place of one character",
-            "send the ROM's code (0xDF for ° on A00), or define a glyph",
+            "send the ROM's code (0xDF for ° on A00), or define a custom character",
         ),
         ContentFault::StaleRead => words(
             Rule::StaleRead,
@@ -218,7 +218,7 @@ pub(super) fn describe(fault: ContentFault, rom: &Rom) -> Words {
             Rule::DisplayOff,
             "text is written, but the display is never switched on",
             "a blank display",
-            "send `display on` (0x0C) at the end of start-up",
+            "send `display on` (0x0C) at the end of initialisation",
         ),
         ContentFault::EndsOff => words(
             Rule::DisplayOff,

@@ -13,7 +13,7 @@ use hd44780_proto::{Time, Work};
 
 pub(super) const ACCEPTING: &str =
     "modules that take a strobe while they are busy, as some clones may";
-pub(super) const SINGLE_NIBBLES: &str = "begin start-up with the single nibbles 3, 3, 3 and 2, which get one pulse of E each, and send whole bytes only after those";
+pub(super) const SINGLE_NIBBLES: &str = "begin initialisation with the single nibbles 3, 3, 3 and 2, which get one pulse of E each, and send whole bytes only after those";
 
 /// What the user would see on the modules that are harmed.
 pub(super) fn effect(fault: Fault, harm: &Harm) -> &'static str {
@@ -75,7 +75,7 @@ pub(super) fn spare_nibble(work: Work, gap: Time, severity: Severity) -> Words {
     words(
         Rule::Init,
         format!(
-            "start-up sends the switch to four bits as a whole byte, and the extra nibble puts the module out of step. {outcome}"
+            "initialisation sends the switch to four bits as a whole byte, and the extra nibble puts the module out of step. {outcome}"
         ),
         "garbage or no text",
         SINGLE_NIBBLES,

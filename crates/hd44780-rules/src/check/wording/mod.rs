@@ -16,7 +16,7 @@ use hd44780_proto::Time;
 use limits::rate;
 use words::{Words, words};
 
-const GARBAGE: &str = "garbage from here until the next start-up sequence";
+const GARBAGE: &str = "garbage from here until the next initialisation sequence";
 const NOTHING: &str = "nothing";
 const UNDRIVEN: &str = "look for a register without a reset, a port or an input that is left open, a read beyond a memory, or two drivers";
 const WAKE: &str = "start with 3, wait 4.1 ms, 3, wait 100 µs, 3, and then 2 for a 4-bit bus";
@@ -176,7 +176,7 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
             Rule::Nack,
             format!("the {device} at 0x{address:02X} stops acknowledging"),
             "lost characters, and garbage if half a byte was lost",
-            "check the wires, pull-ups and supply; after an error, run start-up again",
+            "check the wires, pull-ups and supply; after an error, run initialisation again",
         ),
         Fault::TooFast(period) => words(
             Rule::I2cSpeed,
@@ -204,20 +204,20 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
 
         Fault::Stray(1) => words(
             Rule::Init,
-            "a stray strobe before start-up, which start-up cures",
+            "a stray strobe before initialisation, which that cures",
             NOTHING,
             "none needed; a pull-down on E avoids it",
         ),
         Fault::Stray(count) => words(
             Rule::Init,
-            format!("{count} stray strobes before start-up, which start-up cures"),
+            format!("{count} stray strobes before initialisation, which that cures"),
             NOTHING,
             "none needed",
         ),
         Fault::NoWake(count) => words(
             Rule::Init,
             format!(
-                "start-up has {count} of the three 8-bit Function Sets that resynchronise the interface"
+                "initialisation has {count} of the three 8-bit Function Sets that resynchronise the interface"
             ),
             "garbage after a reset without a power cycle, or a blank display on a slow supply",
             WAKE,
@@ -225,7 +225,7 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
         Fault::CutWake(count) => words(
             Rule::Init,
             format!(
-                "the capture has {count} of the three 8-bit Function Sets of start-up, but it begins too late to show that the others are missing"
+                "the capture has {count} of the three 8-bit Function Sets of initialisation, but it begins too late to show that the others are missing"
             ),
             "perhaps nothing",
             "begin the capture before the firmware starts",
@@ -256,7 +256,7 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
         ),
         Fault::Slip(Slip::AfterSwitch) => words(
             Rule::Desync,
-            "there is an extra nibble just after the switch to four bits, as when start-up sends that as a whole byte; the bytes after it read cleanly only without it",
+            "there is an extra nibble just after the switch to four bits, as when initialisation sends that as a whole byte; the bytes after it read cleanly only without it",
             GARBAGE,
             early::SINGLE_NIBBLES,
         ),
@@ -268,7 +268,7 @@ fn describe(fault: Fault, severity: Severity, context: &Context) -> Words {
         ),
         Fault::CuredSlip => words(
             Rule::Desync,
-            "a byte is cut off, and the start-up sequence that follows cures it",
+            "a byte is cut off, and the initialisation sequence that follows cures it",
             "at most one wrong character",
             "none needed",
         ),

@@ -66,7 +66,7 @@ fn too_short(case: &Case<'_>) -> Option<Finding> {
     let (what, fix) = match case.is_simulation() {
         true => (
             "simulation",
-            "simulate for longer, or shorten the design's power-up wait in the bench",
+            "simulate for longer, or shorten the design's power-up wait in the test bench",
         ),
         false => ("capture", "capture for longer, or trigger on E"),
     };

@@ -23,7 +23,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         let finding = error(
             Rule::Enable,
             case.start(),
-            "the first E of this 40x4 never strobes, not even in start-up",
+            "the first E of this 40x4 never strobes, not even in initialisation",
             "rows 1 and 2 blank or blocks",
             "check the wire of E and its pin number",
         );
@@ -35,7 +35,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let finding = error(
         Rule::Enable,
         case.start(),
-        "the second E of this 40x4 never strobes, not even in start-up",
+        "the second E of this 40x4 never strobes, not even in initialisation",
         "rows 3 and 4 blank or blocks, and their text lost or in rows 1 and 2",
         match (case.is_parallel(), has_line) {
             (false, _) => {

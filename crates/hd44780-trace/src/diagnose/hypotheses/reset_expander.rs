@@ -133,7 +133,7 @@ fn omission(
     if !map.without(Line::Backlight).connected().all(sets_direction) {
         return Some((
             "IODIR is never written for the module's pins, so they are still inputs, as after reset",
-            "write 0x00 to IODIR before start-up, to make them outputs",
+            "write 0x00 to IODIR before initialisation, to make them outputs",
         ));
     }
     (!sets(&registers(IOCON)) && values.iter().any(|write| write.len() > harmless)).then_some((

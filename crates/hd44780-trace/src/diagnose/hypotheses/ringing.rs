@@ -21,7 +21,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         format!("E rings: its edges have echoes of up to {echo}, and each is one more strobe"),
         "garbage if the module sees them too; nothing if they are only in the probe",
         format!(
-            "read the capture with --glitch {}ns; if the glass is wrong too, shorten the wire of E or put 100 Ω in series",
+            "read the capture with --glitch {}ns; if the screen is wrong too, shorten the wire of E or put 100 Ω in series",
             echo.0.max(1)
         ),
     );

@@ -13,7 +13,7 @@ pub(super) const FORMAT: Format = Format {
 const LOGICDATA: &str = "a Saleae Logic 1.x .logicdata file cannot be read: open it in Logic 1.x, choose Options, Export data, and save as CSV or VCD";
 const FST: &str = "an FST dump cannot be read: convert it with GTKWave's tool, as in `fst2vcd dump.fst | hd44780 decode -`";
 const GHW: &str =
-    "a GHW dump cannot be read: run the bench again with `ghdl -r BENCH --vcd=dump.vcd`";
+    "a GHW dump cannot be read: run the test bench again with `ghdl -r BENCH --vcd=dump.vcd`";
 
 /// Files whose content is not documented, or has nothing to know it by.
 const BY_EXTENSION: [(&str, &str); 10] = [
@@ -27,7 +27,10 @@ const BY_EXTENSION: [(&str, &str); 10] = [
     ("wlf", "a ModelSim WLF dump cannot be read: convert it with `wlf2vcd`"),
     ("vpd", "a VPD dump cannot be read: convert it with `vpd2vcd`"),
     ("fsdb", "an FSDB dump cannot be read: convert it with `fsdb2vcd`"),
-    ("wdb", "a Vivado .wdb dump cannot be read: run the bench again with `open_vcd` and `log_vcd`"),
+    (
+        "wdb",
+        "a Vivado .wdb dump cannot be read: run the test bench again with `open_vcd` and `log_vcd`",
+    ),
     ("wfm", "an oscilloscope's .wfm file cannot be read: save all channels to one CSV"),
     ("isf", "an oscilloscope's .isf file cannot be read: save all channels to one CSV"),
 ];

@@ -33,7 +33,7 @@ fn scale(header: &Header, options: &ReadOptions) -> Result<Scale, &'static str> 
         (Some(unit), _) => (1, unit.exponent),
         (None, Some((1, 9))) if header.rate.is_none() => {
             return Err(
-                "a timescale of 1 s is what a bench without `timescale gets, so there are no times; give the unit of its delays with --time-unit",
+                "a timescale of 1 s is what a test bench without `timescale gets, so there are no times; give the unit of its delays with --time-unit",
             );
         }
         (None, Some(stated)) => stated,

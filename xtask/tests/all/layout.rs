@@ -1,0 +1,6 @@
+//! The structure of the source.
+
+#[test]
+fn no_two_modules_import_each_other() {
+    xtask::imports::check().unwrap();
+}
