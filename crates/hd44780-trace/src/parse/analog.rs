@@ -1,4 +1,4 @@
-//! From an oscilloscope's volts to levels.
+//! Converts an oscilloscope's voltages to logic levels.
 
 use super::ReadError;
 use std::str::FromStr;
@@ -14,10 +14,10 @@ const TTL: f32 = 1.4;
 /// The most samples at each extreme that are taken for spikes.
 const SPIKES: u64 = 4;
 
-/// The volts at which an analog channel changes its level.
+/// The voltages at which an analog channel changes its logic level.
 ///
-/// It parses from `1.0..2.3`, the lower and the upper threshold, or from `1.65`, which stands for a
-/// tenth below and above that.
+/// It is parsed from `1.0..2.3`, the lower and upper thresholds, or from a single value such as
+/// `1.65`, which puts them 10% below and above that value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Threshold {
     low: f32,
@@ -83,7 +83,7 @@ struct Swing {
     low: f32,
     high: f32,
     median: f32,
-    /// It dwells at both, and is seldom between them.
+    /// The channel spends time at both levels, and is seldom between them.
     is_distinct: bool,
 }
 
@@ -131,7 +131,7 @@ impl Histogram {
     }
 }
 
-/// A threshold for each channel, from its own signal, and the words for each.
+/// Derives each channel's threshold from its own signal, with a description for the note.
 fn found(histograms: &[Histogram]) -> Vec<(Threshold, String)> {
     let swings: Vec<_> = histograms.iter().map(Histogram::swing).collect();
     let largest = swings.iter().map(|own| own.high - own.low).fold(0.0, f32::max).min(FULL_SWING);
@@ -161,8 +161,8 @@ fn in_words(Threshold { low, high }: Threshold) -> String {
     format!("{low:.2}..{high:.2} V")
 }
 
-/// The thresholds of these channels, and the note that states them. `survey` is called unless one is
-/// given, and adds each channel's samples to its histogram.
+/// Returns the thresholds of these channels, and a note that states them. Unless a threshold is
+/// `given`, `survey` is called to add each channel's samples to its histogram.
 pub(super) fn thresholds(
     names: &[String],
     given: Option<Threshold>,

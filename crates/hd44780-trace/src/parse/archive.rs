@@ -1,4 +1,4 @@
-//! ZIP files whose members are read side by side, and that may have lost their end.
+//! Reads ZIP files, with several members open at once, even if the end of the file is missing.
 
 use super::{
     Position, Progress, ReadError,
@@ -17,9 +17,9 @@ use std::{
 
 /// The largest header or settings member.
 const MAX_METADATA: u64 = 16 << 20;
-/// Its lines or values, each of which takes up to 700 bytes once it is parsed.
+/// The most lines or values in such a member. Each takes up to 700 bytes once parsed.
 const MAX_ENTRIES: usize = 200_000;
-/// The bytes of the list of members: enough for 256 GiB in chunks of 1 MiB.
+/// The largest central directory, in bytes: enough for 256 GiB in chunks of 1 MiB.
 const MAX_DIRECTORY: u64 = 16 << 20;
 const MAX_MEMBERS: usize = 1 << 18;
 
@@ -31,7 +31,7 @@ impl<T: Read + Seek + Send> Seekable for T {}
 #[derive(Clone, Debug)]
 pub(super) struct Member {
     pub name: String,
-    /// Unpacked.
+    /// The uncompressed size.
     pub size: u64,
     start: u64,
     packed: u64,
@@ -50,7 +50,7 @@ pub(super) struct Archive {
     file: Arc<Mutex<dyn Seekable>>,
     members: Arc<[Member]>,
     progress: Progress,
-    /// Set if the directory was missing, so that later members may be too.
+    /// Set if the central directory was missing, in which case later members may be missing too.
     pub damage: Option<ReadError>,
 }
 
@@ -72,7 +72,7 @@ impl Archive {
         Ok(Self { file: Arc::new(Mutex::new(file)), members: members.into(), progress, damage })
     }
 
-    /// The same archive, for reading that is no progress.
+    /// A handle to the same archive whose reads do not count as progress.
     pub fn unmetered(&self) -> Self {
         Self { progress: Progress::default(), ..self.clone() }
     }
@@ -146,10 +146,10 @@ impl Archive {
     }
 }
 
-/// A file of which only so many more bytes may be read.
-struct Rationed<'a>(BufReader<&'a mut dyn Seekable>, &'a Cell<u64>);
+/// A file with a limit on how many more bytes may be read.
+struct LimitedReader<'a>(BufReader<&'a mut dyn Seekable>, &'a Cell<u64>);
 
-impl Read for Rationed<'_> {
+impl Read for LimitedReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         let left = self.1.get().checked_sub(count as u64);
@@ -160,7 +160,7 @@ impl Read for Rationed<'_> {
     }
 }
 
-impl Seek for Rationed<'_> {
+impl Seek for LimitedReader<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.0.seek(to)
     }
@@ -169,7 +169,7 @@ impl Seek for Rationed<'_> {
 fn directory(file: &mut dyn Seekable) -> zip::result::ZipResult<Vec<Member>> {
     use zip::{CompressionMethod, result::ZipError};
     let allowance = Cell::new(MAX_DIRECTORY);
-    let mut zip = zip::ZipArchive::new(Rationed(BufReader::new(&mut *file), &allowance))?;
+    let mut zip = zip::ZipArchive::new(LimitedReader(BufReader::new(&mut *file), &allowance))?;
     allowance.set(u64::MAX);
     let mut headers = Vec::new();
     let members = (0..zip.len())
@@ -193,7 +193,7 @@ fn directory(file: &mut dyn Seekable) -> zip::result::ZipResult<Vec<Member>> {
         })
         .collect::<Result<Vec<_>, _>>()?;
     drop(zip);
-    // No checksum covers the directory, and a last member that it hides would not be missed.
+    // The directory has no checksum, and a last member that it omits would go unnoticed.
     let renamed = members.iter().zip(headers).any(|(member, at)| {
         local_header(file, at).is_some_and(|own| own.name.is_ascii() && own.name != member.name)
     });

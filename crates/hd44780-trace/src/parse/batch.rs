@@ -4,19 +4,19 @@ use super::Change;
 use crate::stage::I2cEvent;
 use hd44780_proto::Time;
 
-/// A reader fills either the changes or the I2C events.
+/// A batch of level changes or of I2C events. A reader fills only one of the two.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Batch {
     pub changes: Vec<Change>,
-    /// The channels that are undefined at each change, up to the last change that has any. Among the
-    /// levels they keep their last one.
+    /// The mask of undefined channels at each change, up to the last change that has any. In
+    /// `changes`, such channels keep their last level.
     undefined: Vec<u64>,
     pub i2c: Vec<I2cEvent>,
-    /// How far the file has been read, where that may be later than its last change.
+    /// The time up to which the file has been read, which may be later than its last change.
     pub(super) until: Option<Time>,
-    /// A live capture has nothing more for now, and has had no byte for this long.
+    /// Set if a live capture has no more data for now: the time since its last byte.
     pub silence: Option<std::time::Duration>,
-    /// There, a last change that more may be added to. It comes again in a later batch.
+    /// In a live capture, a last change that may still be incomplete. A later batch repeats it.
     pub last_so_far: Option<Change>,
 }
 

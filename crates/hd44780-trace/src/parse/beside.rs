@@ -4,12 +4,12 @@ use super::{Batch, Change, Flow, ReadError, Reader};
 
 struct Side {
     reader: Box<dyn Reader>,
-    /// Its first channel.
+    /// The number of this reader's first channel in the joined capture.
     shift: usize,
     batch: Batch,
     /// How many of the batch's changes have been taken.
     taken: usize,
-    /// What the reader said with the batch.
+    /// The result that the reader returned with the batch.
     flow: Result<Flow, ReadError>,
     levels: u64,
 }

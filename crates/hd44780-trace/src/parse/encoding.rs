@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// The encoding that a byte order mark, or the zeros of unmarked UTF-16, show.
+/// The encoding shown by a byte order mark, or by the zero bytes of unmarked UTF-16.
 pub(super) fn marked_encoding(head: &[u8]) -> Option<&'static Encoding> {
     let ascii_at = |parity: usize| {
         head.len() >= 8

@@ -1,3 +1,5 @@
+//! The error for a capture that cannot be read, with its position in the file.
+
 use std::{fmt, io};
 
 /// A place in a file.
@@ -18,13 +20,13 @@ pub enum Position {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ReadError {
-    /// Where.
+    /// Where in the file the problem is.
     pub position: Position,
     /// What is wrong.
     pub cause: String,
     /// The file is in none of the capture formats, as opposed to being a damaged capture.
     pub unrecognised: bool,
-    /// It is none: a live capture has nothing more for now.
+    /// This is not a real error: a live capture has no more data for now.
     pub(crate) is_pause: bool,
 }
 

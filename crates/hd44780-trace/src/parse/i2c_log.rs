@@ -9,14 +9,14 @@ use hd44780_proto::Time;
 
 /// Turns the lines of one kind of log into events.
 pub(super) trait LogParser: Send + 'static {
-    /// Takes one line. The error is its cause.
+    /// Parses one line. On failure, returns the error message.
     fn line(&mut self, line: &str, log: &mut Log) -> Result<(), String>;
 
     /// Logs whatever was held back, at the end of the file or at damage.
     fn finish(&mut self, _log: &mut Log) {}
 
-    /// Logs whatever no later line can change, as a live log has no more for now. Once it is
-    /// silent, no line about the last transfer is to be expected.
+    /// Called when a live log has no more data for now, to log whatever no later line can change.
+    /// If `is_silent`, no further line about the last transfer is expected.
     fn pause(&mut self, _is_silent: bool, _log: &mut Log) {}
 }
 
@@ -43,7 +43,7 @@ impl Log {
         self.time
     }
 
-    /// Adds an event to the open transaction. Bytes whose address was not logged belong to nobody.
+    /// Adds an event to the open transaction. Bytes whose address was not logged are dropped.
     pub fn push(&mut self, kind: I2cKind) {
         if let Some((address, _)) = self.target {
             let device = Device::new(self.bus, address);

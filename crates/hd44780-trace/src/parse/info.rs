@@ -7,13 +7,13 @@ use hd44780_proto::Time;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Timing {
-    /// As from a simulator.
+    /// The times are exact, as from a simulator.
     Exact,
     /// The distance between two times may be off by up to this period.
     Sampled(Time),
     /// Sampled at a rate that the file does not state.
     Unstated,
-    /// The file has no times. Those in the stream only give the order.
+    /// The file has no times. The times in the decoded stream only give the order.
     Untimed,
 }
 
@@ -37,7 +37,7 @@ impl Timing {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Info {
-    /// The format, for people.
+    /// The format's name, for display.
     pub format: &'static str,
     /// The channels' names, made [printable](crate::printable). A log of I2C bytes has none.
     pub channels: Vec<String>,
@@ -47,13 +47,13 @@ pub struct Info {
     pub notes: Vec<String>,
     /// Names that the analyzer's own protocol settings give to channels.
     pub(crate) labels: Vec<(usize, String)>,
-    /// What a simulator's declarations say.
+    /// The channels and roles that were chosen from a design's declarations.
     pub(crate) selection: Selection,
     /// The file does not state its unit of time, and more than one is possible.
     pub(crate) time_unit_is_guess: bool,
-    /// A log of bytes alone. They are given the general call's address, 0.
+    /// The log has bytes but no addresses. They are given the general call address, 0.
     pub(crate) lacks_addresses: bool,
-    /// How it is read was worked out from its traffic, and not from its header alone.
+    /// The way to read the file was worked out from its contents, and not from its header alone.
     pub(crate) rests_on_traffic: bool,
 }
 

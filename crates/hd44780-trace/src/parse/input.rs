@@ -1,4 +1,4 @@
-//! The bytes of a capture, with compression and text encoding taken off.
+//! The bytes of a capture, decompressed and converted from UTF-16.
 
 use super::{
     Position, Progress, ReadError, ReadOptions,
@@ -18,14 +18,14 @@ use std::{
 
 /// How much of a file its format is recognised by.
 const HEAD: u64 = 64 * 1024;
-/// The same where that is not enough, as after a long comment or boot log.
+/// The length that is tried if `HEAD` is not enough, as after a long comment or boot log.
 pub(super) const LONG_HEAD: u64 = 2 << 20;
 /// The most that a gzipped archive in memory may unpack to.
 const MAX_IN_MEMORY: u64 = 256 << 20;
 const GZIP: &[u8] = &[0x1F, 0x8B];
 const ZIP: &[u8] = b"PK\x03\x04";
 
-/// Whether a file that starts so is compressed or re-encoded before it is read.
+/// Whether a file with this start must be decompressed or re-encoded before it is read.
 pub(super) fn is_wrapped(head: &[u8]) -> bool {
     head.starts_with(GZIP) || head.starts_with(ZIP) || marked_encoding(head).is_some()
 }
@@ -95,7 +95,7 @@ impl Input {
             .unwrapped(options)
     }
 
-    /// Takes off gzip, and then opens a ZIP file or converts UTF-16.
+    /// Decompresses gzip, and then opens a ZIP file or converts UTF-16.
     fn unwrapped(mut self, options: &ReadOptions) -> Result<Self, ReadError> {
         let is_gzipped = self.head.starts_with(GZIP);
         if is_gzipped {
@@ -151,7 +151,7 @@ impl Input {
         self.memory.is_none()
     }
 
-    /// Makes the head longer; `false` if it has all that it can have.
+    /// Extends the head to `LONG_HEAD`. Returns `false` if it cannot grow.
     pub(super) fn lengthen_head(&mut self) -> Result<bool, ReadError> {
         if self.head.len() as u64 != HEAD || self.archive.is_some() {
             return Ok(false);
@@ -161,7 +161,7 @@ impl Input {
         Ok(self.head.len() as u64 > HEAD)
     }
 
-    /// Lets `look` read the stream from its start, which then is still to be read.
+    /// Lets `look` read the stream from its start, without consuming it.
     pub(super) fn preview<T>(
         &mut self,
         look: impl FnOnce(Stream) -> Result<T, ReadError>,

@@ -13,7 +13,7 @@ pub(super) struct Lines {
     start: usize,
     end: usize,
     finished: bool,
-    /// The byte that ends a line as LF does.
+    /// The byte that ends a line besides LF: CR, or LF again if only LF does.
     other_end: u8,
     /// Bytes that have been read.
     total: u64,
@@ -62,7 +62,7 @@ impl Lines {
         self.number += lines;
     }
 
-    /// Reads more behind what is buffered; `false` at the end.
+    /// Appends more of the stream to the buffer. Returns `false` at the end.
     fn refill(&mut self) -> Result<bool, ReadError> {
         self.buffer.copy_within(self.start..self.end, 0);
         (self.start, self.end) = (0, self.end - self.start);
@@ -112,8 +112,8 @@ impl Lines {
         Ok(self.next()?.map(|line| String::from_utf8_lossy(line).into_owned()))
     }
 
-    /// As much text as is at hand, up to a byte that `ends_word` accepts or to the end of the file.
-    /// It is empty only at the end, and stays until it is consumed.
+    /// Returns the available text up to the last byte that `ends_word` accepts, or to the end of
+    /// the file. The text is empty only at the end, and stays in the buffer until it is consumed.
     pub fn words(&mut self, ends_word: impl Fn(&u8) -> bool) -> Result<&[u8], ReadError> {
         let length = loop {
             match self.buffered().iter().rposition(&ends_word) {

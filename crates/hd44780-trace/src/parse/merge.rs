@@ -10,7 +10,7 @@ pub(super) trait Channel: Send {
 
 pub(super) struct Merge<C> {
     channels: Vec<C>,
-    /// What each channel will do next; empty before the first read.
+    /// Each channel's next time and level; empty before the first read.
     upcoming: Vec<Option<(Time, bool)>>,
     levels: u64,
     /// Reported after the last change.

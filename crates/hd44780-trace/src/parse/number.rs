@@ -116,7 +116,7 @@ pub(super) fn leading_digits(text: &[u8]) -> (u64, usize) {
     }
 }
 
-/// Reads a time with its unit, such as `1.5ms`, `-20 us` or `2s`.
+/// Parses a time with its unit, such as `1.5ms`, `-20 us` or `2s`.
 pub fn parse_time(text: &str) -> Option<Time> {
     let number = text.trim().trim_end_matches(char::is_alphabetic);
     let exponent = unit_exponent(&text.trim()[number.len()..]).filter(|_| !number.contains(','))?;
@@ -137,7 +137,7 @@ pub(crate) fn rate(text: &str) -> Option<f64> {
     Some(value * scale).filter(|rate| (1.0..=1e12).contains(rate))
 }
 
-/// Reads a rate such as `24MHz`, `400k` or `100000`.
+/// Parses a rate such as `24MHz`, `400k` or `100000`.
 pub fn parse_rate(text: &str) -> Option<hd44780_proto::Hertz> {
     u32::try_from(rate(text)?.round() as u64).ok().map(hd44780_proto::Hertz)
 }
@@ -180,7 +180,7 @@ impl TimeColumn {
         self.exponent == 9
     }
 
-    /// Whether a first time has been read, and was no date.
+    /// Whether the first time has been read and was not a date.
     pub fn counts_from_zero(&self) -> bool {
         self.origin == Some(0)
     }

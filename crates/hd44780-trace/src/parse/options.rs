@@ -4,12 +4,12 @@ use super::{Threshold, TimeUnit};
 use crate::Pins;
 use hd44780_proto::Hertz;
 
-/// Help for reading a file.
+/// Options for reading a capture file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The sample rate, where the file lacks it or is wrong about it. With it, a file in no other
-    /// format may be raw samples.
+    /// The sample rate, if the file lacks it or states it wrongly. Setting it also lets a file in
+    /// no known format be read as raw samples.
     pub sample_rate: Option<Hertz>,
     /// Channels to keep if the file has more than 64.
     pub wanted: Vec<String>,
@@ -18,8 +18,8 @@ pub struct ReadOptions {
     pub pins: Pins,
     /// The unit of a table's times or of a VCD's ticks, where the file lacks it or is wrong about it.
     pub time_unit: Option<TimeUnit>,
-    /// For all analog channels, in place of the thresholds that their signals suggest.
+    /// The thresholds for all analog channels, instead of those derived from their signals.
     pub threshold: Option<Threshold>,
-    /// The names of the channels of raw samples, from bit 0. With any, the file is taken as such.
+    /// The channel names for raw samples, from bit 0. If any are given, the file is read as raw samples.
     pub raw_channels: Vec<String>,
 }

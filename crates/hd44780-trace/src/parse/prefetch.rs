@@ -15,7 +15,7 @@ pub(super) struct Prefetch {
 }
 
 impl Prefetch {
-    /// The thread ends with the file, or at its next batch once this is dropped.
+    /// Starts the thread. It ends with the file, or at its next batch once the `Prefetch` is dropped.
     pub fn spawn(mut reader: Box<dyn Reader>) -> Result<Self, ReadError> {
         let (deliver, filled) = mpsc::sync_channel(AHEAD);
         let (spent, recycled) = mpsc::channel::<Batch>();

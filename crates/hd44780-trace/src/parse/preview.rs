@@ -20,7 +20,7 @@ struct Copying {
     error: Option<io::Error>,
 }
 
-/// It seems to end once the copy has reached its limit.
+/// Copies a stream as it is read, and reports end of file once the copy has reached its limit.
 struct Tee(Arc<Mutex<Copying>>);
 
 impl Read for Tee {

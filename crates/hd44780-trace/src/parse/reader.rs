@@ -6,15 +6,15 @@ use super::{Batch, Info, Input, ReadError, ReadOptions};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flow {
     More,
-    /// The end of a part that was read alongside others.
+    /// The end of one part of a file whose parts are read in parallel.
     PartDone,
     Done,
 }
 
 /// The body of a file.
 pub(crate) trait Reader: Send {
-    /// Fills an empty batch. What it holds after an error is good, and comes before the damage.
-    /// After an error that is only a pause of a live capture, it can go on.
+    /// Fills an empty batch. After an error, the batch holds the valid data before the damage.
+    /// Reading can continue after an error that is only a pause in a live capture.
     fn read(&mut self, batch: &mut Batch) -> Result<Flow, ReadError>;
 }
 

@@ -44,7 +44,7 @@ pub(super) fn repeats(bytes: &[u8], distance: usize) -> usize {
     bytes.iter().zip(bytes.iter().skip(distance)).filter(|pair| pair.0 == pair.1).count()
 }
 
-/// Whether the bytes stand still for most of the time, as samples do.
+/// Whether most bytes repeat the sample before, as raw samples do.
 fn is_steady(bytes: &[u8]) -> bool {
     repeats(bytes, 1).max(repeats(bytes, 2)) * 10 > bytes.len() * 9
 }

@@ -43,7 +43,7 @@ impl Progress {
     }
 }
 
-/// Counts what passes, and fails beyond a limit.
+/// Counts the bytes that are read, and fails beyond a limit.
 pub(super) struct Metered(pub Stream, pub Progress, pub u64);
 
 impl Read for Metered {

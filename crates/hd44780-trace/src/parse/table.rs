@@ -44,12 +44,12 @@ fn trim(field: &[u8]) -> &[u8] {
     field.strip_suffix(NO_BREAK_SPACE).unwrap_or(field)
 }
 
-/// The cause of the error for a row that has too few columns.
+/// The error message for a row that has too few columns.
 pub(super) fn cut_short(found: usize, expected: usize) -> String {
     format!("the row has {found} of {expected} columns; is the file cut short?")
 }
 
-/// [`all_strings`] of as many columns as a table is looked at for.
+/// [`all_strings`], limited to `MAX_COLUMNS`.
 pub(super) fn strings(row: &[u8], delimiter: u8) -> Vec<String> {
     all_strings(row, delimiter, MAX_COLUMNS)
 }

@@ -7,7 +7,7 @@ use crate::{
     parse::{ReadError, ReadOptions},
 };
 
-/// A port that may be meant for the display, and that cannot work.
+/// A port that may be meant for the display, but cannot work.
 #[derive(Clone, Debug)]
 pub(crate) struct DeadPort {
     pub severity: Severity,
@@ -19,15 +19,15 @@ pub(crate) struct DeadPort {
 pub(crate) struct Selection {
     /// Each channel's full path.
     pub paths: Vec<String>,
-    /// The channels of the names that options gave, from the least significant.
+    /// The channels of each name given in the options, least significant first.
     pub wanted: Vec<(String, Vec<u8>)>,
-    /// The channels' roles, in place of what their names would suggest; `None` in a flat list.
+    /// The channels' roles, which override their names; `None` for a flat list of channels.
     pub roles: Option<Vec<(Role, u8)>>,
     /// Roles that are only likely, for the bits of a port.
     pub hints: Vec<(Role, u8)>,
-    /// Channels that cannot be a further line of the display: copies, clocks and counters.
+    /// Channels that cannot carry another display signal: copies, clocks and counters.
     pub excluded: u64,
-    /// Some roles rest on the traffic.
+    /// Some roles were chosen from the traffic.
     pub by_traffic: bool,
     pub dead_port: Option<DeadPort>,
 }
@@ -61,7 +61,7 @@ pub(crate) trait ChannelChooser: Sync {
         options: &ReadOptions,
     ) -> Result<Option<Channels>, ReadError>;
 
-    /// Chooses from all the changes that there are.
+    /// Chooses from the changes of the whole file.
     fn choose(
         &self,
         design: &Design,

@@ -2,7 +2,7 @@
 
 use crate::names::design::{Direction, Name};
 
-/// What sets a variable, as far as its type tells.
+/// What drives a variable, as far as its type tells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Driver {
     /// Statements of its own scope, as for a `reg`.
@@ -49,7 +49,7 @@ impl Variable {
         (0..self.width).map(|bit| Wire { variable: self, bit })
     }
 
-    /// Whether it is declared as `[0:7]`.
+    /// Whether the range is ascending, as in `[0:7]`.
     pub fn ascends(&self) -> bool {
         self.numbering.is_some_and(|numbering| numbering.1 < 0)
     }
@@ -70,7 +70,7 @@ impl Wire<'_> {
 }
 
 pub(crate) struct Design {
-    /// The first is nameless, and holds the others.
+    /// The first scope is the nameless root.
     scopes: Vec<Scope>,
     current: u32,
     pub(crate) variables: Vec<Variable>,

@@ -4,14 +4,14 @@ use super::Design;
 use hd44780_proto::Time;
 use hd44780_rules::{Change, decode::Enable};
 
-/// Changes that are kept of one signal: start-up and two screens of strobes.
+/// The most changes that are kept of one signal: the strobes of initialisation and two screens.
 const LONGEST: usize = 1_024;
-/// Changes that the signals share, at 24 bytes each.
+/// The total number of changes that are kept across all signals, at 24 bytes each.
 const BUDGET: usize = 1 << 19;
-/// Signals with a promising name get the longest history, but not more of them than this.
-const FAVOURITES: usize = 128;
+/// At most this many signals get the longest history because of a promising name.
+const MOST_LONG_HISTORIES: usize = 128;
 
-/// The lowest 64 bits of a value. Those in neither mask are low.
+/// The lowest 64 bits of a value. Bits in neither mask are low.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Value {
     pub high: u64,
@@ -26,9 +26,9 @@ pub(crate) type Ticks = u64;
 pub(crate) struct History {
     pub changes: Vec<(Ticks, Value)>,
     room: usize,
-    /// The first change that was not kept.
+    /// The time of the first change that was not kept.
     pub full_at: Option<Ticks>,
-    /// Of all changes, kept or not.
+    /// The number of changes, kept or not.
     pub count: u64,
 }
 
@@ -42,12 +42,12 @@ impl History {
         }
     }
 
-    /// Whether it keeps the first value that it gets, if it gets any.
+    /// Whether the signal keeps the first defined value that it gets, if any.
     pub fn is_steady(&self) -> bool {
         self.changes.iter().filter(|own| own.1.high != 0 || own.1.undefined == 0).nth(1).is_none()
     }
 
-    /// When it last changed before a moment.
+    /// The time of the signal's last change before `moment`.
     pub fn last_change(&self, moment: Ticks) -> Option<Ticks> {
         let next = self.changes.partition_point(|change| change.0 < moment);
         Some(self.changes[next.checked_sub(1)?].0)
@@ -76,19 +76,19 @@ pub(crate) struct Histories(Vec<History>);
 impl Histories {
     pub fn new(design: &Design, signals: usize) -> Self {
         let mut all: Vec<_> = (0..signals).map(|_| History::default()).collect();
-        let mut favourites = 0;
+        let mut long_histories = 0;
         for variable in &design.variables {
             let (own, name) = (&mut all[variable.signal as usize], variable.name);
             let is_promising = name.exact && (name.bus || name.role.is_some());
-            if is_promising && own.room < LONGEST && favourites < FAVOURITES {
-                (own.room, favourites) = (LONGEST, favourites + 1);
+            if is_promising && own.room < LONGEST && long_histories < MOST_LONG_HISTORIES {
+                (own.room, long_histories) = (LONGEST, long_histories + 1);
             }
             own.room = own.room.max((BUDGET / signals).min(LONGEST));
         }
         Self(all)
     }
 
-    /// Takes a change. Most are of clocks and counters, whose `value` is then not worked out.
+    /// Records a change. `value` is lazy, as most changes are of clocks and counters with full histories.
     #[inline]
     pub fn record(&mut self, signal: u32, moment: Ticks, value: impl FnOnce() -> Value) {
         let own = &mut self.0[signal as usize];

@@ -73,7 +73,7 @@ struct Bits {
     current: Option<BufReader<MemberReader>>,
     /// The error if the blocks end before the samples do.
     short: ReadError,
-    /// The next to look at.
+    /// The next sample to examine.
     sample: u64,
     total: u64,
     level: Option<bool>,
@@ -106,9 +106,10 @@ impl Channel for Bits {
             let different = (first ^ idle) >> (self.sample % 8);
             if different == 0 || ended {
                 // Padding is read too, because the checksum comes after it.
-                let calm = 1 + bytes[1..].iter().take_while(|&&byte| byte == idle || ended).count();
-                reader.consume(calm);
-                self.sample = (self.sample / 8 + calm as u64) * 8;
+                let unchanged =
+                    1 + bytes[1..].iter().take_while(|&&byte| byte == idle || ended).count();
+                reader.consume(unchanged);
+                self.sample = (self.sample / 8 + unchanged as u64) * 8;
                 continue;
             }
             self.sample += u64::from(different.trailing_zeros());

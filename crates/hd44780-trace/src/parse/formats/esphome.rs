@@ -19,8 +19,8 @@ pub(super) const FORMAT: Format = Format {
     open: |input, _| i2c_log::open(input, "ESPHome I2C log", Timing::Untimed, 0, Pending(None)),
 };
 
-/// A log of ESPHome's that has no transfers.
-pub(super) fn too_quiet(input: &Input) -> Option<ReadError> {
+/// The error for an ESPHome log that has no transfers.
+pub(super) fn without_transfers(input: &Input) -> Option<ReadError> {
     let cause = "this ESPHome log has no I2C transfers: set `level: VERY_VERBOSE` under `logger:`";
     let text = input.text();
     ["][i2c", "][app:"].iter().any(|tag| text.contains(tag)).then(|| ReadError::file(cause))
@@ -98,7 +98,7 @@ fn entry(line: &str) -> Result<Option<Entry>, String> {
         }
         ["Beginning", "Transmission", _] => transfer(false, Vec::new()),
         ["Requesting", ..] => transfer(true, Vec::new()),
-        // Only other chips than backpacks are sent words of 16 bits.
+        // Skip 16-bit words, which are never sent to a backpack.
         ["Writing" | "Received", bits, ..] if bits.starts_with("0b") && bits.len() <= 10 => {
             hex(message).map(|byte| Some(Entry::Byte(byte)))
         }
@@ -110,7 +110,7 @@ fn entry(line: &str) -> Result<Option<Entry>, String> {
     }
 }
 
-/// The last transfer, which the next line may say has failed.
+/// The last transfer, held back because the next line may report that it failed.
 struct Pending(Option<Transfer>);
 
 impl LogParser for Pending {

@@ -24,15 +24,15 @@ pub(super) const FORMAT: Format = Format {
     recognise: |input| input.text().lines().any(|line| find_event(line).is_some()),
     open: |input, _| {
         let timed = input.text().lines().filter_map(find_event).all(|event| event.time.is_some());
-        // Only the request and the result have times, and scheduling lies between them and the wire.
+        // Only the request and the result have times, and scheduling delays separate both from the bus.
         let timing = if timed { Timing::Sampled(Time(300_000)) } else { Timing::Untimed };
         i2c_log::open(input, "Linux ftrace", timing, 0, Trace { timed, buses: BTreeMap::new() })
     },
 };
 
-/// The kernel takes 42 messages in a transfer.
+/// The kernel allows at most 42 messages in a transfer.
 const MAX_MESSAGES: usize = 42;
-/// It logs 64 bytes of each, and an SMBus block can have four times that.
+/// The kernel logs 64 bytes of each message, and an SMBus block can have four times that.
 const MAX_BYTES: usize = 256;
 
 struct Event<'a> {
@@ -160,7 +160,7 @@ impl LogParser for Trace {
             return Ok(());
         }
         if event.smbus || event.number("#", 10)? == 0 {
-            // An emulated SMBus call is logged again as I2C messages, which then stand for it.
+            // An emulated SMBus call is logged again as I2C messages, which replace it.
             match self.buses.get(&event.bus) {
                 Some(pending) if pending.smbus && !event.smbus => _ = self.buses.remove(&event.bus),
                 _ => self.complete(event.bus, None, true, log),

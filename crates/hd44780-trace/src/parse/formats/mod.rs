@@ -25,7 +25,7 @@ use super::{
 };
 use crate::printable::{is_binary, quoted};
 
-/// The first that recognises a file reads it, so the loosest come last.
+/// The first format that recognises a file reads it, so the least strict come last.
 const FORMATS: &[Format] = &[
     sigrok_session::FORMAT,
     dsview::FORMAT,
@@ -67,7 +67,7 @@ fn unrecognised(input: Input) -> ReadError {
             format!("{} does not start a capture in a known format: {KNOWN}", quoted(first)),
         ),
     };
-    esphome::too_quiet(&input)
+    esphome::without_transfers(&input)
         .or_else(|| csv::without_rows(&input))
         .unwrap_or(ReadError { unrecognised: true, ..error })
 }

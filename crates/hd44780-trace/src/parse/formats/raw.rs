@@ -11,7 +11,7 @@ use crate::parse::{
 use std::io::{self, Read};
 
 pub(in crate::parse) const NAME: &str = "raw samples";
-/// Nothing in the samples marks them, so it takes an option.
+/// Raw samples have no signature, so an option must select this format.
 pub(super) const FORMAT: Format = Format { recognise: |_| false, open };
 const PIECE: usize = 64 * 1024;
 
@@ -51,7 +51,7 @@ struct Samples {
     unit: usize,
     mask: u64,
     clock: SampleClock,
-    /// It begins with the last sample that was looked at, if there is one.
+    /// The buffer starts with the last sample that was scanned, if there is one.
     buffer: Vec<u8>,
     filled: usize,
     /// The number of the buffer's first sample.

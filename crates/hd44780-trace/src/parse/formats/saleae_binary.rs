@@ -22,7 +22,7 @@ fn open(input: Input, _: &ReadOptions) -> Result<Opened, ReadError> {
     if let Some((path, (prefix, _))) =
         input.path.as_deref().and_then(|path| Some((path, export_channel(path)?)))
     {
-        // One channel alone is no use, so the file stands for its whole export.
+        // One channel alone is of no use, so the export's other files are opened too.
         let folder =
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let files =

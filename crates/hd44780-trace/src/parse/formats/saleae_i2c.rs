@@ -20,7 +20,7 @@ pub(super) const FORMAT: Format =
 pub(super) const EIGHT_BIT_NOTE: &str =
     "the log's addresses were taken as 8-bit, and are shown halved";
 
-/// Whether addresses, each with whether it is a read, include the R/W bit. No log says.
+/// Guesses whether addresses include the R/W bit, which no log states. Each comes with its read flag.
 pub(super) fn is_eight_bit(addresses: impl Iterator<Item = (u8, bool)>) -> bool {
     let (mut too_large, mut odd_write, mut backpack_as_is, mut backpack_halved) =
         (false, false, false, false);
@@ -42,12 +42,12 @@ struct Export {
     ascii: bool,
     eight_bit: bool,
     packet: String,
-    /// The least distance between two rows, which is the length of a byte.
+    /// The shortest interval between two rows, which is the duration of a byte.
     byte_time: Option<Time>,
 }
 
 impl Export {
-    /// The writer does not quote, and in the ASCII radix a field may be a lone `"`.
+    /// Splits a row. The exporter does not quote, and in the ASCII radix a field may be a lone `"`.
     fn split(&self, line: &str) -> Vec<String> {
         match self.ascii && !line.starts_with('"') {
             true => line
@@ -97,7 +97,7 @@ fn open(input: Input, _: &ReadOptions) -> Result<Opened, ReadError> {
     let addresses = |export: &Export| {
         lines().map(|line| export.field(&export.split(line), 2).to_owned()).collect::<Vec<_>>()
     };
-    // No device answers at a one-digit address, so there a digit is a character too.
+    // No device answers at a one-digit address, so a single digit there is an ASCII character too.
     let mut first_addresses =
         addresses(&export).into_iter().take(8).filter(|field| !field.is_empty());
     export.ascii = first_addresses.any(|field| field.len() == 1 || i2c_log::is_ascii_radix(&field));

@@ -70,7 +70,7 @@ impl Channel for Levels {
     }
 }
 
-/// The channels with these numbers and names as levels, and the note on their thresholds.
+/// Returns a reader of these analog channels as logic levels, and the note on their thresholds.
 pub(super) fn open(
     archive: &Archive,
     channels: &[(usize, &str)],

@@ -15,7 +15,7 @@ pub(super) const FORMAT: Format = Format {
     recognise: |input| {
         let text = input.text();
         let mut lines =
-            text.lines().skip_while(|line| is_aside(line) && !line.starts_with(PROGRAM));
+            text.lines().skip_while(|line| is_metadata(line) && !line.starts_with(PROGRAM));
         lines.next().is_some_and(|line| line.starts_with(PROGRAM))
             && lines.find(|line| !line.is_empty()).is_some_and(|line| line.starts_with(ACQUISITION))
     },
@@ -27,7 +27,7 @@ const ACQUISITION: &str = "Acquisition with ";
 const ADVICE: &str = "run sigrok-cli with `-O vcd`, or with `-o capture.sr`";
 
 /// Whether a line is one of the header, or marks the trigger or a frame.
-fn is_aside(line: &str) -> bool {
+fn is_metadata(line: &str) -> bool {
     let is_trigger = line.starts_with("T:") && line.contains('^');
     let starts = [PROGRAM, ACQUISITION, "META ", "FRAME-"];
     line.trim().is_empty() || is_trigger || starts.iter().any(|start| line.starts_with(start))
@@ -53,7 +53,7 @@ fn channel(line: &str) -> Result<(&str, Vec<bool>), String> {
 fn open(input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     let text = input.text();
     let mut names: Vec<String> = Vec::new();
-    for (line, number) in text.lines().zip(1..).filter(|(line, _)| !is_aside(line)) {
+    for (line, number) in text.lines().zip(1..).filter(|(line, _)| !is_metadata(line)) {
         let (name, _) = channel(line).map_err(|cause| ReadError::line(number, cause))?;
         if names.first().is_some_and(|first| first == name) {
             break;
@@ -66,7 +66,7 @@ fn open(input: Input, options: &ReadOptions) -> Result<Opened, ReadError> {
     if names.is_empty() {
         return Err(ReadError::file(format!("sigrok-cli printed no samples; {ADVICE}")));
     }
-    let is_listed = text.lines().filter(|line| !is_aside(line)).count() > names.len();
+    let is_listed = text.lines().filter(|line| !is_metadata(line)).count() > names.len();
     let header = text.lines().find(|line| line.starts_with(ACQUISITION));
     let stated = header.and_then(|line| number::rate(line.rsplit_once(" at ")?.1));
     let rate = options.sample_rate.map(|rate| rate.0.into()).or(stated);
@@ -95,7 +95,7 @@ struct Blocks {
     clock: SampleClock,
     sample: u64,
     levels: Option<u64>,
-    /// The samples of the block that is being read, and how many of its lines they have.
+    /// The samples of the current block, and how many of its lines have been read.
     block: Vec<u64>,
     index: usize,
 }
@@ -111,7 +111,7 @@ impl Blocks {
             let Some(line) = self.lines.next_text()? else {
                 return if index == 0 { Ok(None) } else { Err(cut(&self.lines)) };
             };
-            if is_aside(&line) {
+            if is_metadata(&line) {
                 continue;
             }
             let (name, levels) = channel(&line).map_err(|cause| self.lines.error(cause))?;

@@ -141,7 +141,7 @@ struct Decoder {
     name: String,
     bus: u8,
     target: Option<(u8, bool)>,
-    /// By first sample and then by line.
+    /// The annotations awaiting sorting, keyed by first sample and then by line.
     held: BTreeMap<(u64, u64), Annotation>,
     count: u64,
     /// The sample of the last annotation that was logged.
@@ -149,7 +149,7 @@ struct Decoder {
     /// A byte whose ACK or NACK may follow.
     unacked: Option<Annotation>,
     has_acks: bool,
-    /// Its lines have sample numbers, and are not sigrok-cli's, which come in order.
+    /// The lines have sample numbers, and are not from sigrok-cli, which writes them in order.
     needs_sorting: bool,
 }
 
@@ -165,7 +165,7 @@ impl Decoder {
                 if style.lacks_addresses && self.target.is_none_or(|target| target.1 != read) {
                     log.address(0, read, acked || read);
                 }
-                // What takes no first byte has not answered at all.
+                // If the first byte is not acknowledged, the device has not answered at all.
                 match acked || read || log.events.len() == first {
                     true => log.byte(byte, acked),
                     false => log.target = None,
@@ -191,14 +191,14 @@ impl Decoder {
 
 struct Annotations {
     in_nanos: bool,
-    /// The log begins with more than one decoder. A lone one is bus 0, whatever its name.
+    /// The start of the log has more than one decoder. A lone decoder is bus 0, whatever its name.
     has_several: bool,
     style: Style,
     decoders: Vec<Decoder>,
 }
 
 impl Annotations {
-    /// The bus of `i2c-2` is 2.
+    /// Finds or adds the decoder with this name. `i2c-2` gets bus number 2.
     fn decoder(&mut self, name: &str) -> Result<&mut Decoder, String> {
         let known = self.decoders.iter().position(|decoder| decoder.name == name);
         let index = known.unwrap_or(self.decoders.len());

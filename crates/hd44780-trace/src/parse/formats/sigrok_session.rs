@@ -83,7 +83,7 @@ fn logic(
         Some(member) => (vec![member.clone()], archive.damage.clone()),
         None => archive.sequence(&format!("{base}-"), 1),
     };
-    // Members that hold whole samples can be inflated side by side.
+    // Members that hold whole samples can be inflated in parallel.
     let whole = members.iter().all(|member| member.size % unit as u64 == 0);
     let long = allows_threads && members.iter().map(|member| member.size).sum::<u64>() > 4 << 20;
     let count = if whole && long { members.len().min(2) } else { 1 };
@@ -145,7 +145,7 @@ impl Reader for Session {
 
 struct Lane {
     archive: Archive,
-    /// Each with the offset of its first byte among all samples.
+    /// The members, each with the offset of its first byte among all samples.
     members: std::vec::IntoIter<(u64, Member)>,
     current: Option<MemberReader>,
     buffer: Vec<u8>,

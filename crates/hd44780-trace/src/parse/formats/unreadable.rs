@@ -1,4 +1,4 @@
-//! Formats that are known and cannot be read, with the way to one that can.
+//! Formats that are recognised but cannot be read, with advice on converting them.
 
 use crate::{
     parse::{Input, ReadError, reader::Format},
@@ -15,7 +15,7 @@ const FST: &str = "an FST dump cannot be read: convert it with GTKWave's tool, a
 const GHW: &str =
     "a GHW dump cannot be read: run the test bench again with `ghdl -r BENCH --vcd=dump.vcd`";
 
-/// Files whose content is not documented, or has nothing to know it by.
+/// Formats that are recognised by extension, because their content is undocumented or has no signature.
 const BY_EXTENSION: [(&str, &str); 10] = [
     (
         "kvdat",

@@ -1,4 +1,4 @@
-//! The bytes of a live stream, taken off it by a thread that does nothing else.
+//! The bytes of a live stream, read by a dedicated thread.
 
 use super::{StartDecoding, Stop};
 use crate::{
@@ -18,22 +18,22 @@ use std::{
 const CHUNK: usize = 64 * 1024;
 /// With the analyzer's own buffers, a second of samples at 24 MHz.
 const CHUNKS_AHEAD: usize = 256;
-/// A format is tried again on a longer start only up to this length.
+/// Recognising the format is retried on a longer start of the stream only up to this length.
 const LONGEST_START: usize = 4 << 20;
-/// How often the reader gets to hand on what it has.
+/// How often the reader is interrupted so that it can pass on what it has.
 const TICK: Duration = Duration::from_millis(10);
 
-/// When the start of a stream is taken for all that there is, to tell its format by.
+/// How long to wait for more bytes before recognising the format from those that have arrived.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Patience {
+pub(super) struct Timeouts {
     pub silence: Duration,
     pub at_most: Duration,
 }
 
-/// Where a reader may be left waiting.
+/// Where in the stream a reader may be paused.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Framing {
-    /// After a line, so that a stop cuts none.
+    /// After a whole line, so that stopping never cuts one.
     Lines,
     Bytes,
     /// Nowhere: the stream is compressed, or in UTF-16.
@@ -43,10 +43,10 @@ pub(super) enum Framing {
 enum Phase {
     /// All bytes are kept, to be read again.
     Opening {
-        patience: Option<Patience>,
+        timeouts: Option<Timeouts>,
         was_cut: bool,
     },
-    /// The start is too long for that.
+    /// The start has become too long to keep.
     Committed,
     Running {
         next_tick: Instant,
@@ -63,7 +63,7 @@ pub(crate) struct Feed {
     /// `None` before the first bytes.
     framing: Option<Framing>,
     options: ReadOptions,
-    /// It gets what is read, once that need not be read again.
+    /// Receives a copy of the bytes, once the attempts to open the stream are over.
     pub(super) record: Option<Box<dyn Write + Send>>,
     /// When the first bytes came, and the last.
     arrivals: Option<(Instant, Instant)>,
@@ -79,7 +79,7 @@ enum End {
     Failed(io::Error),
 }
 
-/// The reader has one, and so has the capture, to ask it about the clock.
+/// A feed shared by the reader and by the capture, which asks it about silence and stopping.
 #[derive(Clone)]
 pub(crate) struct Shared(Arc<Mutex<Feed>>);
 
@@ -126,7 +126,7 @@ impl Feed {
             buffer: Vec::new(),
             read: 0,
             whole: 0,
-            phase: Phase::Opening { patience: None, was_cut: false },
+            phase: Phase::Opening { timeouts: None, was_cut: false },
             framing: None,
             options: options.clone(),
             record: None,
@@ -142,7 +142,7 @@ impl Feed {
         self.arrivals.map_or(Duration::ZERO, |(_, last)| last.elapsed())
     }
 
-    pub(super) fn has_had_nothing(&self) -> bool {
+    pub(super) fn has_received_nothing(&self) -> bool {
         self.arrivals.is_none()
     }
 
@@ -151,12 +151,12 @@ impl Feed {
         matches!(self.end, Some(End::Stopped)) && self.read == self.whole
     }
 
-    /// Starts an attempt to open it.
-    pub(super) fn rewind(&mut self, patience: Option<Patience>) {
-        (self.read, self.phase) = (0, Phase::Opening { patience, was_cut: false });
+    /// Starts an attempt to open the stream from its beginning.
+    pub(super) fn rewind(&mut self, timeouts: Option<Timeouts>) {
+        (self.read, self.phase) = (0, Phase::Opening { timeouts, was_cut: false });
     }
 
-    /// Whether the attempt saw an end that is none.
+    /// Whether the attempt timed out, and so was shown an end of file that is not real.
     pub(super) fn was_cut(&self) -> bool {
         matches!(self.phase, Phase::Opening { was_cut: true, .. })
     }
@@ -219,7 +219,7 @@ impl Feed {
         self.take_whole();
     }
 
-    /// Makes readable, and records, what is complete.
+    /// Makes the complete lines or bytes readable, and records them.
     fn take_whole(&mut self) {
         let (new, is_opening) =
             (&self.buffer[self.whole..], matches!(self.phase, Phase::Opening { .. }));
@@ -245,18 +245,18 @@ impl Feed {
     }
 
     /// Whether an attempt has waited long enough for more.
-    fn is_out_of_patience(&self, patience: Option<Patience>) -> bool {
-        let waited = |(patience, (first, last)): (Patience, (Instant, Instant))| {
-            last.elapsed() >= patience.silence
-                || first.elapsed() >= patience.at_most && self.is_dry()
+    fn has_timed_out(&self, timeouts: Option<Timeouts>) -> bool {
+        let waited = |(timeouts, (first, last)): (Timeouts, (Instant, Instant))| {
+            last.elapsed() >= timeouts.silence
+                || first.elapsed() >= timeouts.at_most && self.is_slower_than_reader()
         };
         self.whole > 0
             && self.framing != Some(Framing::Whole)
-            && patience.zip(self.arrivals).is_some_and(waited)
+            && timeouts.zip(self.arrivals).is_some_and(waited)
     }
 
     /// Whether the stream is slower than its reader, as a piped file is not.
-    fn is_dry(&self) -> bool {
+    fn is_slower_than_reader(&self) -> bool {
         self.silence() >= Duration::from_millis(1)
     }
 
@@ -277,13 +277,11 @@ impl Feed {
                 None => {}
             }
             match self.phase {
-                Phase::Opening { patience, .. } if self.whole <= LONGEST_START => {
+                Phase::Opening { timeouts, .. } if self.whole <= LONGEST_START => {
                     self.receive(Duration::from_millis(2));
-                    if self.read == self.whole
-                        && self.end.is_none()
-                        && self.is_out_of_patience(patience)
+                    if self.read == self.whole && self.end.is_none() && self.has_timed_out(timeouts)
                     {
-                        self.phase = Phase::Opening { patience, was_cut: true };
+                        self.phase = Phase::Opening { timeouts, was_cut: true };
                     }
                 }
                 Phase::Opening { .. } | Phase::Committed => {

@@ -15,20 +15,20 @@ use super::{
     design::ChannelChooser,
     formats::{self, raw},
 };
-use feed::{Feed, Framing, Patience};
+use feed::{Feed, Framing, Timeouts};
 use std::{io::Read, time::Duration};
 use vcd_recorder::VcdRecorder;
 
-const fn patience(silence: u64, at_most: u64) -> Option<Patience> {
-    Some(Patience {
+const fn timeouts(silence: u64, at_most: u64) -> Option<Timeouts> {
+    Some(Timeouts {
         silence: Duration::from_millis(silence),
         at_most: Duration::from_millis(at_most),
     })
 }
 
-/// For a header, which says all, and for a format that has to be told from its traffic.
-const SHORT: Option<Patience> = patience(12, 50);
-const LONG: Option<Patience> = patience(300, 2_000);
+/// The timeouts for a format whose header is enough, and for one that needs to see some traffic.
+const SHORT: Option<Timeouts> = timeouts(12, 50);
+const LONG: Option<Timeouts> = timeouts(300, 2_000);
 
 /// Waits until enough of a stream has arrived to read its header.
 pub(crate) fn open(
@@ -39,22 +39,22 @@ pub(crate) fn open(
 ) -> Result<(Shared, Opened, Progress), ReadError> {
     let feed = Feed::spawn(stream, stop, start, options)?;
     feed.lock().record = record;
-    let mut patience = match start {
+    let mut timeouts = match start {
         StartDecoding::AsForFile => None,
         StartDecoding::WhenCertain => LONG,
         StartDecoding::AtOnce => SHORT,
     };
     let (progress, (info, mut reader)) = loop {
-        feed.lock().rewind(patience);
+        feed.lock().rewind(timeouts);
         let opened = Input::new(Origin::Stream(Box::new(feed.clone())), options, chooser)
             .and_then(|input| Ok((input.progress.clone(), formats::open(input, options)?)));
         let mut feed = feed.lock();
         match &opened {
-            Err(_) if feed.has_had_nothing() && feed.was_stopped() => {
+            Err(_) if feed.has_received_nothing() && feed.was_stopped() => {
                 return Err(ReadError::file("nothing has arrived"));
             }
             _ if !feed.was_cut() => break opened?,
-            Ok((_, (info, _))) if info.rests_on_traffic && patience == SHORT => patience = LONG,
+            Ok((_, (info, _))) if info.rests_on_traffic && timeouts == SHORT => timeouts = LONG,
             Ok(_) => break opened?,
             Err(_) if feed.is_hopeless() => break opened?,
             Err(_) => feed.wait_for_more(),

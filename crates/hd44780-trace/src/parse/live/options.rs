@@ -12,7 +12,7 @@ use std::{
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StartDecoding {
-    /// As much as detection looks at in a file, or all of it.
+    /// As much as detection examines in a file, or the whole capture if that is shorter.
     #[default]
     AsForFile,
     /// Enough for detection to be certain. The detected settings then never change.

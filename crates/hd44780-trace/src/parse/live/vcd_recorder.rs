@@ -14,7 +14,7 @@ type Writer = (SyncSender<Vec<Change>>, JoinHandle<io::Result<()>>);
 pub(super) struct VcdRecorder {
     reader: Box<dyn Reader>,
     writer: Option<Writer>,
-    /// The levels, as late as they are known.
+    /// The last levels, with the latest time at which they are known to hold.
     last: Option<Change>,
 }
 
@@ -43,7 +43,7 @@ impl VcdRecorder {
     /// Closes the file with the time at which the capture ends.
     fn finish(&mut self) -> Result<(), ReadError> {
         let Some((sender, thread)) = self.writer.take() else { return Ok(()) };
-        // If the thread has gone, it says why.
+        // If the thread has already ended, joining it gives the reason.
         let _ = sender.send(self.last.into_iter().collect());
         drop(sender);
         let written = thread.join().unwrap_or_else(|_| Err(io::ErrorKind::Other.into()));
@@ -70,7 +70,7 @@ impl Reader for VcdRecorder {
 
 impl Drop for VcdRecorder {
     fn drop(&mut self) {
-        // The capture was left before its end, so nobody asks.
+        // The capture was dropped before its end, so there is no caller to report an error to.
         let _ = self.finish();
     }
 }

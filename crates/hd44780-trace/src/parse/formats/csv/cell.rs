@@ -31,8 +31,8 @@ pub(super) fn has_volts(field: &str) -> bool {
     with_unit(field.as_bytes()).is_some()
 }
 
-/// A voltage, in a unit of its own or else of `unit` volts; `Some(None)` where the instrument has no
-/// sample.
+/// Parses a voltage. A cell without a unit is multiplied by `unit`. `Some(None)` means that the
+/// instrument has no sample.
 #[inline]
 pub(super) fn volts(field: &[u8], unit: f32) -> Option<Option<f32>> {
     match float(field).map(|number| (number, unit)).or_else(|| with_unit(field)) {

@@ -11,7 +11,7 @@ use hd44780_proto::Time;
 const SECONDS: i32 = 9;
 /// Edges on a display's bus lie at least this many nanoseconds apart, and under a thousand times that.
 const USUAL_GAP: f64 = 20.0;
-/// Start-up waits for milliseconds, and not even slow hosts take that long for an edge.
+/// Initialisation waits for milliseconds, and not even slow hosts take that long for an edge.
 const LONG_GAP: f64 = 500_000.0;
 
 pub(super) enum Clock {
@@ -19,7 +19,7 @@ pub(super) enum Clock {
     Times(TimeColumn),
     /// The time column holds the time that is left until the trigger.
     Countdown(TimeColumn),
-    /// The time column holds the numbers of samples from this time on. Without one, each row is a sample.
+    /// The time column numbers the samples, counted from this time. Without a column, each row is a sample.
     Samples(SampleClock, Time),
 }
 
@@ -64,7 +64,7 @@ fn counts_down(head: &Head, times: &[f64]) -> bool {
         && (0..head.width()).any(|column| is_counted(head, column) && rises(column))
 }
 
-/// A time column is preferred to one of sample numbers.
+/// Finds the time column. A column of times is preferred to one of sample numbers.
 pub(super) fn column(head: &Head) -> Option<usize> {
     let columns = || (0..head.width()).filter(|&column| head.cells(column).next().is_some());
     let runs_on = |&column: &usize| {
@@ -110,13 +110,13 @@ fn stated_unit(head: &Head, column: usize, rate: Option<f64>) -> Option<i32> {
     let commented = ["timeunit", "unit"].into_iter().find_map(|key| head.comment(key));
     let texts =
         [head.name(column), head.unit(column)].into_iter().chain(horizontal).chain(commented);
-    // Dates, and times such as `5 ms`, carry their own.
+    // Dates, and times such as `5 ms`, carry their own unit.
     let is_plain = head.mostly(column, |field| cell::float(field.as_bytes()).is_some());
     let implied = (!is_plain || head.mentions("Digilent WaveForms")).then_some(SECONDS);
     texts.filter_map(unit_of).next().or(by_rate).or(implied)
 }
 
-/// The distances between rows, from the least.
+/// The intervals between rows, shortest first.
 fn gaps(times: &[f64]) -> Vec<f64> {
     let mut gaps: Vec<_> =
         times.windows(2).map(|pair| (pair[1] - pair[0]).abs()).filter(|&gap| gap > 0.0).collect();
@@ -139,7 +139,7 @@ fn nanos(head: &Head, column: usize, exponent: i32) -> Vec<f64> {
 /// The likeliest unit of these times, and whether no other is possible.
 fn inferred_unit(times: &[f64]) -> (i32, bool) {
     let first = times.first().copied().unwrap_or(0.0);
-    // From 2001 to 2096. Whole nanoseconds of a capture could be as many as Unix time's seconds.
+    // Unix time from 2001 to 2096. Seconds need fractions, or they could be a capture's nanoseconds.
     let is_unix = |&exponent: &i32| (1e18..4e18).contains(&(first * 10f64.powi(exponent)));
     let has_fractions = times.iter().any(|time| time.fract() != 0.0);
     if let Some(exponent) =

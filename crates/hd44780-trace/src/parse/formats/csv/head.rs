@@ -22,14 +22,14 @@ pub(super) struct Head {
     pub settings: Settings,
 }
 
-/// The cells of a row, but for the first `indent`.
+/// Splits a row into cells, and blanks the first `indent` of them.
 fn cells(row: &str, delimiter: u8, indent: usize) -> Vec<String> {
     let mut cells = table::strings(row.as_bytes(), delimiter);
     cells.iter_mut().take(indent).for_each(String::clear);
     cells
 }
 
-/// Splits a row if it is one of values, and has at least `fewest` numbers.
+/// Splits a row if it holds values, with at least `fewest` numbers.
 fn values(row: &str, delimiter: u8, indent: usize, fewest: usize) -> Option<Vec<String>> {
     let fields = Some(row)
         .filter(|row| row.contains(char::from(delimiter)))
@@ -94,12 +94,12 @@ impl Head {
         self.headings.units.get(column).map_or("", |unit| unit.trim())
     }
 
-    /// The volts in a unit of a column, if the settings give them.
+    /// A column's volts per unit, if the settings give them.
     pub fn scale(&self, column: usize) -> Option<f32> {
         *self.headings.scales.get(column)?
     }
 
-    /// The volts in a unit of a column, if it or its cells say that it has any.
+    /// A column's volts per unit, if its heading, the settings or its cells show that it holds voltages.
     pub fn volts(&self, column: usize) -> Option<f32> {
         let headed = volts_in(self.unit(column)).or_else(|| volts_in(self.name(column)));
         self.scale(column)

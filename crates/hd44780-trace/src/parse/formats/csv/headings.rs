@@ -15,11 +15,11 @@ pub(super) struct Headings {
     /// Empty where the table has none.
     pub names: Vec<String>,
     pub units: Vec<String>,
-    /// The volts in a unit of each column, where the settings give them.
+    /// Each column's volts per unit, where the settings give them.
     pub scales: Vec<Option<f32>>,
 }
 
-/// The volts in a unit of a heading such as `Volt`, `CH1 (mV)` or Rigol's `CH1V`.
+/// The volts per unit for a heading such as `Volt`, `CH1 (mV)` or Rigol's `CH1V`.
 pub(super) fn volts_in(heading: &str) -> Option<f32> {
     let words = heading.split(|own: char| !own.is_alphabetic()).map(str::to_lowercase);
     let units = words.filter_map(|word| match word.as_str() {
@@ -47,7 +47,7 @@ fn is_uniform(row: &[String]) -> bool {
     filled.len() > 2 && filled[1..].iter().all(|&cell| cell == filled[1])
 }
 
-/// Whether a row says what is in the columns, and leaves their names to a row above.
+/// Whether a row gives the columns' units or kinds, with their names in a row above.
 fn is_units(row: &[String]) -> bool {
     let filled: Vec<_> = row.iter().filter(|cell| !cell.is_empty()).collect();
     // Rigol puts its first time and its increment here.
@@ -77,7 +77,7 @@ fn is_of_times(heading: &str) -> bool {
 }
 
 /// Whether a row heads a column of times, or names channels as an instrument or its user would.
-fn is_telling(row: &[String]) -> bool {
+fn looks_like_names(row: &[String]) -> bool {
     let is_channel = |cell: &String| {
         let is_input = ["ch", "chan", "channel"].contains(&&*first_word(cell));
         (is_input && !cell.contains(':')) || role(cell).is_some()
@@ -96,7 +96,7 @@ fn commented_heading(mut row: Vec<String>, width: usize) -> Option<Vec<String>> 
     is_heading.then_some(row)
 }
 
-/// Looks upwards from the first values, which are `width` columns wide.
+/// Searches upwards for the headings from the first row of values, which is `width` columns wide.
 pub(super) fn find(
     preamble: &[String],
     width: usize,
@@ -119,14 +119,15 @@ pub(super) fn find(
             if is_units(&last) { row.len() >= last.len().max(2) } else { row.len() == width };
         fits && !is_uniform(row) && !has_measurements(row)
     };
-    let telling = above.iter().filter(may_name).find(|row| is_telling(row));
+    let likely_names = above.iter().filter(may_name).find(|row| looks_like_names(row));
     let next = above.first().filter(may_name).filter(|row| !has_key(row));
-    let (names, units) = match telling.or(next) {
+    let (names, units) = match likely_names.or(next) {
         Some(names) if is_units(&last) => (names.clone(), last),
-        _ if is_telling(&last) && !has_key(&last) => (last, Vec::new()),
-        _ => {
-            (telling.cloned().or((!has_key(&last)).then_some(last)).unwrap_or_default(), Vec::new())
-        }
+        _ if looks_like_names(&last) && !has_key(&last) => (last, Vec::new()),
+        _ => (
+            likely_names.cloned().or((!has_key(&last)).then_some(last)).unwrap_or_default(),
+            Vec::new(),
+        ),
     };
     Ok(Headings { names, units, scales: Vec::new() })
 }

@@ -4,11 +4,11 @@ use super::{cell, headings::Headings, settings::Settings};
 
 /// The last row before the samples.
 pub(super) const MARK: &str = "Waveform Data";
-/// Steps of the converter in one division of the screen.
+/// ADC counts in one vertical division of the oscilloscope's screen.
 const COUNTS_IN_DIVISION: f64 = 25.0;
 
-/// In the mode Detail a channel has a column of times and one of volts. In the mode Fast, and on
-/// older models, it has only the converter's counts. The error is its cause.
+/// In Detail mode a channel has a column of times and one of volts. In Fast mode, and on older
+/// models, it has only ADC counts. On failure, returns the error message.
 pub(super) fn headings(settings: &Settings, first_row: &[String]) -> Result<Headings, String> {
     let [sources, labels, scales] =
         ["Source", "Label", "Vertical Scale"].map(|key| settings.all(key));

@@ -19,7 +19,7 @@ pub(super) enum Column {
     Level,
     /// The next channels as one number, this many bits wide.
     Packed(u32),
-    /// The next analog channel, with this many volts to its unit. They come after all others.
+    /// The next analog channel, with its volts per unit. Analog channels come after all others.
     Volts(f32),
     Ignored,
 }
@@ -35,7 +35,7 @@ pub(super) struct Layout {
     pub header: Vec<String>,
 }
 
-/// The first line and the number of lines of a mixed-signal scope's `D7-D0`.
+/// The first channel and the number of channels in a mixed-signal scope's heading, such as `D7-D0`.
 fn pod(heading: &str) -> Option<(u32, u32)> {
     let (from, to) = heading.split_once('-')?;
     let [from, to] = [from, to].map(|line| line.trim().strip_prefix('D')?.parse::<u8>().ok());
@@ -50,14 +50,14 @@ fn is_envelope(head: &Head, column: usize) -> bool {
     })
 }
 
-/// A column of numbers is taken for volts here, whatever it says.
+/// Classifies one column on its own. Any numeric column counts as volts here; `columns` refines that.
 fn kind(head: &Head, column: usize, time: Option<usize>) -> Column {
     let is_level = head.mostly(column, |field| cell::level(field.as_bytes()).is_some())
         && head.cells(column).any(cell::is_level);
     let values = || head.cells(column).filter_map(|field| cell::number(field.as_bytes()));
     let is_number = values().count() * 2 > head.rows.len();
     let widest = head.cells(column).filter_map(number::unsigned).max().unwrap_or(0);
-    // Levels are whole, so that a stray 2 among them is an error.
+    // Allow a stray value or two, so that a 2 among levels is reported as an error later.
     let has_other_levels = values().filter(|&value| value != 0.0 && value != 1.0).nth(2).is_some();
     match (head.volts(column), pod(head.name(column))) {
         _ if Some(column) == time => Column::Time,
@@ -100,11 +100,11 @@ fn columns(head: &Head, time: Option<usize>) -> Vec<Column> {
         let is_named = head.volts(index).is_some() || role(head.name(index)).is_some();
         let has_decimals = || head.cells(index).all(|field| field.len() > 1);
         match column {
-            // Beside a bus of levels, a column of other numbers is a decoder's.
+            // Beside a bus of logic levels, a column of other numbers is a protocol decoder's output.
             Column::Volts(_) if levels >= 2 && levels >= volts && !is_named => {
                 *column = Column::Ignored
             }
-            // Among volts, a line that is at 0.00 so far has yet to move.
+            // Among voltages, a column that is 0.00 so far is an analog channel that has yet to change.
             Column::Level if volts > levels && has_decimals() => {
                 *column = Column::Volts(common_unit(head))
             }
@@ -114,7 +114,7 @@ fn columns(head: &Head, time: Option<usize>) -> Vec<Column> {
     columns
 }
 
-/// The names of the channels, the analog ones last, and how many come before those.
+/// Returns the channels' names, the analog ones last, and the number of digital channels.
 fn channels(head: &Head, columns: &[Column]) -> (Vec<String>, usize) {
     // sigrok heads each column with its kind and keeps the names in a comment.
     let commented = head.comment("channels").map(|names| names.split(',').map(str::trim).collect());

@@ -27,7 +27,7 @@ pub(super) fn without_rows(input: &Input) -> Option<ReadError> {
     Some(ReadError::line(header.line + 1, "expected rows of a time and levels after the header"))
 }
 
-/// Rows that it takes to tell the columns.
+/// The number of rows needed to classify the columns.
 const FEWEST_ROWS: usize = 64;
 
 /// Whether `paste` has joined files with CRLF, which leaves a CR within each line.

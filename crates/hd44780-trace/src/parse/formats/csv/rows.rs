@@ -28,7 +28,7 @@ struct State {
     thresholds: Vec<Threshold>,
     rows: u64,
     last: Option<Change>,
-    /// The channels that have no level in the last row, and those that have had none yet.
+    /// The channels that are undefined in the last row, and the analog ones that have had no sample yet.
     undefined: u64,
     unseen: u64,
 }
@@ -73,7 +73,7 @@ impl Reader for Rows {
     }
 }
 
-/// A row like `1.000250000,0,1` or with a space after each delimiter, and its length.
+/// The fast path: parses a row like `1.000250000,0,1` or `1.000250000, 0, 1`, and returns its length too.
 #[inline]
 fn usual_row(text: &[u8], delimiter: u8, channels: usize) -> Option<(Change, usize)> {
     const POWERS: [u64; 10] =
@@ -120,7 +120,7 @@ pub(super) fn survey(mut lines: Lines, layout: &Layout, histograms: &mut [Histog
 }
 
 impl State {
-    /// `false` if time runs backwards.
+    /// Adds a change to the batch. Returns `false` if time runs backwards.
     #[inline]
     fn push(&mut self, change: Change, undefined: u64, batch: &mut Batch) -> bool {
         match self.last {
@@ -132,10 +132,10 @@ impl State {
         true
     }
 
-    /// Takes usual rows for as long as they come, and returns their bytes and their number.
+    /// Parses rows on the fast path for as long as it applies. Returns the bytes and the rows consumed.
     fn usual_rows(&mut self, text: &[u8], batch: &mut Batch) -> (usize, u64) {
         let (mut at, mut rows) = (0, 0);
-        // The first row shows whether times count from it.
+        // The first row takes the slow path, which decides whether times are relative to it.
         let is_plain =
             matches!(&self.layout.clock, Clock::Times(times) if times.counts_from_zero());
         while let Some(channels) = self.usual.filter(|_| is_plain)
@@ -147,7 +147,7 @@ impl State {
         (at, rows)
     }
 
-    /// Takes any one row.
+    /// The slow path: parses one row of any form.
     fn row(&mut self, row: &[u8], batch: &mut Batch) -> Result<(), String> {
         let Layout { delimiter, columns, digital, clock, header, .. } = &mut self.layout;
         let mut fields = table::fields(row, *delimiter);

@@ -17,7 +17,7 @@ impl Settings {
         self.0.iter().find(|row| row.iter().any(|cell| is_key(cell, key))).map_or(&[], |row| row)
     }
 
-    /// Each cell that is `key`, with those that follow it. Joined files have one for each channel.
+    /// Each cell that is `key`, with the cells after it. Joined files have one entry for each channel.
     fn entries<'a>(&'a self, key: &str) -> impl Iterator<Item = &'a [String]> {
         self.row(key).chunk_by(|_, next| !is_key(next, key)).filter(|own| is_key(&own[0], key))
     }

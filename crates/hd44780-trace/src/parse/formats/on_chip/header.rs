@@ -25,7 +25,7 @@ const MAX_WIDTH: u32 = 4_096;
 
 /// A probe, or a slice or a bit of one.
 pub(super) struct Column {
-    /// Its place in a row.
+    /// The column's position in a row.
     pub index: usize,
     pub heading: String,
     /// The heading without the range.
@@ -73,7 +73,7 @@ pub(super) struct Header {
     stamps: usize,
     /// SignalTap's unit of time, as the power of ten that turns it into nanoseconds.
     pub unit: Option<i32>,
-    /// The ILA's columns that count within a window, and that mark samples without data.
+    /// The ILA's column that counts samples within a window, and the one that marks samples without data.
     window: Option<usize>,
     gap: Option<usize>,
     pub columns: Vec<Column>,
@@ -82,7 +82,7 @@ pub(super) struct Header {
 /// A row below the header.
 pub(super) struct Sample<'a> {
     pub cells: Vec<&'a [u8]>,
-    /// The sample number or the time as the file has it, and in thousandths.
+    /// The sample number or time, as the file's text and in thousandths.
     pub stamp: (&'a [u8], i64),
     pub has_data: bool,
     pub starts_window: bool,
@@ -99,7 +99,7 @@ fn cells(line: &[u8], delimiter: u8) -> Vec<String> {
     table::all_strings(line, delimiter, usize::MAX).iter().map(|cell| cell.trim().into()).collect()
 }
 
-/// The delimiter and the column of stamps, if this is the row of names.
+/// If this is the row of names, returns its delimiter and the column of sample numbers or times.
 fn heading(line: &[u8]) -> Option<(u8, usize)> {
     let is_stamp = |cell: &[u8]| {
         cell.eq_ignore_ascii_case(b"Sample in Buffer") || time_unit(cell.trim_ascii()).is_some()
@@ -116,7 +116,7 @@ fn is_radixes(row: &[String], stamps: usize) -> bool {
     row.get(stamps).is_some_and(|own| Radix::named(own) == Radix::Decimal)
 }
 
-/// Whether a text has the row of names. A title that states a unit of time has names below it.
+/// Whether a text contains the row of names. A mere title with a time unit has the names below it.
 pub(super) fn is_in(text: &str) -> bool {
     let mut lines = text.lines().map(str::as_bytes);
     let Some((delimiter, stamps)) = lines.find_map(heading) else { return false };
@@ -174,7 +174,7 @@ impl Header {
 
         let (unit, groups) =
             (time_unit(names[stamps].as_bytes()), groups(&above, delimiter, &names));
-        // These are in capitals, unlike a probe that is called `trigger`.
+        // The ILA's own columns are in capitals, unlike a probe that is called `trigger`.
         let [trigger, gap] = ["TRIGGER", "GAP"]
             .map(|name| names.iter().position(|own| own == name && unit.is_none()));
         let window = names.iter().position(|own| own.eq_ignore_ascii_case("Sample in Window"));
@@ -208,7 +208,7 @@ impl Header {
         })
     }
 
-    /// Splits a row; `None` if it is blank. The error is its cause.
+    /// Splits a row, or returns `None` if it is blank. On failure, returns the error message.
     pub fn sample<'a>(&self, row: &'a [u8]) -> Result<Option<Sample<'a>>, String> {
         // A lone space is a value in ASCII.
         let trim = |cell: &'a [u8]| if cell.len() > 1 { cell.trim_ascii() } else { cell };

@@ -16,7 +16,7 @@ use std::collections::{HashMap, HashSet};
 /// What Vivado and Quartus add to the name of the net that drives an output port.
 const PORT_SUFFIXES: [&str; 3] = ["_OBUF", "~reg0", "~output"];
 
-/// A column by its number among the probes, and the bit of its signal that its lowest bit is.
+/// A probe column's number, and the bit of its signal at which the column starts.
 pub(super) type Part = (usize, u32);
 
 pub(super) struct Probes {
@@ -65,7 +65,7 @@ fn own_name(path: &str) -> &str {
 }
 
 impl Probes {
-    /// A signal has its own name, unless that is ambiguous or the options call it as the file does.
+    /// Signals get their short names, unless one is ambiguous or the options use the file's longer name.
     pub fn new(columns: &[Column], options: &ReadOptions) -> Self {
         let given = options.pins.channels().chain(options.wanted.iter().map(String::as_str));
         let given: Vec<_> = given.map(|name| indexed(name).map_or(name, |own| own.0)).collect();

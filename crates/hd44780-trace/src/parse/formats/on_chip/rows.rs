@@ -17,7 +17,7 @@ use hd44780_proto::Line;
 struct Source {
     column: usize,
     bit: u32,
-    /// A value that cannot be read is an error, and not just undefined like the name of a state.
+    /// An unparsable value is an error. Otherwise it counts as undefined, as a state's name would.
     is_needed: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Looks through the samples in advance. Damage only ends a survey: the reader will meet it too.
+//! Scans the samples in advance. Damage just ends the scan, because the reader will report it.
 
 use super::{
     header::{Column, Header, Sample},
@@ -15,7 +15,7 @@ use crate::{
 };
 use std::{cmp::Reverse, collections::BTreeSet};
 
-/// What a column without a stated radix may be in, the likeliest first, and whether its cells then
+/// The radixes tried for a column that states none, the likeliest first, and whether the cells must
 /// have the usual length. A spreadsheet drops leading zeros.
 const CANDIDATES: [(Radix, bool); 5] = [
     (Radix::Hex, true),
@@ -37,11 +37,11 @@ fn lacks_radix(column: &Column) -> bool {
     !column.is_radix_stated && column.width() > 1
 }
 
-/// What the header leaves open.
+/// What the header does not say, found by scanning the samples.
 pub(super) struct Outline {
     /// The least step from one row to the next, in thousandths of their unit.
     pub step: Option<i64>,
-    /// The runs of samples. The analyzer did not record between them.
+    /// The number of runs of samples. The analyzer did not record between them.
     pub segments: u64,
     /// How many cells of each column fit each of [`CANDIDATES`].
     fits: Vec<[u64; CANDIDATES.len()]>,

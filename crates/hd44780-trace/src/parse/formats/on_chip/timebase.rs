@@ -7,7 +7,7 @@ use crate::parse::{
 };
 use hd44780_proto::Time;
 
-/// A sample number in the thousandths of a stamp.
+/// One sample, in the thousandths in which stamps are counted.
 const ONE_SAMPLE: i64 = 1_000;
 
 pub(super) enum Clock {
@@ -18,7 +18,7 @@ pub(super) enum Clock {
 }
 
 impl Clock {
-    /// `None` beyond the limit of times.
+    /// The time of a stamp, or `None` if it is out of range.
     pub fn time(&self, (text, thousandths): (&[u8], i64)) -> Option<Time> {
         match self {
             Self::Times(exponent) => number::decimal_time(text, *exponent),

@@ -49,7 +49,7 @@ impl Levels {
         }
     }
 
-    /// Sets the channels in `own`; `None` if the digits are no value.
+    /// Sets the channels in `own`. Returns `None` if the digits are not a valid value.
     fn set_each(&mut self, own: u64, digits: &[u8]) -> Option<()> {
         let (levels, undefined) = self.now.get_or_insert_default();
         for channel in own.trailing_zeros()..u64::BITS - own.leading_zeros() {
@@ -100,7 +100,7 @@ pub(super) struct Body {
 
 impl Body {
     pub fn new(lines: Lines, identifiers: Identifiers, chosen: &Channels, scale: Scale) -> Self {
-        // The channels of a signal follow each other.
+        // The channels of a signal are consecutive.
         let (mut channels, mut lowest) = (vec![0; identifiers.count()], 0);
         for (channel, &(signal, bit)) in chosen.sources.iter().enumerate() {
             channels[signal as usize] |= 1 << channel;

@@ -31,7 +31,7 @@ pub(super) struct Header {
     pub design: Design,
     pub identifiers: Identifiers,
     pub timescale: Option<Timescale>,
-    /// What sigrok says in a comment.
+    /// The sample rate, which sigrok states in a comment.
     pub rate: Option<f64>,
 }
 
@@ -50,7 +50,7 @@ fn timescale(text: &str) -> Option<Timescale> {
     Some((units, number::unit_exponent(unit)?))
 }
 
-/// The next word, and its length in the buffer, where it stays.
+/// Returns the next word and its length in the buffer, without consuming it.
 fn peek(lines: &mut Lines) -> Result<(String, usize), ReadError> {
     loop {
         let text = lines.words(u8::is_ascii_whitespace)?;
@@ -82,7 +82,7 @@ fn operands(lines: &mut Lines) -> Result<(Vec<String>, usize), ReadError> {
 }
 
 impl Header {
-    /// Takes a command. The error says what its operands should be.
+    /// Applies a header command. The error says what its operands should be.
     fn command(&mut self, keyword: &str, words: &[String]) -> Result<(), &'static str> {
         match (keyword, words) {
             ("$timescale", _) => {

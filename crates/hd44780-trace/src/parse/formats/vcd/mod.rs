@@ -27,7 +27,7 @@ pub(super) const FORMAT: Format = Format {
 /// Without a timescale, a tick stands for a microsecond.
 const UNTIMED: Scale = (1_000, 1);
 
-/// The length of a tick, or else why there is none.
+/// The length of a tick, or the reason why it is unknown.
 fn scale(header: &Header, options: &ReadOptions) -> Result<Scale, &'static str> {
     let (units, exponent) = match (options.time_unit, header.timescale) {
         (Some(unit), _) => (1, unit.exponent),

@@ -8,7 +8,7 @@ use crate::{
 use std::hint::select_unpredictable;
 use wide::u8x16;
 
-/// The bytes whose words are found at once.
+/// The number of bytes that are searched for word ends at once.
 const WINDOW: usize = 64;
 
 /// One digit of a value.
@@ -23,8 +23,8 @@ pub(super) enum Digit {
 }
 
 impl Digit {
-    /// A bit of a value, counted from the least significant. A leading `x` or `z` extends to the
-    /// left. `None` for what is no digit.
+    /// Returns a bit of a value, counted from the least significant, or `None` for an invalid
+    /// digit. A leading `x` or `z` extends to the left.
     #[inline]
     pub fn of(digits: &[u8], bit: u32) -> Option<Self> {
         let place = digits.len().checked_sub(bit as usize + 1);
@@ -40,10 +40,10 @@ impl Digit {
 }
 
 pub(super) trait Listener {
-    /// Time moves on. `false` if it is out of range.
+    /// Advances the time. Returns `false` if it is out of range.
     fn advance(&mut self, ticks: u64) -> bool;
 
-    /// A signal gets these digits. `false` if they are no value.
+    /// Sets a signal's value. Returns `false` if the digits are not a valid value.
     fn set(&mut self, signal: u32, digits: &[u8]) -> bool;
 }
 
@@ -82,7 +82,7 @@ fn malformed(word: &[u8]) -> String {
 
 pub(super) struct Scanner {
     expect: Expect,
-    /// Of the vector whose identifier is expected.
+    /// The digits of the vector whose identifier is expected.
     digits: Vec<u8>,
     ticks: u64,
 }
@@ -100,9 +100,9 @@ impl Scanner {
         is_taken
     }
 
-    /// Takes the usual changes, `#123`, `1a` and `b101 a`, that lie wholly in the window at the start
-    /// of `text`, and returns their length. Scalars and vectors come in no order, so no branch tells
-    /// them apart.
+    /// The fast path: parses the common changes, `#123`, `1a` and `b101 a`, that lie wholly in the
+    /// window at the start of `text`, and returns their length. Scalars and vectors come in an
+    /// unpredictable order, so they are told apart without a branch.
     #[inline]
     fn usual_changes(
         &mut self,
@@ -153,7 +153,7 @@ impl Scanner {
         }
     }
 
-    /// Takes any one word.
+    /// The slow path: parses one word of any kind.
     fn word(
         &mut self,
         word: &[u8],
@@ -191,7 +191,7 @@ impl Scanner {
         Ok(())
     }
 
-    /// Takes whole words. The error has the offset of the bad one.
+    /// Parses a block of whole words. The error has the offset of the bad word.
     fn block(
         &mut self,
         text: &[u8],
@@ -220,7 +220,7 @@ impl Scanner {
         Ok(())
     }
 
-    /// Takes as much as is at hand, and returns its length, which is zero only at the end.
+    /// Parses the text that is available, and returns its length, which is zero only at the end.
     pub fn scan(
         &mut self,
         lines: &mut Lines,

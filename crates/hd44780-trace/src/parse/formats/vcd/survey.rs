@@ -10,7 +10,7 @@ use crate::parse::{
     lines::Lines,
 };
 
-/// The choice is tried after this many bytes, and again each time that they have doubled.
+/// The choice is tried after this many bytes, and again each time the count has doubled.
 const FIRST_TRY: usize = 2 << 20;
 
 fn value(digits: &[u8]) -> Value {
@@ -46,7 +46,7 @@ impl Listener for Survey {
     }
 }
 
-/// Reads on from the end of the header. Damage only ends the survey: the reader will meet it too.
+/// Scans on from the end of the header. Damage just ends the scan, because the reader will report it.
 pub(super) fn channels(
     header: &Header,
     lines: &mut Lines,
