@@ -22,13 +22,13 @@ const SHORTEST_BYTE: Time = Time(5_000);
 /// A PCF8574 would take register numbers as port values, and could latch the same bytes. Traffic that
 /// looks like register writes is far likelier to be meant for an MCP230xx.
 const REGISTERS: Bits = 10.0;
-/// An address that is called this often is wanted, and not probed for.
-const INSISTENT: usize = 3;
-/// The port values of one byte, from a driver that sets the pins, raises E and lowers it; and two more.
-const SCRAP: usize = 8;
+/// An address that is called this often is one that the firmware needs, not one that a scan probes.
+const FEWEST_CALLS: usize = 3;
+/// Most port values in a pasted fragment: three for each nibble (set pins, raise E, lower E), plus two.
+const LONGEST_FRAGMENT: usize = 8;
 
 /// Whether four in five writes are a register number and then values, as an MCP230xx takes them.
-/// A PCF8574's port values can be as low, but the first comes again after the pulse of E.
+/// A PCF8574's port values can look like register numbers, but the first is repeated after the E pulse.
 fn uses_registers(events: &[I2cEvent]) -> bool {
     let (mut writes, mut fitting) = (0, 0);
     for (index, window) in events.windows(3).enumerate() {
@@ -69,11 +69,11 @@ fn port_changes(events: &[I2cEvent], mut expander: ExpanderDecoder) -> Vec<Chang
 #[derive(Clone, Copy)]
 enum Target {
     Chip(Expander),
-    /// A driver that makes the pins inputs still shows, in the values that it writes, what it is for.
+    /// The chip with every pin taken as an output, to recognise a driver that leaves the pins as inputs.
     AllOutputs(Expander),
 }
 
-/// The likeliest first.
+/// The chips that the traffic may be meant for, the likeliest first.
 fn targets(events: &[I2cEvent], options: &Options) -> Vec<Target> {
     use {Expander::*, Target::*};
     match options.bus {
@@ -113,7 +113,7 @@ fn on_target(
     Some((chip, found?))
 }
 
-/// The best map on the port of `chip`, or of one like it that has these boards of its `own`.
+/// Finds the best pin map on the port of `chip`. For a similar SPI chip, `own` lists that chip's boards.
 pub(super) fn on_port(
     changes: &[Change],
     chip: Expander,
@@ -138,7 +138,7 @@ pub(super) fn on_port(
         .sort_by_key(|board| (board.expander == Expander::Pcf8574) != (chip == Expander::Pcf8574));
     let listed = boards.iter().map(|board| board.wiring);
     let on_port_b = listed.clone().map(|wiring| wiring.on_port_b()).chain([Wiring::RGB_SHIELD]);
-    // A board for another bus says nothing of this one's backlight.
+    // The backlight pin of an I2C board does not carry over to an SPI board.
     let others = listed.chain(on_port_b.filter(|_| wide)).map(PinMap::from);
     let others = others.map(|map| if own.is_empty() { map } else { map.without(Line::Backlight) });
     let hints: Vec<PinMap> = own.iter().copied().map(PinMap::from).chain(others).collect();
@@ -157,8 +157,8 @@ pub(super) fn on_port(
         .reduce(|best, next| if best.strobes == 0 && next.strobes > 0 { next } else { best })
 }
 
-/// The listed board that differs from an inferred map only in lines that never move. Moving such a
-/// line to another idle pin, or dropping it, would repair a driver that has forgotten it.
+/// Prefers a known board that differs from the inferred map only in signals that never change. Moving
+/// such a signal to another idle pin, or dropping it, would hide that the driver never sets it.
 fn as_listed(search: &Search<'_>, found: Found, boards: &[PinMap]) -> Found {
     let varying = search.varying(found.map);
     let is_steady = |pin: Option<u8>| pin.is_none_or(|pin| varying >> pin & 1 == 0);
@@ -190,7 +190,7 @@ fn reading(i2c_lines: Option<(u8, u8)>, device: Device, chip: Expander, found: F
     }
 }
 
-/// The best reading of one device's traffic as a display.
+/// Finds the settings that best decode one device's traffic as a display.
 pub(super) fn examine(
     lines: Option<(u8, u8)>,
     device: Device,
@@ -232,18 +232,19 @@ pub(super) fn examine(
     Some(candidate)
 }
 
-/// A byte or a nibble that someone has pasted, as the common board would take it.
+/// Decodes a pasted fragment of one byte or nibble, with the stated wiring or else the common board's.
 pub(super) fn scrap(bus: &Bus, options: &Options) -> Option<Candidate> {
     let (&device, events) = bus.devices.iter().next().filter(|_| bus.devices.len() == 1)?;
     let changes = port_changes(events, ExpanderDecoder::new(Expander::Pcf8574, 0));
     let map = options.wiring.unwrap_or(Wiring::COMMON.into());
     let enable = map.pin(Line::E).and_then(|pin| 1u64.checked_shl(pin.into()))?;
-    // One pin that goes on and off is as likely a lamp.
-    let is_scrap = changes.len() <= SCRAP && changes.iter().any(|own| own.levels & !enable != 0);
+    // A single pin that toggles could just as well be an LED.
+    let is_fragment =
+        changes.len() <= LONGEST_FRAGMENT && changes.iter().any(|own| own.levels & !enable != 0);
     let mut falls = Enable::new(enable).falls(changes.iter().copied());
-    let is_scrap = is_scrap && falls.all(|fall| fall.latched ^ fall.at_fall == enable);
+    let is_fragment = is_fragment && falls.all(|fall| fall.latched ^ fall.at_fall == enable);
     let is_pcf8574 = options.bus.is_none_or(|bus| bus == BusKind::I2c(Expander::Pcf8574));
-    if !(is_scrap && is_pcf8574 && may_be_display(device, options)) || uses_registers(events) {
+    if !(is_fragment && is_pcf8574 && may_be_display(device, options)) || uses_registers(events) {
         return None;
     }
     let found = on_port(&changes, Expander::Pcf8574, &[], Some(map), options, true)?;
@@ -264,8 +265,8 @@ fn calls(events: &[I2cEvent], answered: bool) -> usize {
     events.iter().filter(is_call).count()
 }
 
-/// Whether a device that never answers may be a backpack under its address shifted by a bit. Many
-/// other chips live at such addresses, so beside other devices only the usual two count.
+/// Whether a device that never answers may be a backpack whose address was shifted by one bit. Many
+/// other chips use such addresses, so if another device answers, only 0x27 and 0x3F are considered.
 fn may_be_shifted(device: Device, bus: &Bus, options: &Options) -> bool {
     let alone = bus.devices.values().all(|events| calls(events, true) == 0);
     Expander::Pcf8574.unshifted(device.address).is_some_and(|meant| {
@@ -274,8 +275,8 @@ fn may_be_shifted(device: Device, bus: &Bus, options: &Options) -> bool {
     })
 }
 
-/// The backpack that the host kept calling although it never answered. A scan of the bus calls
-/// each address about as often, and is not that; nor are calls among many broken bytes.
+/// Finds a backpack that the host kept addressing although it never answered. A bus scan, which
+/// calls every address about equally often, does not count; nor do calls among many broken bytes.
 pub(super) fn unanswered(bus: &Bus, options: &Options) -> Option<Detection> {
     let silent: Vec<_> = bus
         .devices
@@ -299,11 +300,11 @@ pub(super) fn unanswered(bus: &Bus, options: &Options) -> Option<Detection> {
         i2c_lines: bus.lines,
         ..Reading::new(kind, map, Start::EightBit)
     };
-    (!scan && (bus.certain || count >= INSISTENT) && broken * 4 < count)
+    (!scan && (bus.certain || count >= FEWEST_CALLS) && broken * 4 < count)
         .then(|| Detection { unanswered: true, ..Detection::new(reading) })
 }
 
-/// The reading of another device on the display's bus, if that clearly is a display too.
+/// The settings for another device on the display's bus, if that device is clearly a display too.
 pub(crate) fn other_display(
     lines: Option<(u8, u8)>,
     device: Device,

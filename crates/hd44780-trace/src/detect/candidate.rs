@@ -7,24 +7,24 @@ use super::{
 use crate::{Options, decode::Reading};
 use hd44780_proto::{Line, Width};
 
-/// On named lines, the settings of start-up or a word tell which nibbles make a byte.
+/// On named signals, this many strobes of initialisation or text show which nibbles pair into a byte.
 const FIRM_STROBES: usize = 8;
 
-/// What a live capture's reading is good for, while more traffic may still change it.
+/// How far a live capture's detected settings can be trusted, while more traffic may still change them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Trust {
-    /// To be looked at.
+    /// Good only for showing the screen.
     Guess,
-    /// To pass by: it has no rival, and a wrong reading would hardly give just what is expected.
+    /// Good enough to pass a test: there is no rival, and wrong settings would hardly give the expected text.
     Likely,
-    /// To fail by, and to keep.
+    /// Good enough to fail a test, and to keep for the rest of the capture.
     Firm,
 }
 
 pub(super) struct Candidate {
     pub detection: Detection,
     pub found: Found,
-    /// Options or labels say so, and need no evidence.
+    /// Options or labels identify this display, so no evidence from the traffic is needed.
     pub believed: bool,
 }
 
@@ -51,7 +51,7 @@ impl Candidate {
         self.believed || self.found.is_plausible()
     }
 
-    /// Whether there is enough of it to show, although the bus is still busy.
+    /// Whether there is enough traffic to show the display while the bus is still busy.
     pub fn has_substance(&self) -> bool {
         self.found.is_strong() || (self.believed && self.found.strobes >= FIRM_STROBES)
     }
@@ -64,18 +64,18 @@ impl Candidate {
             _ if found.rival.is_some() => Trust::Guess,
             true if is_known || found.score.settings => Trust::Firm,
             true if found.strobes >= ROW_OF_STROBES => Trust::Likely,
-            _ if is_known || found.score.wakes => Trust::Likely,
+            _ if is_known || found.score.has_reset_sequence => Trust::Likely,
             _ => Trust::Guess,
         }
     }
 
-    /// The greatest is decoded. Lines that are labelled and idle give way to any display in use.
+    /// The sort key; the greatest is decoded. Labelled but idle signals rank below any display in use.
     pub fn standing(&self) -> impl Ord + use<> {
         let stated = self.believed && !self.detection.inferred && self.found.strobes > 0;
         (stated, self.found.is_strong(), self.found.strobes)
     }
 
-    /// Takes this one, and notes the others.
+    /// Turns this candidate into the result, and records the other displays in it.
     pub fn conclude(self, others: &[Self], options: &Options) -> Detection {
         let mut detection = self.detection;
         let strong = others.iter().filter(|other| other.found.is_strong());

@@ -5,12 +5,12 @@ use crate::{Error, Options, names::Role, parse::Info};
 use hd44780_proto::{Line, PinMap};
 
 pub(super) struct Claims {
-    /// By `--pins`.
+    /// The roles that `--pins` gives.
     pub given: Vec<(Role, u8)>,
     pub names: Names,
     /// `rw=none`.
     pub no_rw: bool,
-    /// The names are those of a simulated design, whose clocks may be faster than any real bus.
+    /// The names come from a simulated design, whose clocks may be faster than any real bus.
     pub is_design: bool,
 }
 
@@ -20,7 +20,7 @@ fn lines_of(roles: &[(Role, u8)]) -> PinMap {
     })
 }
 
-/// `map` with those of `more` that take neither a line nor a channel of it.
+/// Adds to `map` the entries of `more` whose signal and channel are both still free.
 pub(super) fn completed(map: PinMap, more: PinMap) -> PinMap {
     let is_free = |&(line, channel): &(Line, u8)| {
         map.connected().all(|own| own.0 != line && own.1 != channel)
@@ -50,8 +50,8 @@ impl Claims {
         lines_of(&self.names.defaults)
     }
 
-    /// Whether `--pins` names lines of the module. Then an RW that it leaves out may be meant so.
-    /// In a design, a few lines are given to settle the choice of just those.
+    /// Whether `--pins` names the module's signals, so that omitting RW may be deliberate. In a design
+    /// this needs a full map, because a few signals may be given only to override the choice of those.
     pub fn gives_lines(&self) -> bool {
         match self.is_design {
             true => self.given_lines().validate().is_ok(),
@@ -59,7 +59,7 @@ impl Claims {
         }
     }
 
-    /// The lines that options and labels settle.
+    /// The part of the pin map that options and labels fix.
     pub fn known(&self) -> PinMap {
         let labelled = self.labelled_lines();
         let trusted =

@@ -1,4 +1,4 @@
-//! Tells a controller's dialect from the first bytes that it is sent.
+//! Identifies a controller's dialect (its extended instructions) from the first bytes sent to it.
 
 use super::Detection;
 use crate::{BusKind, Options, stage::Executed};
@@ -10,22 +10,22 @@ use hd44780_proto::{
 /// The I2C address of an AiP31068.
 pub(super) const USUAL_ADDRESS: u8 = 0x3E;
 
-/// What one dialect makes of the bytes.
+/// The state of decoding the bytes in one dialect.
 struct Trial {
     dialect: &'static Dialect,
     profile: &'static Profile,
     extras: Extras,
     /// A bit for each clue that has been seen.
     clues: u32,
-    /// The clue of the last byte, which to an HD44780 is the address of a glyph.
+    /// The clue in the last byte, if an HD44780 would take that byte as a CGRAM address.
     doubtful: u32,
-    /// An address was set that its three or four lines do not have.
+    /// A DDRAM address was set that the dialect's three- or four-line layout does not have.
     has_left_rows: bool,
 }
 
 impl Trial {
     fn take(&mut self, transfer: Transfer) {
-        // If rows follow, it was that.
+        // If data follows, that byte was a CGRAM address and is no clue.
         let doubtful = std::mem::take(&mut self.doubtful);
         self.clues |= if transfer.register == Register::Instruction { doubtful } else { 0 };
         let is_extended = self.dialect.read(&mut self.extras, transfer).is_some();
@@ -46,7 +46,7 @@ impl Trial {
 
 pub(super) struct Recogniser {
     trials: Vec<Trial>,
-    /// Out of step, bytes can be anything.
+    /// The nibbles have been out of step, so later bytes can be anything.
     is_garbled: bool,
     has_function_set: bool,
 }
@@ -83,7 +83,7 @@ impl Recogniser {
         }
     }
 
-    /// The controller that the traffic shows, and one that it only hints at.
+    /// Returns the controller that the traffic identifies, and one that it only hints at.
     pub fn conclude(
         &self,
         bus: BusKind,
@@ -92,7 +92,7 @@ impl Recogniser {
     ) -> (Option<&'static Profile>, Option<&'static Profile>) {
         let is_native = bus == BusKind::NativeI2c;
         let count = |trial: &Trial| trial.clues.count_ones();
-        let is_at_home = |trial: &Trial| {
+        let has_own_address = |trial: &Trial| {
             is_native && address.is_some_and(|at| trial.dialect.i2c_addresses().contains(&at))
         };
         let has_the_rows = |trial: &Trial| {
@@ -105,10 +105,10 @@ impl Recogniser {
                 .rev()
                 .filter(|trial| !is_native || !trial.dialect.i2c_addresses().is_empty())
         };
-        // Of equals, the first in the list is the last here.
+        // `max_by_key` takes the last of equals, so the list is reversed to prefer the first.
         let best = possible()
             .filter(|trial| count(trial) > 0)
-            .max_by_key(|trial| (count(trial), has_the_rows(trial), is_at_home(trial)));
+            .max_by_key(|trial| (count(trial), has_the_rows(trial), has_own_address(trial)));
         let is_shown = |trial: &&Trial| {
             is_native || trial.dialect.clues().proof.is_some_and(|least| count(trial) >= least)
         };
@@ -128,10 +128,10 @@ impl Recogniser {
                 )
             }
             (None, Some(shown)) => (Some(shown.profile), None),
-            // With no extended instruction, the HD44780's table serves.
+            // No extended instruction was seen, so the HD44780's instruction set is enough.
             (None, None) if is_native => {
                 let likeliest = possible()
-                    .filter(|trial| is_at_home(trial))
+                    .filter(|trial| has_own_address(trial))
                     .max_by_key(|trial| (has_the_rows(trial), trial.dialect.clues().bytes.len()));
                 let is_usual = address == Some(USUAL_ADDRESS);
                 (
@@ -146,8 +146,8 @@ impl Recogniser {
     }
 }
 
-/// Adds the controller to a detection, from the first `writes` and whether a backlight's chip is
-/// sought or set up meanwhile.
+/// Adds the controller to a detection, from the first `writes` and from whether the firmware probes
+/// or configures a backlight's chip during them.
 pub(super) fn identify(
     detection: &mut Detection,
     writes: &[Executed],

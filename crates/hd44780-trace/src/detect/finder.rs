@@ -19,7 +19,7 @@ use crate::{
     parse::{Batch, Info, ReadError, Timing},
 };
 
-/// Start-up and a screen of text on a backpack.
+/// Enough changes for initialisation and a screen of text on a backpack.
 const FIRST_WINDOW: usize = 12_000;
 /// At 16 bytes a change, this keeps the window under 20 MB.
 const LARGEST_WINDOW: usize = 64 * FIRST_WINDOW;
@@ -45,7 +45,7 @@ pub(crate) struct Finder {
     claims: Claims,
     /// Channels that may carry a display.
     usable: u64,
-    /// What has been read so far, and the length at which it is looked at next.
+    /// The data read so far, and the length at which it is next examined.
     window: Batch,
     size: usize,
     /// The start of the capture has left the window.
@@ -126,7 +126,7 @@ impl Finder {
         }
     }
 
-    /// What may be displays in the window, the best first.
+    /// The candidate displays in the window, the best first.
     fn candidates(&self, buses: &[Bus], at_end: bool) -> Vec<Candidate> {
         let mut candidates = Vec::new();
         let mut usable = self.usable;
@@ -183,7 +183,7 @@ impl Finder {
                 .filter(|pair| (pair[0].levels ^ pair[1].levels) >> channel & 1 != 0)
                 .count()
         };
-        // While nothing else moves, it may be an E that is the clock.
+        // If no other channel changes, this one may be an E that is driven by the clock.
         let floods =
             |channel| edges(channel) > changes.len() / 3 && toggled(changes) != 1 << channel;
         let flooding = (0..64u8).find(|&channel| spare >> channel & 1 != 0 && floods(channel));
@@ -195,7 +195,7 @@ impl Finder {
         flooding.is_some()
     }
 
-    /// Takes more of the capture, which may end with `damage`, and concludes once it shows enough.
+    /// Takes more of the capture, which may end with `damage`. Returns the result once there is enough.
     pub fn take(
         &mut self,
         batch: &Batch,
@@ -211,7 +211,7 @@ impl Finder {
         Ok(None)
     }
 
-    /// Concludes, or else makes room in the window.
+    /// Returns a detection, or else makes room in the window.
     fn look(
         &mut self,
         at_end: bool,
@@ -254,8 +254,8 @@ impl Finder {
         Ok(None)
     }
 
-    /// The best reading of a live capture so far, and what it is good for. Where the bus `rests`,
-    /// what has come is weighed as a whole capture.
+    /// The best settings for a live capture so far, and how far to trust them. If the bus is idle
+    /// (`rests`), the data so far is scored as a complete capture.
     pub fn guess(&self, rests: bool) -> Option<(Detected, Trust)> {
         let mut candidates = self.candidates(&self.buses(), rests);
         candidates.retain(|candidate| candidate.is_acceptable() && candidate.found.strobes > 0);

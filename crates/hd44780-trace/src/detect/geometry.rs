@@ -13,7 +13,7 @@ pub(crate) struct Usage {
 }
 
 impl Usage {
-    /// From what DDRAM holds.
+    /// Derives the usage from the contents of DDRAM.
     pub fn of(controller: &Controller) -> Self {
         let layout = controller.layout();
         let cells = (0..layout.cells()).map(|index| layout.address(index));

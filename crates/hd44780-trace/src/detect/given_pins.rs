@@ -7,7 +7,7 @@ use crate::{
     printable::{listed, quoted},
 };
 
-/// The channels that a name may mean: by the names as they are, in any case, and then by their paths.
+/// The channels that a name may mean: by exact name, then ignoring case, then by a suffix of the path.
 fn channels_named(info: &Info, name: &str) -> Vec<u8> {
     let those = |names: &[String], test: &dyn Fn(&str) -> bool| -> Vec<u8> {
         (0..).zip(names).filter(|own| test(own.1)).map(|own| own.0).collect()
@@ -35,7 +35,7 @@ fn channel(info: &Info, name: &str) -> Result<Option<u8>, String> {
     }
 }
 
-/// The channels of a line or a vector, from the least significant.
+/// The channels of a signal or a vector, least significant first.
 fn lookup(info: &Info, name: &str) -> Result<Vec<u8>, String> {
     if let Some((_, channels)) = info.selection.wanted.iter().find(|own| own.0 == name) {
         return Ok(channels.clone());

@@ -16,9 +16,9 @@ const PAIR_SAMPLE: usize = 4_000;
 /// The edges of SCL in one byte, and of SDA in a START and a STOP.
 const BYTE_EDGES: u32 = 18;
 const CONDITION_EDGES: u32 = 2;
-/// Addresses below this are reserved; any clock beside a low line seems to call them.
+/// Addresses below this are reserved. Any clock beside a constantly low signal decodes as one.
 const FIRST_ADDRESS: u8 = 8;
-/// So are those above this, which a clock beside a high line calls.
+/// Addresses above this are reserved too. A clock beside a constantly high signal decodes as one.
 const LAST_ADDRESS: u8 = 0x77;
 /// The period of I2C's fastest mode, 3.4 MHz, less some tolerance. SPI runs faster.
 const SHORTEST_PERIOD: Time = Time(250);
@@ -52,7 +52,7 @@ impl Bus {
         self.devices.values().flatten().map(weigh).sum::<i32>() >= 4
     }
 
-    /// The devices that were called, and whether each answered, without those that noise makes up.
+    /// The devices that were addressed, and whether each answered. Addresses caused by noise are left out.
     pub fn called(&self) -> impl Iterator<Item = (Device, bool)> {
         let count = |events: &[I2cEvent], test: fn(I2cKind) -> bool| {
             events.iter().filter(|event| test(event.kind)).count()
@@ -62,7 +62,7 @@ impl Bus {
         let is_broken = |kind| kind == I2cKind::Broken;
         let is_glitch = |kind| matches!(kind, I2cKind::Glitch { .. });
         let total = |test| self.devices.values().map(|events| count(events, test)).sum::<usize>();
-        // One call is believed on a spotless bus, and several where most transactions are whole.
+        // One call is enough on an error-free bus. Otherwise it takes several, and few broken transactions.
         let is_spotless =
             total(is_broken) + total(is_glitch) == 0 && (self.certain || self.devices.len() == 1);
         let is_sound =
@@ -118,7 +118,7 @@ fn regularity(changes: &[Change], (scl, sda): (u8, u8)) -> i32 {
     decode(&own, (scl, sda)).into_iter().map(weigh).sum::<i32>() - conditions
 }
 
-/// The I2C buses on the channels in `usable`. Labelled ones are tried first, given ones alone.
+/// Finds I2C buses among the `usable` channels. Labelled channels are preferred; given ones are binding.
 pub(super) fn buses(changes: &[Change], usable: u64, claims: &Claims) -> Vec<Bus> {
     let (fixed, named) = (&claims.given[..], &claims.names.labels[..]);
     let of = |roles: &[(Role, u8)], role| roles.iter().find(|pin| pin.0 == role).map(|pin| pin.1);

@@ -9,10 +9,10 @@ use hd44780_proto::Line;
 /// The roles that the channels' names give them.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Names {
-    /// Someone chose these.
+    /// Roles from names that a person chose.
     pub labels: Vec<(Role, u8)>,
-    /// These are what an analyzer calls its channels anyway, such as `D4` for the fifth, or
-    /// what a first look at a dump suggests for the bits of a port.
+    /// Roles from an analyzer's default names, such as `D4` for the fifth channel, or suggested by
+    /// the first pass over a simulated design for the bits of a port.
     pub defaults: Vec<(Role, u8)>,
 }
 
@@ -43,8 +43,8 @@ impl Names {
             .chain(channels)
             .filter_map(|(channel, name)| Some((role(name)?, channel, name)));
 
-        // An export leaves out unused channels, which moves the others. So where not even RS or E is
-        // named, no `D4` is a label.
+        // An export omits unused channels, which renumbers the others. So unless RS or E is named,
+        // `D4` is taken as a default name at any position.
         let is_control = |role| [Line::Rs, Line::E].map(Role::Line).contains(&role);
         let has_control = named.clone().any(|(role, ..)| is_control(role));
         let mut names = Self::default();

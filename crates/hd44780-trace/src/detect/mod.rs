@@ -1,6 +1,6 @@
 //! The second stage: works out which signal reaches which pin of the module. Options come first,
-//! then channel names, and inference fills what they leave open. It never repairs the traffic: that
-//! is for the diagnosis.
+//! then channel names, and inference fills what they leave open. Detection never repairs the
+//! traffic; that is the job of `diagnose`.
 //!
 //! Detection looks at a window from the start of the capture, which grows until a display is found.
 //! The pipeline then decodes that window and carries on with the rest.

@@ -1,7 +1,7 @@
 //! Finds controllers with an I2C interface of their own among the devices on a bus.
 //!
 //! A graphic SSD1306 has the same addresses and control bytes, and a PCF8574A the same addresses. So
-//! the bytes must also be a character display's: its start-up, or text in its cells.
+//! the bytes must also suit a character display: its initialisation, or text.
 
 use super::{
     candidate::Candidate,
@@ -15,12 +15,12 @@ use crate::{
 };
 use hd44780_proto::{Instruction, Lines, PinMap, Profile, Register, Transfer};
 
-/// Those of all such controllers that are sold, also of some without a dialect here.
+/// The addresses of all such controllers on sale, including some whose dialect is not supported.
 pub(super) const ADDRESSES: std::ops::RangeInclusive<u8> = 0x3A..=0x3F;
 /// The different letters or digits of a short word.
 const WORD: usize = 3;
 const FUNCTION_SET: Transfer = Transfer::instruction(0x38);
-/// The instructions of a start-up, without those of a dialect.
+/// The number of instructions in an initialisation, not counting extended ones.
 const START_UP: usize = 6;
 
 /// Whether a page and then a column are set, as on a graphic controller.
@@ -31,8 +31,8 @@ fn is_graphic(bytes: &[Transfer]) -> bool {
     })
 }
 
-/// A byte as it bears on whether this is a display. A dialect's own instructions say nothing, and
-/// the width in a Function Set has no effect on this interface.
+/// Normalises a byte for deciding whether this is a display. Extended instructions are dropped, and
+/// every Function Set becomes the same, because its width has no effect on this interface.
 fn plain(executed: &Executed) -> Option<Transfer> {
     match executed.sent() {
         _ if executed.is_foreign() => None,
@@ -48,7 +48,7 @@ fn executed(events: &[I2cEvent], profile: &Profile) -> Vec<Executed> {
     strobes.filter_map(|strobe| module.apply(&Event::Strobe(strobe))).collect()
 }
 
-/// The share of the control bytes that are such, in percent; none unless most have a byte after them.
+/// The percentage of control bytes that have a usual value; 0 unless most are followed by a payload.
 fn usual_controls(events: &[I2cEvent]) -> usize {
     let (mut decoder, mut controls, mut usual, mut payload) = (NativeDecoder::default(), 0, 0, 0);
     for event in events {
@@ -87,10 +87,10 @@ pub(super) fn examine(
     let all = executed(events, shown.unwrap_or(&options.controller));
     let bytes: Vec<_> = all.iter().filter_map(plain).collect();
     let found = Found::of_bytes(&bytes);
-    // Only a sound start-up makes up for odd control bytes. Data alone is also what a DAC gets.
+    // Unusual control bytes are accepted only with a valid initialisation. Data alone could be for a DAC.
     let has_instructions = bytes.iter().any(|byte| byte.register == Register::Instruction);
     let is_well_formed = usual >= 95 && (has_instructions || device.address == USUAL_ADDRESS);
-    // The columns of a bitmap are letters now and then.
+    // Some columns of a bitmap decode as letters by chance.
     let score = found.score;
     let has_word = score.letters >= WORD && score.letters * 4 >= score.variety;
     let opening: Vec<_> = bytes.chunk_by(|a, b| a == b).map(|run| run[0]).take(START_UP).collect();

@@ -1,4 +1,4 @@
-//! Decodes the first writes with a reading, to learn what the module behind it is like.
+//! Decodes the first writes with the detected settings, to learn about the module's controller.
 
 use super::{Detection, controller};
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
 use hd44780_proto::{Access, Instruction, Lines, Profile, Register, Time, Width};
 use hd44780_rules::model::Speed;
 
-/// Start-up comes within this many writes, or is not in the capture.
+/// Initialisation comes within this many writes, or is not in the capture.
 const WRITES: usize = 600;
 const STRIDE: usize = 1_024;
 
@@ -34,12 +34,12 @@ impl<'a> Opening<'a> {
         Self { window, options, resolution }
     }
 
-    /// The first writes, and whether a backlight's chip is sought or set up meanwhile.
+    /// Returns the first writes, and whether a backlight's chip is probed or configured during them.
     fn writes(&self, reading: Reading) -> (Vec<Executed>, bool) {
         let Self { window, options, resolution } = *self;
         let mut router = Router::new(&reading, None, None, Time(0), true);
         let profile = *reading.controller.unwrap_or(&options.controller);
-        // On eight lines, not every controller heeds the width in a Function Set.
+        // On an 8-bit bus, some controllers ignore the width in a Function Set.
         let mut module = match reading.bus {
             BusKind::Parallel(Width::Eight) => Module::serial(Lines::Two).with_controller(&profile),
             _ => reading.module(options),
@@ -59,8 +59,8 @@ impl<'a> Opening<'a> {
         (writes, router.observations().has_backlight_set_up)
     }
 
-    /// Whether the bytes pair up only in 4-bit mode, although they are a firmware's start-up: after a long
-    /// wait come a Function Set and settings. That must work on a module in 8-bit mode.
+    /// Whether the bytes pair up only from 4-bit mode, although they are an initialisation: a long wait,
+    /// then a Function Set and other settings. An initialisation must work on a module in 8-bit mode.
     fn starts_from_power_on(&self, reading: Reading, writes: &[Executed]) -> bool {
         let (Some(begin), Some(first)) = (self.window.changes.first(), writes.first()) else {
             return false;
@@ -90,7 +90,7 @@ impl<'a> Opening<'a> {
         if reading.bus == BusKind::NativeI2c || self.resolution.is_none() {
             return;
         }
-        // A controller that the traffic has shown may be faster than the one that was assumed.
+        // A controller identified from the traffic may be faster than the one that was assumed.
         let is_hurried = are_mostly_ignored(&writes)
             && (reading.controller.is_none() || are_mostly_ignored(&self.writes(*reading).0));
         reading.ignores_early_strobes = !is_hurried;

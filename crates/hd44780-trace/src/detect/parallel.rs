@@ -1,4 +1,4 @@
-//! Reads displays that are probed directly.
+//! Finds displays whose pins are probed directly.
 
 use super::{
     candidate::Candidate,
@@ -46,19 +46,19 @@ impl Parallel<'_> {
         let first = self.search.evaluate(*maps.first()?);
         let Some(&wide) = maps.get(1).filter(|_| !self.fits(&given)) else { return Some(first) };
         let wide = self.search.evaluate(wide);
-        // Where no data line has moved yet, nothing speaks against the labels.
+        // If no data signal has changed yet, nothing contradicts the labels.
         let has_begun =
             first.strobes == 0 || self.search.varying(wide.map) & data_channels(wide.map) != 0;
         let low_lines_idle = has_begun
             && self.search.are_idle(wide.map, data_channels(wide.map) & !data_channels(first.map));
-        // Half of a faulty 8-bit bus can read better than the whole, but it has no 4-bit start-up.
+        // Half of a faulty 8-bit bus can score better than the whole, but it has no 4-bit initialisation.
         let is_four_bit =
             first.score.settings || (first.is_strong() && !wide.score.shows_traffic());
         let narrow_reads_better = is_four_bit && first.rank() > wide.rank();
         Some(if low_lines_idle || narrow_reads_better { first } else { wide })
     }
 
-    /// Inference fills the open lines. An analyzer's own names are tried first.
+    /// Infers the signals that are not stated. An analyzer's default names are tried first.
     fn inferred(&self) -> Vec<Candidate> {
         let known = self.claims.known();
         let named = completed(known, self.claims.default_lines());
@@ -99,7 +99,7 @@ impl Parallel<'_> {
             candidate
         };
         let mut found = self.search.run(&hints);
-        // What a first look at a dump suggests for a port rests on this same traffic, and on less of it.
+        // A design's port hints came from a shorter part of this same traffic, so search without them too.
         if self.claims.is_design && !hints.is_empty() {
             let free = self.search.run(&[]);
             let is_better = |own: &Found| found.first().is_none_or(|hinted| own.beats(hinted));
@@ -110,8 +110,8 @@ impl Parallel<'_> {
         found.into_iter().map(candidate).collect()
     }
 
-    /// Whether RS and E are known, and the map has all that moves with E and little that does not.
-    /// Then it is the display, however bad its traffic.
+    /// Whether RS and E are known, and the map has every channel that changes with E and at most
+    /// one constant data pin. Such a map is the display, however bad its traffic.
     fn has_no_alternative(&self, found: &Found) -> bool {
         let (known, varying) = (self.claims.known(), self.search.varying(found.map));
         [Line::Rs, Line::E].iter().all(|&line| known.pin(line).is_some())

@@ -1,4 +1,4 @@
-//! What a capture holds, for the message that it holds no display.
+//! Describes what a capture contains, for the error that no display was found.
 
 use super::{candidate::Candidate, claims::Claims, i2c::Bus, infer::toggled};
 use crate::{
@@ -27,7 +27,7 @@ pub(super) struct Inventory {
     glitch: Option<u16>,
     /// The pulses of each channel, in the last window.
     pulses: Vec<Pulses>,
-    /// The `--pins` of the parallel reading that came closest.
+    /// The `--pins` value of the parallel map that came closest.
     nearest: Option<String>,
 }
 
@@ -36,7 +36,7 @@ impl Inventory {
         let pulses = |channel| Pulses::of(changes.iter().copied(), 1u64 << channel);
         self.pulses = (0..info.channels.len()).map(pulses).collect();
         self.toggled |= toggled(changes);
-        // Among many lines that are no I2C, some pair spells a call or two.
+        // Among many signals that are not I2C, some pair decodes as an address or two by chance.
         let has_few_lines = self.toggled.count_ones() <= 3;
         for bus in buses.iter().filter(|bus| bus.certain || has_few_lines || bus.is_busy()) {
             for (device, answered) in bus.called() {
@@ -106,7 +106,7 @@ impl Inventory {
         self.devices.values().flat_map(BTreeMap::keys).copied()
     }
 
-    /// The options that would make the nearest reading be believed, but for those that were given.
+    /// Suggests the options, other than those already given, that would force the closest match.
     fn advice(&self, info: &Info, claims: &Claims, options: &Options) -> Option<String> {
         let is_i2c = options.address.is_some() || matches!(options.bus, Some(BusKind::I2c(_)));
         if info.channels.is_empty() || !self.devices.is_empty() {

@@ -25,8 +25,8 @@ fn is_high(levels: u64, channel: u8) -> bool {
     levels >> channel & 1 != 0
 }
 
-/// Whether nine in ten rises of `select` come after whole bytes on `clock`: counted from its fall, or
-/// for a latch that pulses, from its last rise.
+/// Whether nine in ten rises of `select` come after whole bytes on `clock`. Bits are counted from
+/// the fall of `select`, or from its previous rise for a pulsed latch.
 fn frames_bytes(changes: &[Change], clock: u8, select: u8) -> bool {
     let (mut since, mut frames, mut whole) = ([0u32; 2], 0, 0);
     for pair in changes.windows(2).take(SAMPLE) {
@@ -75,8 +75,8 @@ fn buses(changes: &[Change], usable: u64, claims: &Claims, info: &Info) -> Vec<S
     framed.flat_map(with_data).collect()
 }
 
-/// Whether nine in ten frames are an MCP23S17's: its opcode, a register and more. Their last bytes
-/// would read well on a shift register, even where they reach no pin of the chip that is there.
+/// Whether nine in ten frames are an MCP23S17's: its opcode, a register and data. Their last bytes
+/// would decode well as a shift register's, even if they never reach the expander's pins.
 fn is_for_expander(changes: &[Change], lines: SpiLines) -> bool {
     let (mut clocks, mut first, mut frames, mut fitting) = (0u32, 0u8, 0u32, 0);
     for pair in changes.windows(2).take(SAMPLE) {
@@ -121,7 +121,7 @@ fn on_chip(
     };
     let decoder = SpiDecoder::new(chip, lines, address, 0);
     let driven = Some(levels_from(decoder.clone())).filter(|levels| !levels.is_empty())?;
-    // A driver that leaves pins inputs still shows, in the values that it writes, what it is for.
+    // A driver that leaves the pins as inputs can still be recognised by the values that it writes.
     let written = levels_from(decoder.with_all_outputs());
     let is_meant = written != driven
         && read_from(&written, options.wiring)
@@ -144,13 +144,14 @@ fn on_chip(
     let believed = better.is_some() || (is_stated && options.wiring.is_some() && found.strobes > 0);
     let mut candidate = Candidate::new(reading(found), found, believed, options.wiring.is_none());
     candidate.detection.better = better.filter(|free| free.map != found.map).map(reading);
-    // Shift registers drive lamps and digits far more often than displays.
+    // Shift registers drive LEDs and seven-segment digits far more often than LCDs.
     // The last bytes of other chips' frames can spell 3, 3, 3, 2, but they do not pulse E on its own.
-    let starts_up = found.hinted && found.score.wakes && found.score.clean && found.score.even;
+    let starts_up =
+        found.hinted && found.score.has_reset_sequence && found.score.clean && found.score.even;
     (believed || is_stated || found.is_strong() || starts_up).then_some(candidate)
 }
 
-/// The best reading of each bus.
+/// The best candidate on each SPI bus.
 pub(super) fn examine(
     changes: &[Change],
     usable: u64,

@@ -1,4 +1,4 @@
-//! The groups of four or eight lines that may be the data bus, and the choice among them.
+//! The groups of four or eight signals that may be the data bus, and the choice among them.
 
 use super::{
     nets::{Fit, Net, Nets},
@@ -13,7 +13,7 @@ use std::{
     collections::BTreeMap,
 };
 
-/// Buses that are weighed for one E.
+/// The most buses that are scored for one E.
 const MOST: usize = 96;
 
 #[derive(Clone)]
@@ -21,12 +21,12 @@ pub(super) struct Bus<'a> {
     /// The least significant first.
     pub wires: Vec<Wire<'a>>,
     pub fit: Fit,
-    /// That of its first line.
+    /// The net of its first wire.
     pub net: &'a Net<'a>,
 }
 
 impl<'a> Bus<'a> {
-    /// One that the user has named.
+    /// A bus that the user has named.
     pub fn given(wires: Vec<Wire<'a>>, nets: &'a Nets<'a>) -> Self {
         let net = nets.of(wires[0].variable);
         Self { wires, fit: Fit::GIVEN, net }
@@ -37,7 +37,7 @@ impl<'a> Bus<'a> {
     }
 }
 
-/// Each aligned byte and nibble. A bus with a telling name and a display's width is taken whole.
+/// Adds each aligned byte and nibble. A 4- or 8-bit bus with an exactly matching name is not split.
 fn slices<'a>(wires: &[Wire<'a>], fit: Fit, net: &'a Net<'a>, buses: &mut Vec<Bus<'a>>) {
     for width in [8, 4] {
         let is_whole = wires.len() == width;
@@ -49,7 +49,7 @@ fn slices<'a>(wires: &[Wire<'a>], fit: Fit, net: &'a Net<'a>, buses: &mut Vec<Bu
     }
 }
 
-/// Single lines of one scope that differ only in a number, as `lcd_d4` or `data[4]`.
+/// Adds buses of one-bit signals in one scope that differ only in a number, as `lcd_d4` or `data[4]`.
 fn families<'a>(nets: &'a Nets<'a>, buses: &mut Vec<Bus<'a>>) {
     let mut families = BTreeMap::<_, BTreeMap<i64, Wire<'a>>>::new();
     for variable in nets.design.variables.iter().filter(|variable| variable.width == 1) {
@@ -90,7 +90,7 @@ pub(super) fn candidates<'a>(nets: &'a Nets<'a>) -> Vec<Bus<'a>> {
     buses
 }
 
-/// Whether a bus is an input although E is none, and the depth of the outermost scope that has both.
+/// A sort key: whether the bus is an input while E is not, and the depth of their outermost common scope.
 type Place = (bool, u16);
 
 /// The buses that may go with one E.
@@ -99,7 +99,7 @@ pub(super) struct Near<'a, 'b>(Vec<(Place, &'b Bus<'a>, Latched)>, &'a Net<'a>);
 pub(super) struct Chosen<'a> {
     pub bus: Bus<'a>,
     pub score: BusScore,
-    /// Another bus that reads well, if this one does not.
+    /// Another bus that decodes well, if the chosen one does not.
     pub rival: Option<Bus<'a>>,
 }
 
@@ -141,12 +141,16 @@ impl<'a, 'b> Near<'a, 'b> {
             let Fit { exact, lcd, .. } = bus.fit;
             let (fits, is_output) =
                 (exact && latched.follows, bus.net.direction == Direction::Output);
-            let by_name =
-                (exact && lcd && bus.net.is_kin(self.1), exact && lcd, fits, fits && is_output);
+            let by_name = (
+                exact && lcd && bus.net.is_same_family(self.1),
+                exact && lcd,
+                fits,
+                fits && is_output,
+            );
             (place, Reverse((by_name, score.is_sensible(), exact, score.saved, lcd)))
         })?;
-        // Text passes from a host to the pins, and only there can a fault be seen. Of two that get it
-        // at once, the one that reads worse is the copy that has been spoilt.
+        // Text passes from a host to the pins, and a fault shows only at the pins, so prefer the later
+        // copy. Of two buses that get the text at once, the one that decodes worse has the fault.
         let ((place, best, latched), score) = first;
         let is_further =
             |((own_place, own, _), own_sense): &&(&(Place, &Bus<'a>, Latched), BusScore)| {

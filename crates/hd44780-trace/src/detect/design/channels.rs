@@ -1,4 +1,4 @@
-//! Gives channels, and names that can be pasted into `--pins`, to at most 64 of a design's lines.
+//! Assigns channels, and names that can be pasted into `--pins`, to at most 64 of a design's signals.
 
 use super::{choice::Choice, lookup::NUMBERED, nets::Net};
 use crate::{
@@ -14,14 +14,14 @@ use std::collections::HashSet;
 
 /// Longer names are cut where they are shown.
 const LONGEST_NAME: usize = 160;
-/// A line of a display changes far less often than the design's clock.
+/// A display signal changes far less often than the design's clock.
 const CLOCKS_FOR_A_CHANGE: u64 = 8;
 
 fn with_index(name: String, wire: Wire<'_>) -> String {
     wire.variable.index(wire.bit).map_or(name.clone(), |index| format!("{name}[{index}]"))
 }
 
-/// The shortest end of a line's path that means no other signal.
+/// The shortest suffix of a signal's path that matches no other signal.
 fn short_name(design: &Design, wire: Wire<'_>) -> String {
     let Wire { variable, bit } = wire;
     let is_namesake = |other: &&Variable| {
@@ -30,7 +30,7 @@ fn short_name(design: &Design, wire: Wire<'_>) -> String {
             && other.text.eq_ignore_ascii_case(&variable.text)
             && has_bit()
     };
-    // Parts that two paths end in alike, or `None` if they are the same throughout.
+    // The number of trailing parts that two paths share, or `None` if the paths are equal.
     let shared = |other: &Variable| {
         let [own, others] = [variable, other].map(|own| design.names(own).map(Some).chain([None]));
         own.zip(others)
@@ -50,14 +50,14 @@ fn short_name(design: &Design, wire: Wire<'_>) -> String {
 }
 
 impl<'a> Choice<'a> {
-    /// Whether a net is the clock, or keeps pace with it.
-    fn restless(&self) -> impl Fn(&Net<'_>) -> bool + use<> {
+    /// Returns a test for whether a net is the clock, or changes nearly as often.
+    fn clock_like_test(&self) -> impl Fn(&Net<'_>) -> bool + use<> {
         let clocks = self.nets.all.iter().filter(|net| net.fit(|name| name.clock).named);
         let fastest = clocks.map(|net| net.history.count).max().filter(|&count| count > 0);
         move |net| fastest.is_some_and(|count| net.history.count * CLOCKS_FOR_A_CHANGE > count)
     }
 
-    /// The lines that get channels, in the order of their declarations. All do if they fit.
+    /// The signals that get channels, in declaration order. All signals do if they fit.
     fn kept(&self) -> Vec<Wire<'a>> {
         let design = self.nets.design;
         let named = self.wanted.names.iter().flat_map(|name| &name.1).copied();
@@ -72,13 +72,13 @@ impl<'a> Choice<'a> {
         let mut spare: Vec<_> =
             design.variables.iter().filter(|own| signals.insert(own.signal)).collect();
         if spare.iter().map(|own| own.width as usize).sum::<usize>() > MAX_CHANNELS {
-            let is_restless = self.restless();
+            let is_clock_like = self.clock_like_test();
             let nets = self.nets.all.iter().filter(|net| {
                 !self.is_complete || (net.history.count > 0 && net.history.full_at.is_none())
             });
             let mut nets: Vec<_> = nets.collect();
             nets.sort_by_key(|net| {
-                let is_unlikely = is_restless(net) || net.direction == Direction::Input;
+                let is_unlikely = is_clock_like(net) || net.direction == Direction::Input;
                 (is_unlikely, net.history.changes.len() < 2, self.nets.depth(net), net.width())
             });
             spare = nets.into_iter().map(|net| net.variables[0]).collect();
@@ -93,9 +93,9 @@ impl<'a> Choice<'a> {
         kept
     }
 
-    /// The channels that no further line of the display can be on.
+    /// The mask of channels that cannot carry any further display signal.
     fn excluded(&self, kept: &[Wire<'a>], roles: &[(Role, u8)]) -> u64 {
-        let (is_restless, mut waveforms) = (self.restless(), HashSet::new());
+        let (is_clock_like, mut waveforms) = (self.clock_like_test(), HashSet::new());
         let has_role = |channel: usize| roles.iter().any(|own| usize::from(own.1) == channel);
         let mut order: Vec<_> = kept.iter().enumerate().collect();
         order.sort_by_key(|&(channel, _)| !has_role(channel));
@@ -103,13 +103,13 @@ impl<'a> Choice<'a> {
             let net = self.nets.of(wire.variable);
             let is_copy = !waveforms.insert(net.wire(wire.bit).key());
             let is_on_port = self.port_bits.iter().any(|bit| bit.key() == wire.key());
-            !has_role(channel) && !is_on_port && (self.is_complete || is_copy || is_restless(net))
+            !has_role(channel) && !is_on_port && (self.is_complete || is_copy || is_clock_like(net))
         };
         order.into_iter().filter(is_excluded).fold(0, |mask, (channel, _)| mask | 1 << channel)
     }
 }
 
-/// Fails if a name in the options means several signals.
+/// Assigns the channels. Fails if a name in the options matches several signals.
 pub(super) fn assign(choice: &Choice<'_>) -> Result<Channels, ReadError> {
     if let Some(error) = &choice.wanted.ambiguity {
         return Err(error.clone());

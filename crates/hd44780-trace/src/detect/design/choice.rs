@@ -18,7 +18,7 @@ use crate::{
 use hd44780_proto::{Expander, Line, Time};
 use std::{cmp::Reverse, collections::HashSet};
 
-/// Three bytes on four lines, the least that traffic alone could vouch for.
+/// Three bytes on a 4-bit bus: the least that can identify a display by its traffic alone.
 const FEWEST_STROBES: usize = 6;
 
 const E: Role = Role::Line(Line::E);
@@ -39,9 +39,9 @@ impl<'a> Parallel<'a> {
         !fit.named || has_control
     }
 
-    /// The bits of its ports, and of the ports beside them. Single lines with telling names are left out.
+    /// The bits of the display's ports and of similar ports in that scope, without clearly named E and RS.
     fn port_bits(&self, nets: &'a Nets<'a>) -> Vec<Wire<'a>> {
-        let control = [self.e, self.rs].into_iter().filter(|own| !own.fit.is_telling());
+        let control = [self.e, self.rs].into_iter().filter(|own| !own.fit.is_conclusive());
         let wires = self.data.bus.wires.iter().copied().chain(control.map(|own| own.wire));
         let own: Vec<_> = wires.map(|wire| wire.variable).collect();
         let is_beside = |net: &&Net<'_>| {
@@ -80,10 +80,10 @@ impl<'a> Chooser<'a> {
         let nets = self.lines.nets;
         let strobes = Strobes::new(nets, e.wire, true, self.lines.rw(e, Some(rs)));
         let data = Near::new(nets, e.wire, &strobes, &self.buses).choose(nets, rs.wire)?;
-        (standing.telling || data.score.is_sensible()).then_some(Parallel { e, rs, data })
+        (standing.conclusive || data.score.is_sensible()).then_some(Parallel { e, rs, data })
     }
 
-    /// Of the pairs that have a data bus, the one that reads best, or else the first.
+    /// Of the pairs that have a data bus, the one that decodes best, or else the first.
     fn best<'b>(&self, pairs: impl Iterator<Item = &'b Pair<'a>>) -> Option<Parallel<'a>>
     where
         'a: 'b,
@@ -94,11 +94,11 @@ impl<'a> Chooser<'a> {
             .min_by_key(|own| Reverse(merit(own.data.score)))
     }
 
-    /// The best of the first rank of pairs that has a data bus.
+    /// The best pair in the highest-ranking group of pairs that has a data bus.
     fn by_name(&self) -> Option<Parallel<'a>> {
         let pairs = self.named_pairs();
         let first = pairs.chunk_by(|a, b| a.0 == b.0).find_map(|rank| self.best(rank.iter()))?;
-        // A host's `lcd_enable` may read well too, while the pins are plain `e` and `rs`.
+        // A host's `lcd_enable` may decode well too, while the real pins are plain `e` and `rs`.
         let standing = self.lines.standing(first.e, first.rs);
         let further = pairs.iter().filter(|(other, e, rs)| {
             other.is_level_with(standing) && !e.fit.lcd && !rs.fit.lcd && answers(*e, first.e)
@@ -108,7 +108,7 @@ impl<'a> Chooser<'a> {
         pins.or(Some(first))
     }
 
-    /// Another E and RS that may as well be a display's.
+    /// Another E and RS that could equally belong to a display.
     fn other_pair(&self, chosen: &Parallel<'a>) -> Option<[Wire<'a>; 2]> {
         let standing = self.lines.standing(chosen.e, chosen.rs);
         let is_new = |own: Candidate<'_>| {
@@ -116,12 +116,12 @@ impl<'a> Chooser<'a> {
         };
         let mut pairs = self.named_pairs().into_iter();
         let (_, e, rs) = pairs.find(|&(own, e, rs)| {
-            own.rivals(standing) && e.net.is_kin(rs.net) && is_new(e) && is_new(rs)
+            own.rivals(standing) && e.net.is_same_family(rs.net) && is_new(e) && is_new(rs)
         })?;
         Some([e.wire, rs.wire])
     }
 
-    /// The outermost lines that read well, where E or RS has no telling name.
+    /// The outermost signals that decode well, for when E or RS has no conclusive name.
     fn by_traffic(&self) -> Option<Parallel<'a>> {
         let nets = self.lines.nets;
         let [enables, selects] = [(E, FEWEST_STROBES), (RS, 0)].map(|(role, falls)| {
@@ -148,12 +148,12 @@ impl<'a> Chooser<'a> {
 
     fn i2c(&self) -> Option<[Candidate<'a>; 2]> {
         let first =
-            |role| self.lines.named(role).first().copied().filter(|own| own.fit.is_telling());
+            |role| self.lines.named(role).first().copied().filter(|own| own.fit.is_conclusive());
         Some([first(Role::Scl)?, first(Role::Sda)?])
     }
 }
 
-/// Whether a line strobes after each strobe of another, and before the next.
+/// Whether `line` strobes after each strobe of `to`, and before the next one.
 fn answers(line: Candidate<'_>, to: Candidate<'_>) -> bool {
     let [own, other] =
         [line, to].map(|own| own.net.history.falls(own.wire.bit).collect::<Vec<_>>());
@@ -186,17 +186,17 @@ pub(super) struct Choice<'a> {
     pub(super) nets: &'a Nets<'a>,
     pub(super) wanted: Resolved<'a>,
     pub(super) roles: Vec<(Role, Wire<'a>)>,
-    /// Roles that only the traffic suggests for the bits of a port, and all bits that may have them
-    /// instead. The inference of pins has the last word on those.
+    /// Roles that only the traffic suggests for the bits of a port, and all bits that could have
+    /// those roles instead. Pin inference makes the final choice among them.
     pub(super) hints: Vec<(Role, Wire<'a>)>,
     pub(super) port_bits: Vec<Wire<'a>>,
-    /// All lines of a display have their roles, or are among those bits.
+    /// Every signal of the display has its role, or is among `port_bits`.
     pub(super) is_complete: bool,
-    /// Some were picked by their traffic.
+    /// Some signals were picked by their traffic and not by their names.
     pub(super) by_traffic: bool,
     pub(super) parallel: Option<Parallel<'a>>,
     pub(super) other_pair: Option<[Wire<'a>; 2]>,
-    /// More of the dump would hardly change it.
+    /// Reading more of the file is unlikely to change the choice.
     pub is_settled: bool,
 }
 
@@ -213,7 +213,7 @@ impl<'a> Choice<'a> {
         let chooser = Chooser { lines: Lines { nets, given: wanted.roles.clone() }, buses };
         let is_given = wanted.roles.iter().any(|own| matches!(own.0, Role::Line(_)));
 
-        // Behind a backpack, an inner E and RS are the design's wishes or the bench's model of it.
+        // With a backpack, an E and RS deeper in the design are internal signals or a test bench's model.
         let i2c = chooser.i2c();
         let backpack = i2c.filter(|&lines| !is_given && calls_backpack(lines));
         let is_port = |e: Candidate<'_>| {
@@ -224,7 +224,7 @@ impl<'a> Choice<'a> {
         let parallel = parallel.filter(|found| is_port(found.e));
         let control = parallel.as_ref().map(|found| (found.e, found.rs)).or_else(|| {
             let &(standing, e, rs) = chooser.named_pairs().first()?;
-            (standing.telling && backpack.is_none()).then_some((e, rs))
+            (standing.conclusive && backpack.is_none()).then_some((e, rs))
         });
 
         let i2c_lines = i2c.iter().flatten().map(|own| own.wire);
@@ -255,7 +255,7 @@ impl<'a> Choice<'a> {
                 || backpack.is_some()
                 || given_line(Role::Scl).is_some(),
             by_traffic: parallel.as_ref().is_some_and(|Parallel { e, rs, data }| {
-                !(e.fit.is_telling() && rs.fit.is_telling() && data.bus.fit.exact)
+                !(e.fit.is_conclusive() && rs.fit.is_conclusive() && data.bus.fit.exact)
             }),
             other_pair: parallel.as_ref().and_then(|found| chooser.other_pair(found)),
             is_settled: data

@@ -1,4 +1,4 @@
-//! The single lines that may be E, RS and the others, and how far their names speak for them.
+//! The one-bit signals that may be E, RS or another control pin, ranked by name and scope.
 
 use super::nets::{Fit, Net, Nets};
 use crate::{
@@ -8,11 +8,11 @@ use crate::{
 use hd44780_proto::Line;
 use std::cmp::Reverse;
 
-/// Lines that are tried for a role: the best of those with such a name, and of those without.
+/// How many signals are tried for a role: with a matching name, and without one.
 const NAMED: usize = 6;
 const NAMELESS: usize = 32;
 
-/// A line that may have a role.
+/// A signal that may have a role.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate<'a> {
     pub net: &'a Net<'a>,
@@ -20,11 +20,11 @@ pub(super) struct Candidate<'a> {
     pub fit: Fit,
 }
 
-/// How far names and places speak for an E and an RS. The fields are in order of their weight.
+/// How well names and scopes support a pair as E and RS. The fields are in order of importance.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Standing {
-    /// Both names need no traffic to be believed.
-    pub telling: bool,
+    /// Both names are conclusive without evidence from the traffic.
+    pub conclusive: bool,
     no_inputs: usize,
     /// The depth of the outermost scope that has both.
     outer: Reverse<u16>,
@@ -33,20 +33,20 @@ pub(super) struct Standing {
     exact: usize,
     outputs: usize,
     both_lcd: bool,
-    /// Where two displays are named, each has its own family.
-    lcd_kin: bool,
+    /// E's name mentions the LCD and is in the same family as RS's. This keeps two displays apart.
+    same_lcd_family: bool,
 }
 
 impl Standing {
-    /// Whether only the style of the names sets the two apart.
+    /// Whether the two ranks differ only in naming style.
     pub fn is_level_with(self, other: Self) -> bool {
-        self == Self { both_lcd: self.both_lcd, lcd_kin: self.lcd_kin, ..other }
+        self == Self { both_lcd: self.both_lcd, same_lcd_family: self.same_lcd_family, ..other }
     }
 
-    /// Whether a pair with this standing may be a display's as well as one that ranks higher.
+    /// Whether a pair of this rank could also belong to a display, although `chosen` ranks higher.
     pub fn rivals(self, chosen: Self) -> bool {
         let is_prominent = self.outer >= chosen.outer || (self.both_lcd && !chosen.both_lcd);
-        self.telling && self.no_inputs >= chosen.no_inputs && is_prominent
+        self.conclusive && self.no_inputs >= chosen.no_inputs && is_prominent
     }
 }
 
@@ -60,7 +60,7 @@ impl<'a> Lines<'a> {
         self.given.iter().all(|given| given.1.key() != wire.key())
     }
 
-    /// The lines that are given or named for a role, the likeliest first.
+    /// The signals that are given or named for a role, the likeliest first.
     pub fn named(&self, role: Role) -> Vec<Candidate<'a>> {
         if let Some(&(_, wire)) = self.given.iter().find(|given| given.0 == role) {
             return vec![Candidate { net: self.nets.of(wire.variable), wire, fit: Fit::GIVEN }];
@@ -72,26 +72,26 @@ impl<'a> Lines<'a> {
                 (Role::Line(Line::E2), 2) => (Role::Line(Line::E), 1),
                 _ => return None,
             };
-            // Two lines can have one waveform by chance, as RS and RW do in a bench that only reads.
+            // Two signals can share a waveform by chance, as RS and RW do in a test bench that only reads.
             let is_other = |own: &&Variable| own.name.role.is_some_and(|own| own != role);
             let mut variables = net.variables.iter().copied();
             let variable = variables.find(|own| !is_other(own))?;
             let (wire, fit) = (Wire { variable, bit }, net.fit(|name| name.role == Some(role)));
             (fit.named && self.is_free(wire)).then_some(Candidate { net, wire, fit })
         };
-        // The bus itself is `sda`, and `sda_o` only one side's share of it.
+        // The bus itself is `sda`; `sda_o` is only what one side drives.
         let is_i2c = matches!(role, Role::Scl | Role::Sda);
         let likely = if is_i2c { Direction::Unstated } else { Direction::Output };
         let mut named: Vec<_> = self.nets.all.iter().filter_map(candidate).collect();
         named.sort_by_key(|Candidate { net, fit, .. }| {
             let (is_input, depth) = (net.direction == Direction::Input, self.nets.depth(net));
-            (!fit.is_telling(), is_input, depth, !fit.exact, net.direction != likely, !fit.lcd)
+            (!fit.is_conclusive(), is_input, depth, !fit.exact, net.direction != likely, !fit.lcd)
         });
         named.truncate(NAMED);
         named
     }
 
-    /// The outermost lines that fall at least this often, and are not called a clock.
+    /// The outermost signals that fall at least `falls` times and are not named as a clock.
     pub fn nameless(&self, falls: usize) -> Vec<Candidate<'a>> {
         let nets = self.nets.all.iter().filter(|net| net.history.changes.len() > falls);
         let mut nets: Vec<_> = nets.filter(|net| !net.variables[0].name.clock).collect();
@@ -118,19 +118,19 @@ impl<'a> Lines<'a> {
         let count =
             |test: &dyn Fn(&Candidate<'_>) -> bool| [e, rs].into_iter().filter(test).count();
         Standing {
-            telling: e.fit.is_telling() && rs.fit.is_telling(),
+            conclusive: e.fit.is_conclusive() && rs.fit.is_conclusive(),
             no_inputs: count(&|own| own.net.direction != Direction::Input),
             outer: Reverse(e.net.meets(rs.net, self.nets.design).unwrap_or(u16::MAX)),
             alive: e.fit.lcd || e.net.history.falls(e.wire.bit).nth(1).is_some(),
             exact: count(&|own| own.fit.exact),
             outputs: count(&|own| own.net.direction == Direction::Output),
             both_lcd: e.fit.lcd && rs.fit.lcd,
-            lcd_kin: e.fit.lcd && e.net.is_kin(rs.net),
+            same_lcd_family: e.fit.lcd && e.net.is_same_family(rs.net),
         }
     }
 
-    /// A further line of the module, which must be named for it and be where E is. One that moves
-    /// must also be named like E, or it may be a memory's `rw` or a counter's `en2`.
+    /// Finds another of the module's signals, which must be named for its role and share a scope with E. If
+    /// it changes, it must also be named in E's style, or it may be a memory's `rw` or a counter's `en2`.
     pub fn beside(&self, role: Role, e: Candidate<'a>) -> Option<Candidate<'a>> {
         let is_given = self.given.iter().any(|given| given.0 == role);
         let is_possible = |own: &Candidate<'a>| {
@@ -138,17 +138,22 @@ impl<'a> Lines<'a> {
             let is_input = own.net.is_input_beside(e.net) && role != Role::Power;
             let is_alike = match role {
                 Role::Line(Line::E2) => {
-                    own.net.is_kin(e.net) && own.net.variables[0].name.role.is_some()
+                    own.net.is_same_family(e.net) && own.net.variables[0].name.role.is_some()
                 }
                 _ if own.net.history.is_steady() => true,
-                _ => own.fit.exact && (own.net.is_kin(e.net) || !e.net.variables[0].name.lcd),
+                _ => {
+                    own.fit.exact && (own.net.is_same_family(e.net) || !e.net.variables[0].name.lcd)
+                }
             };
-            is_given || (own.fit.is_telling() && is_near && !is_input && is_alike)
+            is_given || (own.fit.is_conclusive() && is_near && !is_input && is_alike)
         };
-        self.named(role).into_iter().filter(is_possible).min_by_key(|own| !own.net.is_kin(e.net))
+        self.named(role)
+            .into_iter()
+            .filter(is_possible)
+            .min_by_key(|own| !own.net.is_same_family(e.net))
     }
 
-    /// Where RS has a namesake on the host's side, an RW that is named like that one is the host's.
+    /// Finds RW. If the host's side has an RS too, an RW named in the style of that RS is the host's.
     pub fn rw(&self, e: Candidate<'a>, rs: Option<Candidate<'a>>) -> Option<Wire<'a>> {
         let style = |own: &Candidate<'_>| (own.fit.lcd, own.net.direction, own.wire.variable.scope);
         let namesakes = self.named(Role::Line(Line::Rs));

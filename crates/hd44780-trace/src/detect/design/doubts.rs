@@ -1,4 +1,4 @@
-//! What speaks against a choice of signals: the user must learn of it, or a broken design could pass.
+//! Doubts about a choice of signals. They must be reported, or a broken design could pass.
 
 use super::{
     choice::{Choice, Parallel},
@@ -27,8 +27,8 @@ impl<'a> Choice<'a> {
         bus.into_iter().chain(pair).collect()
     }
 
-    /// Where lines were found only inside the design: a port further out that never moves, or that
-    /// has the wrong width.
+    /// If the signals were found only inside the design, looks for an outer port that never changes
+    /// or has the wrong width.
     pub(super) fn dead_port(&self) -> Option<DeadPort> {
         let (nets, Parallel { e, rs, data }) = (self.nets, self.parallel.as_ref()?);
         let lines = [(Line::E, e.net), (Line::Rs, rs.net), (Line::D7, data.bus.net)];
@@ -68,7 +68,7 @@ impl<'a> Choice<'a> {
                 }
                 _ => return None,
             };
-            // Where other lines do come out, the missing ones are meant to.
+            // If the display's other signals reach this level, the missing ones are meant to reach it too.
             let is_missed = depth >= outermost && (name.bus || [4, 8].contains(&width));
             match (name.lcd || is_missed, width) {
                 (true, _) => Some(DeadPort { severity: Severity::Error, message: fault }),

@@ -10,13 +10,13 @@ use crate::{
     printable::{listed, quoted},
 };
 
-/// What stands between a name that is of no use and the number of its signal.
+/// Separates an unusable name from the signal number that identifies it.
 pub(super) const NUMBERED: char = '~';
 
-/// The end of a path that an error shows.
+/// How many trailing parts of a path an error shows.
 const SHOWN_PARTS: usize = 8;
 
-/// The variables with a name, by its full path or else by an end of it.
+/// The variables that a name matches, by full path or else by a suffix of the path.
 fn variables<'a>(design: &'a Design, name: &str) -> Vec<&'a Variable> {
     let signal = name.rsplit_once(NUMBERED).and_then(|(_, signal)| signal.parse().ok());
     if let Some(found) = design.variables.iter().find(|own| Some(own.signal) == signal) {
@@ -24,7 +24,7 @@ fn variables<'a>(design: &'a Design, name: &str) -> Vec<&'a Variable> {
     }
     let alike = design.variables.iter().filter(|own| ends_path(name, &own.text));
     let closeness = |variable| {
-        // One part more than the name has tells an end from the full path.
+        // Taking one part more than the name has distinguishes a suffix from the full path.
         let path = design.path(variable, name.matches('.').count() + 2);
         ends_path(&path, name).then(|| ((path.len() == name.len(), path.ends_with(name)), variable))
     };
@@ -33,7 +33,7 @@ fn variables<'a>(design: &'a Design, name: &str) -> Vec<&'a Variable> {
     found.into_iter().filter(|own| Some(own.0) == closest).map(|own| own.1).collect()
 }
 
-/// Each group of lines that a name may mean, from the least significant.
+/// Each group of wires that a name may mean, least significant wire first.
 fn meanings<'a>(design: &'a Design, name: &str) -> Vec<Vec<Wire<'a>>> {
     if let Some((vector, index)) = indexed(name) {
         let bit = |variable: &'a Variable| Some(vec![Wire { variable, bit: variable.bit(index)? }]);
@@ -54,7 +54,7 @@ fn meanings<'a>(design: &'a Design, name: &str) -> Vec<Vec<Wire<'a>>> {
 }
 
 struct Request<'a> {
-    /// `None` for the whole data bus, or for a name that is merely to be kept.
+    /// `None` for the whole data bus, or for a signal that only needs a channel.
     role: Option<Role>,
     name: String,
     meanings: Vec<Vec<Wire<'a>>>,
@@ -65,7 +65,7 @@ pub(super) struct Wanted<'a> {
     requests: Vec<Request<'a>>,
     /// The request for the whole data bus.
     bus: Option<usize>,
-    /// The options leave no line to be chosen.
+    /// The options name every signal that a display needs.
     is_complete: bool,
 }
 
@@ -104,7 +104,7 @@ impl<'a> Wanted<'a> {
         self.is_complete && self.requests.iter().all(is_clear)
     }
 
-    /// Of several meanings the outermost is taken. That they have one waveform makes it no guess.
+    /// Takes the outermost match of each name. That is safe as long as the matches have the same waveform.
     pub(super) fn resolve(&self, nets: &Nets<'a>) -> Resolved<'a> {
         let mut resolved = Resolved { names: Vec::new(), roles: Vec::new(), ambiguity: None };
         let waveform = |wires: &[Wire<'a>]| -> Vec<_> {

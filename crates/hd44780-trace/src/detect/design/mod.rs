@@ -1,7 +1,7 @@
-//! From the hundreds of signals of a simulated design to the channels of a capture.
+//! Picks a capture's channels from the hundreds of signals of a simulated design.
 //!
-//! A design is often broken between a signal that looks right and the port that a module is on. So
-//! names and places decide first, and the traffic only among signals that they leave equal.
+//! A design is often broken between an inner signal that looks right and the port that the module
+//! is on. So names and scopes decide first, and the traffic only breaks ties.
 
 mod bus;
 mod channels;

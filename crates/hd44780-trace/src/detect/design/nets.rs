@@ -11,7 +11,7 @@ use std::{
 
 /// A port with all its copies.
 pub(super) struct Net<'a> {
-    /// The outermost first, and among those the one with the most telling name.
+    /// The outermost first, and among those the one with the best-matching name.
     pub variables: Vec<&'a Variable>,
     pub history: &'a History,
     pub direction: Direction,
@@ -26,11 +26,11 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    /// Of a signal that the user has named.
+    /// The fit of a signal that the user has named.
     pub const GIVEN: Self = Self { named: true, exact: true, lcd: true };
 
-    /// Whether the name needs no traffic to be believed.
-    pub fn is_telling(self) -> bool {
+    /// Whether the name is conclusive without evidence from the traffic.
+    pub fn is_conclusive(self) -> bool {
         self.exact || (self.named && self.lcd)
     }
 }
@@ -44,19 +44,19 @@ impl<'a> Net<'a> {
         Wire { variable: self.variables[0], bit }
     }
 
-    /// By the names that `fits` accepts.
+    /// The best fit among the net's names that `fits` accepts.
     pub fn fit(&self, fits: impl Fn(Name) -> bool) -> Fit {
         let names = self.variables.iter().map(|variable| variable.name).filter(|&name| fits(name));
         let best = names.map(|name| (name.exact, name.lcd)).max();
         best.map_or(Fit::default(), |(exact, lcd)| Fit { named: true, exact, lcd })
     }
 
-    /// Whether its outermost name is of one port with that of `other`.
-    pub fn is_kin(&self, other: &Self) -> bool {
+    /// Whether the outermost names of the two nets belong to the same port.
+    pub fn is_same_family(&self, other: &Self) -> bool {
         self.variables[0].name.family == other.variables[0].name.family
     }
 
-    /// Whether it goes into the design, while `other` does not.
+    /// Whether this net is an input of the design while `other` is not.
     pub fn is_input_beside(&self, other: &Self) -> bool {
         self.direction == Direction::Input && other.direction != Direction::Input
     }
@@ -70,7 +70,7 @@ impl<'a> Net<'a> {
     }
 }
 
-/// The outermost names decide. If they do not say, a net is an input if all other names are.
+/// A net's direction. The outermost names decide; failing that, it is an input if all inner names are.
 fn direction(variables: &[&Variable], design: &Design) -> Direction {
     let depth = design.depth(variables[0].scope);
     let (outer, inner) =
@@ -99,7 +99,7 @@ enum Identity<'a> {
         changes: Changes<'a>,
         later: Option<u64>,
     },
-    /// Signals that keep one value are alike by chance, unless they have the same name too.
+    /// Constant signals match by chance, so they are merged only if their names match too.
     Steady {
         width: u32,
         changes: Changes<'a>,

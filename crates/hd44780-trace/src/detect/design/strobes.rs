@@ -9,19 +9,19 @@ use hd44780_proto::{Access, Instruction, Register, Transfer, Width};
 use hd44780_rules::traffic::{Beat, Bits, Step, Unpaired, drop_repeated_pair, walk};
 use std::cmp::Ordering;
 
-/// Strobes that are weighed: start-up and a screen.
+/// The number of strobes that are scored: initialisation and one screen.
 pub(super) const ENOUGH: usize = 96;
 /// Odds of 64 to one, which two or three ordinary bytes give.
 const SENSIBLE: Bits = 6.0;
-/// The same after a million tries among signals whose names say nothing.
+/// `SENSIBLE`, raised to allow for a million tries among signals with meaningless names.
 const CONVINCING: Bits = SENSIBLE + 20.0;
 /// The same character twice in a row is a little less likely than noise.
 const AGAIN: Bits = 0.5;
 
-/// The levels of up to eight lines, from the top of a byte; `None` where any is undefined.
+/// The levels of up to eight wires, aligned to the top of a byte; `None` if any is undefined.
 type Levels = Option<u8>;
 
-/// Some lines, ready to be looked at.
+/// The histories of some wires, for sampling them together.
 struct Probe<'a>(Vec<(&'a History, u32)>);
 
 impl<'a> Probe<'a> {
@@ -54,24 +54,24 @@ impl<'a> Probe<'a> {
 pub(super) struct Strobes<'a> {
     nets: &'a Nets<'a>,
     falls: Vec<Ticks>,
-    /// From when each value is taken to be strobed once. An E that is the clock has filled its
-    /// history by the time that the design has waited for the module.
+    /// The time after which each bus value is assumed to be strobed once. If E is the clock, its
+    /// history is full before the design's power-up wait has ended.
     free_from: Option<Ticks>,
     rw: Probe<'a>,
 }
 
-/// What a bus has at the strobes, without long runs of the same.
+/// The values of a bus at the strobes, without long runs of one value.
 pub(super) struct Latched {
     values: Vec<(Ticks, Levels)>,
     wiring: Width,
-    /// It is set up for the strobes and is no counter. One that nothing drives may be meant to be.
+    /// The bus changes with the strobes and is not a counter. An undriven bus also qualifies.
     pub follows: bool,
-    /// It keeps each value for two strobes, as a byte does that is then sent in nibbles.
+    /// The bus keeps each value for two strobes, like a byte that is then sent in nibbles.
     pub doubled: bool,
 }
 
 impl<'a> Strobes<'a> {
-    /// Only an E that is `named` as one may be a clock.
+    /// E is allowed to be a free-running clock only if it is `named` as an enable.
     pub fn new(nets: &'a Nets<'a>, e: Wire<'_>, named: bool, rw: Option<Wire<'_>>) -> Self {
         let history = nets.of(e.variable).history;
         let (falls, free_from) =
@@ -88,7 +88,7 @@ impl<'a> Strobes<'a> {
         (varies || self.free_from.is_some()) && history.falls(wire.bit).count() <= self.falls.len()
     }
 
-    /// For four or eight lines, the least significant first.
+    /// Samples four or eight wires, given least significant first, at each strobe.
     pub fn latch(&self, bus: &[Wire<'_>]) -> Latched {
         let probe = Probe::new(self.nets, bus);
         let mut later = Vec::new();
@@ -124,7 +124,7 @@ impl<'a> Strobes<'a> {
     }
 }
 
-/// How a bus reads with an RS.
+/// How well a bus decodes with a given RS.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct BusScore {
     pub strobes: usize,
@@ -158,8 +158,8 @@ fn saved(strobes: &[Option<Transfer>], wiring: Width, start: Start) -> Bits {
 }
 
 impl Latched {
-    /// If `other` has nearly the same characters as `own`, whose values these are: whether it mostly
-    /// gets them later, or earlier.
+    /// If `other` carries nearly the same characters as `own`, the bus that was latched here,
+    /// returns whether it mostly gets them later or earlier.
     pub fn twin(
         &self,
         nets: &Nets<'_>,

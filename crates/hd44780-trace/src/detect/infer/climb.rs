@@ -1,4 +1,4 @@
-//! Searches the maps for one E by swapping channels while that helps.
+//! Searches the pin maps for one E by hill climbing: swaps channels while the score improves.
 
 use super::{channels, falls::Falls, found::TIE, mask, score::Mapped};
 use crate::Start;
@@ -8,16 +8,16 @@ use std::{cmp::Reverse, collections::HashMap};
 
 /// The channels of a 16-channel analyzer and a few more; the search grows with the square.
 const MAX_LINES: usize = 18;
-/// Shuffles to climb from, unless this many of them reach the same top first.
+/// The number of random restarts, and how many must reach the same maximum to end the search early.
 const RESTARTS: usize = 48;
 const CONFIRMATIONS: usize = 4;
 /// With no more spare channels than this, any shuffle is a good start.
 const FEW_SPARE: usize = 2;
-/// Few drivers read, and an idle or unrelated channel must not be named as RW.
+/// The penalty for using RW. Few drivers read, and an idle or unrelated channel must not be taken as RW.
 pub(super) const READS: Bits = 5.0;
-/// Hardly any capture has text and no instruction, so an idle channel must not be named as RS either.
+/// The penalty for a constant RS. Hardly any capture has text and no instruction.
 const STEADY_RS: Bits = 16.0;
-/// Nor as one of the data lines that even digits need.
+/// The penalty for a constant D4, D5 or D6, which change even if the text is only digits.
 const STEADY_DATA: Bits = 8.0;
 /// Runners-up that are looked at as rivals.
 const RIVALS: usize = 32;
@@ -38,7 +38,7 @@ fn choices(from: usize, taken: usize) -> Bits {
 }
 
 impl<'a> Climb<'a> {
-    /// `base` has E and the other lines that are settled. `None` if too few channels are `free`.
+    /// `base` has E and the other fixed signals. Returns `None` if too few channels are `free`.
     pub fn new(
         falls: &'a Falls,
         starts: &'a [Start],
@@ -51,8 +51,8 @@ impl<'a> Climb<'a> {
         let control = [Line::Rs, Line::Rw].into_iter().filter(|&line| may_read || line != Line::Rw);
         let open: Vec<_> =
             control.chain(data.iter().copied()).filter(|&line| base.pin(line).is_none()).collect();
-        let free = free & !mask(&base) & !falls.restless;
-        // Steady lines of one level are all alike, and a display has few.
+        let free = free & !mask(&base) & !falls.toggles_too_often;
+        // Constant channels of the same level are interchangeable, and a display has few of them.
         let steady = [falls.first_levels(), !falls.first_levels()]
             .map(|level| channels(free & level & !falls.varying).take(2));
         let pool =
@@ -71,14 +71,14 @@ impl<'a> Climb<'a> {
         })
     }
 
-    /// What it takes to say which of the possible maps is meant.
-    pub fn freedom(&self) -> Bits {
+    /// The bits needed to identify one of the possible maps.
+    pub fn choice_cost(&self) -> Bits {
         choices(self.order.len(), self.open.len())
     }
 
     fn map(&self) -> Option<PinMap> {
         let connect = |map: PinMap, (&line, pin): (&Line, &Option<u8>)| match pin {
-            Some(pin) => (line != Line::Rw || self.falls.fidgety >> pin & 1 == 0)
+            Some(pin) => (line != Line::Rw || self.falls.pulses_between_strobes >> pin & 1 == 0)
                 .then(|| map.with(line, *pin)),
             None => (line == Line::Rw).then_some(map),
         };
@@ -115,9 +115,9 @@ impl<'a> Climb<'a> {
         }
     }
 
-    /// Among many channels, a shuffle seldom comes near enough to the right map to climb to it. This
-    /// gives the open lines those that are set up for the most strobes, in their shuffled order. RW is
-    /// among them if the firmware `reads`.
+    /// With many channels, a shuffle seldom lands near enough to the right map to climb to it. So
+    /// this assigns the channels that change near the most strobes, in their shuffled order. RW
+    /// gets one of them only if the firmware `reads`.
     fn prefer_set_up(&mut self, reads: bool) {
         let set_ups = |pin: &Option<u8>| {
             pin.map_or(if reads { 0 } else { usize::MAX }, |pin| {
@@ -155,8 +155,8 @@ impl<'a> Climb<'a> {
         total
     }
 
-    /// Polls read as addresses if RW is taken for D7, and no one swap leads away from that. Takes
-    /// D7's channel for RW and a spare one for D7, if that beats `total`.
+    /// If RW is mistaken for D7, busy polls decode as addresses, and no single swap improves on that. This
+    /// tries D7's channel as RW and a spare channel as D7, and keeps the result if it beats `total`.
     fn with_rw_freed(&mut self, total: Bits) -> Option<Bits> {
         let place = |line| self.open.iter().position(|&open| open == line);
         let (rw, d7) = (place(Line::Rw).filter(|&rw| self.order[rw].is_none())?, place(Line::D7)?);
@@ -172,7 +172,7 @@ impl<'a> Climb<'a> {
         None
     }
 
-    /// The same channels with the open data lines in their order, if that reads nearly as well.
+    /// The same map with its inferred data pins in channel order, if that scores nearly as well.
     /// People clip probes on in order about as often as in all other ways together.
     fn in_channel_order(&mut self, best: PinMap) -> Option<PinMap> {
         let lines: Vec<_> =
@@ -184,8 +184,8 @@ impl<'a> Climb<'a> {
             .then_some(ordered)
     }
 
-    /// The best map and its runners-up, climbed to from `seed` alone or else from many shuffles. A
-    /// top that saves more than `needed` ends the search early.
+    /// Returns the best map and its runners-up, climbing from `seed` or else from many shuffles. A
+    /// confirmed maximum that saves more than `needed` ends the search early.
     pub fn run(mut self, seed: Option<PinMap>, needed: Bits) -> Vec<PinMap> {
         let mut random = fastrand::Rng::with_seed(44780);
         let (mut best, mut confirmations) = (Bits::MIN, 0);

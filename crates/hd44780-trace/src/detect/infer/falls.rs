@@ -8,11 +8,11 @@ use hd44780_rules::{
     traffic::{Beat, Bits, drop_repeated_pair},
 };
 
-/// Strobes that are looked at: start-up and a few rows of text.
+/// The number of strobes that are examined: initialisation and a few rows of text.
 pub(in crate::detect) const ENOUGH_STROBES: usize = 320;
-/// Between two strobes a line is released, cleared and set at most; more edges are a signal of its own.
+/// Between strobes a pin is at most released, cleared and set. More edges mean an unrelated signal.
 const MOST_TOGGLES: u8 = 4;
-/// RW goes high only for a read. Resets and start-up may raise it idly this often.
+/// RW goes high only for a read, but resets and initialisation may pulse it this often without one.
 const MOST_IDLE_RISES: usize = 3;
 /// Two periods make a square wave.
 const SQUARE_RUNS: usize = 4;
@@ -21,9 +21,9 @@ pub(super) struct Falls {
     pub samples: Vec<Fall>,
     /// The time before each sample.
     pub beats: Vec<Beat>,
-    /// All falls in the window.
+    /// The number of falls in the whole window.
     pub count: usize,
-    /// The usual length of a pulse, if most are about as long as each other, as those of E are.
+    /// The median pulse width, if most pulses are about equally long, as those of E are.
     pub pulse: Option<Time>,
     /// The samples reach to the end of the capture.
     pub complete: bool,
@@ -31,17 +31,17 @@ pub(super) struct Falls {
     pub unrelated: Vec<Vec<Bits>>,
     /// Channels whose level differs between samples.
     pub varying: u64,
-    /// Channels that change too often between falls to be set up for them.
-    pub restless: u64,
+    /// Channels that change too often between falls to be data or control for this E.
+    pub toggles_too_often: u64,
     /// Channels that go high and low again between falls, which RW has no reason to do.
-    pub fidgety: u64,
-    /// For each channel, before how many samples it has changed close to an edge of E.
+    pub pulses_between_strobes: u64,
+    /// For each channel, the number of samples before which it changed close to an edge of E.
     pub set_ups: Vec<usize>,
 }
 
 /// What a channel does between the falls.
 #[derive(Clone, Copy, Default)]
-struct Habits {
+struct ChannelActivity {
     toggles: u8,
     busy_gaps: usize,
     idle_rises: usize,
@@ -53,7 +53,7 @@ impl Falls {
     /// `width` is the number of channels.
     pub fn collect(changes: &[Change], enable: u8, width: usize, at_end: bool) -> Self {
         let (mut samples, mut count, mut gaps) = (Vec::<(Fall, Time)>::new(), 0, 0);
-        let (mut habits, mut pulses) = ([Habits::default(); 64], Vec::new());
+        let (mut activity, mut pulses) = ([ChannelActivity::default(); 64], Vec::new());
         let (mut line, mut last_fall, mut risen) = (Enable::new(1 << enable), None::<Time>, 0);
         for pair in changes.windows(2) {
             let (before, fall) = (pair[0].levels, line.push(pair[0].levels, pair[1]));
@@ -62,7 +62,7 @@ impl Falls {
                 continue;
             }
             for channel in channels(before ^ pair[1].levels) {
-                let own = &mut habits[usize::from(channel)];
+                let own = &mut activity[usize::from(channel)];
                 (own.toggles, own.changed) = (own.toggles.saturating_add(1), pair[1].time);
                 own.idle_rises += usize::from(before >> channel & 1 == 0);
             }
@@ -71,13 +71,13 @@ impl Falls {
             let (rise, before_it) =
                 (fall.rises[0].unwrap_or(fall.time), last_fall.unwrap_or(fall.time));
             let near = Time((fall.time - rise).0.saturating_mul(2).max((rise - before_it).0 / 16));
-            for own in &mut habits[..width] {
+            for own in &mut activity[..width] {
                 let is_near = own.changed >= rise - near || own.changed <= before_it + near;
                 own.set_ups += usize::from(own.toggles > 0 && is_near);
                 own.busy_gaps += usize::from(std::mem::take(&mut own.toggles) > MOST_TOGGLES);
             }
             channels(before & std::mem::take(&mut risen))
-                .for_each(|channel| habits[usize::from(channel)].idle_rises -= 1);
+                .for_each(|channel| activity[usize::from(channel)].idle_rises -= 1);
             pulses.extend(fall.pulse());
             gaps += 1;
             samples.push((
@@ -89,9 +89,9 @@ impl Falls {
         let beats = Beat::all(samples.iter().map(|sample| sample.1));
         let samples: Vec<_> = samples.into_iter().map(|sample| sample.0).collect();
         let first = samples.first().map_or(0, |sample| sample.latched);
-        let those = |test: &dyn Fn(Habits) -> bool| {
+        let those = |test: &dyn Fn(ChannelActivity) -> bool| {
             (0..width)
-                .filter(|&channel| test(habits[channel]))
+                .filter(|&channel| test(activity[channel]))
                 .fold(0, |mask, channel| mask | 1 << channel)
         };
         Self {
@@ -101,9 +101,9 @@ impl Falls {
             unrelated: (0..width).map(|channel| unrelated_costs(&samples, channel)).collect(),
             varying: samples.iter().fold(0, |mask, sample| mask | (sample.latched ^ first)),
             // In more than one gap in ten, and not just the one that holds a reset.
-            restless: those(&|own| own.busy_gaps > gaps / 10 + 1),
-            fidgety: those(&|own| own.idle_rises > MOST_IDLE_RISES),
-            set_ups: habits[..width].iter().map(|own| own.set_ups).collect(),
+            toggles_too_often: those(&|own| own.busy_gaps > gaps / 10 + 1),
+            pulses_between_strobes: those(&|own| own.idle_rises > MOST_IDLE_RISES),
+            set_ups: activity[..width].iter().map(|own| own.set_ups).collect(),
             samples,
             beats,
         }
@@ -118,7 +118,7 @@ impl Falls {
         self.samples.first().map_or(0, |sample| sample.latched)
     }
 
-    /// Whether a channel changes at every so many falls, from the first to the last.
+    /// Whether a channel is a square wave: it toggles after a fixed number of falls throughout.
     pub fn is_square(&self, channel: u8) -> bool {
         let runs = self.samples.chunk_by(|a, b| (a.latched ^ b.latched) >> channel & 1 == 0);
         let lengths: Vec<_> = runs.map(<[Fall]>::len).collect();
@@ -132,8 +132,8 @@ impl Falls {
     }
 }
 
-/// The median, if nine in ten pulses are within a factor of two of one of the two before them. Two,
-/// as the pulses of a byte's nibbles may differ.
+/// The median width, if nine in ten pulses are within a factor of two of one of the two pulses
+/// before. Both are compared because the pulses of a byte's two nibbles may differ.
 fn even_pulse(mut pulses: Vec<Time>) -> Option<Time> {
     let alike = |a: Time, b: Time| a.0 / 2 <= b.0 && b.0 / 2 <= a.0;
     let even = pulses
@@ -147,7 +147,7 @@ fn even_pulse(mut pulses: Vec<Time>) -> Option<Time> {
         .filter(|_| even * 10 >= pulses.len().saturating_sub(2) * 9)
 }
 
-/// An adaptive estimate of a channel's next level from its last one.
+/// The cost in bits of each of a channel's levels, predicted adaptively from the previous level.
 fn unrelated_costs(samples: &[Fall], channel: usize) -> Vec<Bits> {
     let (mut counts, mut last) = ([[0.5f32; 2]; 2], 0);
     let cost = |sample: &Fall| {

@@ -1,4 +1,4 @@
-//! Inference: the pin map that best explains a set of lines, whether they are an analyzer's channels
+//! Infers the pin map that best explains a set of signals, whether they are an analyzer's channels
 //! or an expander's port.
 
 mod climb;

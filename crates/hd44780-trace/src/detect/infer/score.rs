@@ -13,19 +13,19 @@ use hd44780_rules::{
 };
 use std::{collections::BTreeSet, ops::Range};
 
-/// The most that one level counts for in a stretch. Otherwise a signal that merely changes its
-/// habits would look like evidence.
-const SURPRISE: Bits = 2.5;
-/// Writes closer than this are beyond any module.
+/// The most that one level can add to a stretch. Otherwise a signal that merely changes its rate
+/// would look like evidence.
+const MOST_BITS_PER_LEVEL: Bits = 2.5;
+/// No module can take writes closer together than this.
 const FASTEST_WRITES: Time = Time(5_000);
-/// Stray strobes and a backpack's self-test come before start-up, but not more than this.
+/// Stray strobes and a backpack's self-test may precede initialisation, but no more than this many.
 const START_UP_WITHIN: usize = 32;
 
-/// The samples as bytes, from one start.
+/// The samples decoded as bytes, from one initial bus mode.
 pub(super) struct Walk {
     start: Start,
     steps: Vec<Step>,
-    /// The bits saved, with repeats discounted; it ranks readings.
+    /// The bits saved, with repeats discounted. Maps are ranked by this.
     pub total: Bits,
 }
 
@@ -34,35 +34,35 @@ pub(in crate::detect) struct Score {
     pub start: Start,
     /// See [`Walk::total`].
     pub total: Bits,
-    /// The same with every repeat counted.
+    /// The bits saved, with every repeat counted.
     pub full: Bits,
-    /// Over the best stretch; it tells whether there is an LCD, whatever else went wrong.
+    /// The bits saved over the best stretch. This shows whether there is an LCD, whatever else went wrong.
     pub best: Bits,
-    /// Saved for each strobe against lines that are all random.
+    /// The bits saved per strobe, against signals that are all random.
     pub fit: Bits,
-    /// Bytes written that differ from each other and between their nibbles.
+    /// The number of distinct bytes written whose two nibbles differ.
     pub variety: usize,
-    /// The letters and digits among them.
+    /// How many of those bytes are letters or digits.
     pub letters: usize,
-    /// It has Clear, Home or the address of a row among them.
+    /// The bytes include Clear, Home or a DDRAM address within a row.
     pub positions: bool,
     /// Most writes leave a module time to execute them.
     pub paced: bool,
     /// The pulses of E are about as long as each other.
     pub even: bool,
-    /// In three of four strobes the other lines hold still as E falls, or else from before it rises.
+    /// In three of four strobes, the other signals are stable as E falls, or else from before it rises.
     pub clean: bool,
-    /// Its data lines are square waves, as those of a counter or a clock divider are.
+    /// The data signals are square waves, like those of a counter or a clock divider.
     pub counts: bool,
-    /// It begins with the 3, 3, 3, 2 of a 4-bit start-up.
-    pub wakes: bool,
-    /// It has Function Set, display control, Clear and entry mode.
+    /// The traffic begins with the reset sequence 3, 3, 3, 2 of a 4-bit initialisation.
+    pub has_reset_sequence: bool,
+    /// The traffic has Function Set, Display Control, Clear and Entry Mode.
     pub settings: bool,
-    /// Equal for readings that give the same bytes.
+    /// A hash of the decoded bytes, equal for maps that give the same bytes.
     pub digest: u64,
 }
 
-/// One map on the falls of its E.
+/// One pin map applied to the samples at the falls of its E.
 pub(super) struct Mapped<'a> {
     falls: &'a Falls,
     map: PinMap,
@@ -82,7 +82,7 @@ impl<'a> Mapped<'a> {
         };
         let explained = map.connected().filter(|&(line, _)| match line {
             Line::E | Line::E2 | Line::Backlight => false,
-            // A low RW says the same as none, so it must not earn anything.
+            // An RW that is always low is the same as none, so it must not raise the score.
             Line::Rw => falls.ever_high() & rw != 0,
             _ => true,
         });
@@ -123,7 +123,7 @@ impl<'a> Mapped<'a> {
         Walk { start, total: steps.iter().map(saved).sum(), steps }
     }
 
-    fn wakes(&self) -> bool {
+    fn has_reset_sequence(&self) -> bool {
         // Drivers that send whole bytes put zeros in between.
         let nibbles = self
             .latched
@@ -141,10 +141,11 @@ impl<'a> Mapped<'a> {
         let Falls { samples, beats, pulse, .. } = self.falls;
         let (mut stretch, mut best, mut paced, mut took) = (0f32, 0f32, 0i32, Time(0));
         for Step { strobes, cost, transfer, .. } in &steps {
-            let unrelated: Bits = self.unrelated(strobes).map(|bits| bits.min(SURPRISE)).sum();
+            let unrelated: Bits =
+                self.unrelated(strobes).map(|bits| bits.min(MOST_BITS_PER_LEVEL)).sum();
             stretch = (stretch + unrelated - cost).max(0.0);
             best = best.max(stretch);
-            // A driver that polls spends the time between two writes on that.
+            // The time that a driver spends polling counts towards the gap between two writes.
             took = beats[strobes.clone()].iter().fold(took, |sum, beat| sum + beat.gap);
             if transfer.is_some_and(|transfer| transfer.access == Access::Write) {
                 paced += if std::mem::take(&mut took) < FASTEST_WRITES { -1 } else { 1 };
@@ -167,22 +168,22 @@ impl<'a> Mapped<'a> {
                 .filter(|&pin| self.falls.is_square(pin))
                 .count()
                 > 1,
-            wakes: self.wakes(),
+            has_reset_sequence: self.has_reset_sequence(),
             ..Score::of_steps(&steps, self.map.width())
         }
     }
 }
 
 impl Score {
-    /// Of whole bytes, as a controller's own I2C interface gets them. Its start-up may have any
-    /// instructions, so the best stretch is the one from where they begin to make sense to the end.
+    /// Scores whole bytes from a controller's own I2C interface. Its initialisation may use any
+    /// instructions, so the best stretch runs from where the bytes begin to make sense to the end.
     pub fn of_bytes(bytes: &[Transfer]) -> Self {
         let beats = vec![Beat::UNTIMED; bytes.len()];
         let steps = walk((bytes, &beats), Width::Eight, Start::EightBit, Unpaired::SampleEnds);
         Self::of_steps(&steps.collect::<Vec<_>>(), Width::Eight)
     }
 
-    /// What the bytes alone say, against lines that are all random.
+    /// Scores the bytes alone, against signals that are all random.
     fn of_steps(steps: &[Step], wiring: Width) -> Self {
         let (mut seen, mut digest) = (BTreeSet::new(), 0u64);
         for Transfer { register, access, byte } in steps.iter().filter_map(|step| step.transfer) {
@@ -214,7 +215,7 @@ impl Score {
             even: true,
             clean: true,
             counts: false,
-            wakes: false,
+            has_reset_sequence: false,
             settings: [(0x01, 0x01), (0x04, 0x07), (0x08, 0x0F), (0x20, 0x3F)]
                 .into_iter()
                 .all(sent),

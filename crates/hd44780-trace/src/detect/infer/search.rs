@@ -4,7 +4,7 @@ use super::{
     channels,
     climb::{Climb, READS},
     falls::Falls,
-    found::{BENEFIT_OF_DOUBT, Found, SUGGESTED, TIE},
+    found::{Found, GUESS_MARGIN, SUGGESTED, TIE},
     mask,
     score::Mapped,
     toggled,
@@ -16,12 +16,12 @@ use std::cmp::Ordering;
 
 /// The most channels that are tried as E.
 const MAX_ENABLES: usize = 5;
-/// An E has at least three bytes' strobes, and three lines that are set up for them.
+/// A candidate for E needs three bytes' strobes, and three signals that change with them.
 const FEWEST_FALLS: usize = 6;
 const FEWEST_LINES: u32 = 3;
-/// What real reads save at each strobe, against taking them for writes.
+/// The bits that real reads save per strobe, against decoding them as writes.
 const READS_FIT: Bits = 0.1;
-/// Start-up waits 4.1 ms after its first strobe, and hasty drivers still this long.
+/// Initialisation waits 4.1 ms after its first strobe. Even hasty drivers wait this long.
 const FIRST_WAIT: Time = Time(1_000_000);
 
 pub(in crate::detect) struct Search<'a> {
@@ -30,7 +30,7 @@ pub(in crate::detect) struct Search<'a> {
     pub channels: usize,
     pub lines: u64,
     pub at_end: bool,
-    /// Lines that options or labels settle.
+    /// The signals that options or labels fix.
     pub fixed: PinMap,
     /// Whether a channel may be inferred to be RW.
     pub may_read: bool,
@@ -42,8 +42,8 @@ fn enable(map: PinMap) -> u8 {
     map.pin(Line::E).unwrap_or(0)
 }
 
-/// Whether a map is better `with` its RW than `without`. A lamp's channel, or one that merely follows
-/// RS, would earn its own bits too, so the bytes themselves must fit better.
+/// Whether a map is better `with` its RW than `without`. An LED's channel, or one that merely
+/// follows RS, would raise the total too, so the bytes themselves must fit better.
 fn has_reads(with: &Found, without: &Found) -> bool {
     let (own, other) = (with.score, without.score);
     own.total > other.total + READS && own.fit - other.fit > READS_FIT
@@ -54,13 +54,13 @@ impl Search<'_> {
         Falls::collect(self.changes, enable & 63, self.channels, self.at_end)
     }
 
-    /// The channels whose level differs between a map's strobes, and that are calm between them.
+    /// The channels whose level differs from strobe to strobe, except unmapped ones that toggle in between.
     pub fn varying(&self, map: PinMap) -> u64 {
         let falls = self.falls(enable(map));
-        falls.varying & (mask(&map) | !falls.restless)
+        falls.varying & (mask(&map) | !falls.toggles_too_often)
     }
 
-    /// Whether channels are the same at all of a map's strobes, and at most power up and down.
+    /// Whether the channels have one level at all strobes, and no more edges than power-up and power-down.
     pub fn are_idle(&self, map: PinMap, mask: u64) -> bool {
         let edges =
             self.changes.windows(2).filter(|pair| (pair[0].levels ^ pair[1].levels) & mask != 0);
@@ -76,8 +76,8 @@ impl Search<'_> {
     pub fn evaluate(&self, map: PinMap) -> Found {
         let falls = self.falls(enable(map));
         let mut found = Found { hinted: true, ..self.found(&falls, map, SUGGESTED, &[]) };
-        // Garbled bytes say nothing about the nibble phase, but the rhythm of start-up does: one
-        // strobe, a wait, and the same again. Test benches leave out the wait.
+        // Garbled bytes say nothing about the nibble phase, but the timing of initialisation does:
+        // one strobe, a wait, and the same value twice more. Test benches leave out the wait.
         let opens = falls.samples.first_chunk().is_some_and(|[first, second, third]| {
             let repeats =
                 [second, third].iter().all(|next| (next.latched ^ first.latched) & mask(&map) == 0);
@@ -100,7 +100,7 @@ impl Search<'_> {
             mapped.score(mapped.best_walk(starts))
         };
         let score = score_from(map, self.starts);
-        // Starts that differ only in how they frame start-up are no real rivals.
+        // Starts that differ only in how they frame the initialisation are not real rivals.
         let other_starts = self.starts.iter().filter(|&&start| {
             start != score.start && start != Start::EightBit && score.start != Start::EightBit
         });
@@ -120,7 +120,7 @@ impl Search<'_> {
             second_inferred: false,
             needed,
             hinted: false,
-            exhaustive: falls.varying & !falls.restless & self.lines & !mask(&map) == 0,
+            exhaustive: falls.varying & !falls.toggles_too_often & self.lines & !mask(&map) == 0,
             rival: rival.map(|(map, other)| (map, other.start)),
         }
     }
@@ -153,7 +153,7 @@ impl Search<'_> {
             .reduce(|best, next| if next.standing() > best.standing() { next } else { best });
         let mut found: Vec<Found> = Vec::from_iter(hinted);
         for (pin, falls) in self.enables() {
-            // A line that a convincing reading has explained is not another display's E.
+            // A channel that belongs to a convincing map is not another display's E.
             let explained = found
                 .iter()
                 .find(|other| other.is_convincing() && mask(&other.map) >> pin & 1 != 0);
@@ -178,7 +178,7 @@ impl Search<'_> {
         });
         found.sort_by(|a, b| b.merit().partial_cmp(&a.merit()).unwrap_or(Ordering::Equal));
 
-        // The best reading, and others that share no line with it.
+        // Keep the best map, and others that share no channel with it.
         let mut displays: Vec<Found> = Vec::new();
         for next in found {
             let apart = displays.iter().all(|known| mask(&known.map) & mask(&next.map) == 0);
@@ -198,7 +198,7 @@ impl Search<'_> {
     ) -> Option<Found> {
         let base = self.fixed.with(Line::E, enable);
         let climb = Climb::new(falls, self.starts, base, width, self.lines, self.may_read)?;
-        let needed = SUGGESTED - BENEFIT_OF_DOUBT + climb.freedom();
+        let needed = SUGGESTED - GUESS_MARGIN + climb.choice_cost();
         let maps = climb.run(seed, needed);
         let best = self.found(falls, *maps.first()?, needed, &maps[1..]);
         if best.map.pin(Line::Rw) == self.fixed.pin(Line::Rw) {
@@ -264,8 +264,8 @@ impl Search<'_> {
         }
     }
 
-    /// The channels that have enough calm, varying lines beside them, those with even pulses first,
-    /// and among them the busiest.
+    /// The candidates for E: channels whose falls latch enough varying signals. Those with even
+    /// pulse widths come first, and among them the busiest.
     fn enables(&self) -> Vec<(u8, Falls)> {
         if let Some(enable) = self.fixed.pin(Line::E) {
             return vec![(enable, self.falls(enable))];
@@ -274,7 +274,8 @@ impl Search<'_> {
         let mut enables: Vec<_> = candidates.map(|pin| (pin, self.falls(pin))).collect();
         enables.retain(|(_, falls)| {
             falls.len() >= FEWEST_FALLS
-                && (falls.varying & !falls.restless & self.lines).count_ones() >= FEWEST_LINES
+                && (falls.varying & !falls.toggles_too_often & self.lines).count_ones()
+                    >= FEWEST_LINES
         });
         enables.sort_by_key(|(_, falls)| (falls.pulse.is_none(), std::cmp::Reverse(falls.count)));
         enables.truncate(MAX_ENABLES);
