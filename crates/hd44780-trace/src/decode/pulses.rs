@@ -1,16 +1,16 @@
-//! How well a capture resolves the pulses of one line.
+//! Checks the pulses of one signal for undersampling and ringing.
 
 use crate::{parse::Change, stage::GlitchFilter};
 use hd44780_proto::Time;
 
 /// Ringing dies away within this time, and no module is rated for a shorter pulse of E.
 const LONGEST_ECHO: Time = Time(130);
-/// Fewer pulses than this say nothing about a line's habits.
+/// Fewer pulses than this are too few to judge a signal by.
 const FEW: usize = 4;
-/// Enough changes to know them.
+/// The number of changes that are examined.
 const SAMPLE: usize = 4_000;
 
-/// The changes of the lines in `mask` alone.
+/// The changes of a capture, reduced to the channels in one mask.
 #[derive(Clone, Debug)]
 pub(crate) struct Pulses(Vec<Change>);
 
@@ -42,15 +42,15 @@ impl Pulses {
         )
     }
 
-    /// Whether most pulses fill one sample, so that others may have fallen between two. Finer than
-    /// an echo, one sample is too short for E in any case.
+    /// Whether most pulses last one sample, so that others may have been missed between samples.
+    /// This is false at periods up to `LONGEST_ECHO`, where one sample is too short for E anyway.
     pub fn are_single_samples(&self, period: Time) -> bool {
         let single = highs(&self.0).filter(|&width| width <= period).count();
         period > LONGEST_ECHO && single >= FEW && single * 2 > highs(&self.0).count()
     }
 
-    /// The longest echo, if one real pulse in eight or more has any. A fast clock has far more short
-    /// pulses than that, or no long ones.
+    /// The longest ringing pulse, if there is at least one for every eight real pulses. A fast
+    /// clock is not mistaken for ringing: it has far more short pulses, or no long ones.
     pub fn ringing(&self) -> Option<Time> {
         let lengths = self.0.windows(2).skip(1).map(|pair| pair[1].time - pair[0].time);
         let echoes: Vec<_> = lengths.filter(|&length| length <= LONGEST_ECHO).collect();

@@ -21,13 +21,13 @@ pub struct Reading {
     pub i2c_lines: Option<(u8, u8)>,
     /// The channels of SPI.
     pub spi_lines: Option<SpiLines>,
-    /// The channel, or the expander's pin, of each line.
+    /// The channel or expander pin that carries each of the module's signals.
     pub map: PinMap,
-    /// The state of the interface at the beginning.
+    /// The controller's bus mode at the start of the capture.
     pub start: Start,
-    /// The controller, where the traffic and not an option has shown it.
+    /// The controller, if it was identified from the traffic and not given as an option.
     pub controller: Option<&'static Profile>,
-    /// The capture shows a firmware's start, and no instruction to the controller.
+    /// The capture shows the firmware booting, but no instruction to the controller.
     pub(crate) is_untouched: bool,
     /// The screen is that of a typical module, which ignores a strobe while it is busy.
     pub(crate) ignores_early_strobes: bool,
@@ -48,18 +48,18 @@ impl Reading {
         }
     }
 
-    /// Whether the module's own lines are probed.
+    /// Whether the module's pins are probed directly.
     pub fn is_parallel(&self) -> bool {
         matches!(self.bus, BusKind::Parallel(_))
     }
 
-    /// The pins of an expander's port that go to these lines, as a mask.
+    /// The mask of the expander pins that carry these signals.
     pub(crate) fn port_mask(&self, lines: &[Line]) -> u16 {
         let pins = lines.iter().filter_map(|&line| 1u16.checked_shl(self.map.pin(line)?.into()));
         pins.fold(0, |mask, pin| mask | pin)
     }
 
-    /// The module before the capture begins.
+    /// Creates the module in its state at the start of the capture.
     pub(crate) fn module(&self, options: &Options) -> Module {
         let lines = options.geometry.map_or(Lines::Two, Geometry::lines);
         match self.bus {
@@ -70,14 +70,14 @@ impl Reading {
         .with_controller(self.controller.unwrap_or(&options.controller))
     }
 
-    /// The backpack's map, by its board's name if it has one.
+    /// The backpack's pin map, as a board name if it has one.
     pub fn wiring(&self) -> Option<String> {
         matches!(self.bus, BusKind::I2c(_) | BusKind::Spi(_)).then(|| {
             Wiring::new(self.map).map_or_else(|_| self.map.to_string(), |wiring| wiring.to_string())
         })
     }
 
-    /// The value of `--pins` for this reading; empty for a log.
+    /// The value of `--pins` for these settings; empty for a log.
     pub fn pins(&self, info: &Info) -> String {
         let name = |channel: u8| {
             let unique =
@@ -110,7 +110,7 @@ impl Reading {
         pins.collect::<Vec<_>>().join(",")
     }
 
-    /// The command-line options that select this reading, quoted for a shell.
+    /// The command-line options that select these settings, quoted for a shell.
     pub fn options(&self, info: &Info) -> String {
         let options = [
             ("bus", Some(self.bus.to_string())),

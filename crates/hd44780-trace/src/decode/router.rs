@@ -16,7 +16,7 @@ pub(crate) struct Router {
     /// The channel of the supply as a mask, or 0 if it is not probed.
     supply: u64,
     was_powered: Option<bool>,
-    /// A stated power-on that has yet to come.
+    /// The power-on time from the options, until the capture reaches it.
     power_on: Option<Time>,
     /// When the capture begins. A log does not say, and is taken to begin at zero.
     begin: Time,
@@ -102,8 +102,8 @@ impl Router {
         }
     }
 
-    /// A backpack shares the module's supply. If that came on before the capture began, the
-    /// backpack may have been set up before it too.
+    /// A backpack shares the module's supply. If power came on before the capture began, the
+    /// backpack may already have been configured, so it is not reset.
     fn power_up(&mut self, time: Time, events: &mut Vec<Event>) {
         if time >= self.begin {
             self.bus.reset_expander();

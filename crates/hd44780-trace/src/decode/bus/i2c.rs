@@ -1,4 +1,4 @@
-//! What the buses over I2C share: bytes from SCL and SDA or from a log, sorted by device.
+//! Code shared by the I2C buses: takes bytes from SCL and SDA or from a log, and sorts them by device.
 
 use super::{Bus, Observations};
 use crate::{
@@ -9,16 +9,16 @@ use hd44780_proto::{Expander, Time};
 use hd44780_rules::Change;
 use std::collections::BTreeMap;
 
-/// Events of one device that are enough to tell what it is.
+/// The number of events that is enough to identify a device.
 pub(crate) const DEVICE_SAMPLE: usize = 6_000;
-/// The backpack addresses of four buses. This bounds the memory on a log of many.
+/// Enough for every backpack address on four buses. This bounds memory use on a log with many devices.
 const MOST_OTHER_DEVICES: usize = 64;
 /// A stand-in for the time between two bytes of a log that has no times.
 const UNTIMED_STEP: Time = Time(1_000_000);
 
 /// The chip on the I2C bus through which the display is reached.
 pub(super) trait Target: Send {
-    /// Takes a byte that is addressed to it.
+    /// Takes a byte that is addressed to this chip.
     fn own_byte(&mut self, byte: I2cEvent, events: &mut Vec<Event>);
 
     /// Takes a byte for another device.
@@ -93,7 +93,7 @@ impl<T: Target> Bus for I2c<T> {
         events: &mut Vec<Event>,
     ) {
         self.changes(&[change], events);
-        // SDA matters only while SCL is high, and neither does before the display is first called.
+        // SDA matters only while SCL is high, and neither matters until the display is first addressed.
         let (Some(((scl, sda), _)), Some(_)) = (&self.waveform, self.devices.last_byte) else {
             return;
         };

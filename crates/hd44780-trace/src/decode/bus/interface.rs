@@ -5,14 +5,14 @@ use hd44780_proto::{Colour, Time};
 use hd44780_rules::{Change, decode::ExpanderAccess};
 use std::collections::BTreeMap;
 
-/// What a bus has shown apart from the events at the module.
+/// What was seen on a bus besides the events at the module's pins.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Observations<'a> {
     /// The latest colour of an RGB backlight.
     pub colour: Option<Colour>,
-    /// The firmware has looked for or set up the chip of an RGB backlight, as it does when it starts.
+    /// The firmware has probed or configured an RGB backlight's chip, as it does at boot.
     pub has_backlight_set_up: bool,
-    /// The first accesses to an SPI expander. Those over I2C are among the events.
+    /// The first accesses to an SPI expander. Accesses to an I2C expander are reported as events.
     pub spi_accesses: &'a [(Time, ExpanderAccess)],
     /// An MCP23S17's address counts only once IOCON.HAEN is set, and that was not seen.
     pub lacks_haen: bool,
@@ -25,8 +25,8 @@ pub(in crate::decode) trait Bus: Send {
     /// Takes changes of a waveform.
     fn changes(&mut self, changes: &[Change], events: &mut Vec<Event>);
 
-    /// Takes a change from a simulator that has left the channels in `undefined` without a level.
-    /// Those in `before` had none at the previous change.
+    /// Takes a change from a simulator. `undefined` is the mask of channels that now have no logic
+    /// level, and `before` is that mask at the previous change.
     fn undefined_change(
         &mut self,
         change: Change,

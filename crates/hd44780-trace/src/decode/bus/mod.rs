@@ -15,7 +15,7 @@ use super::Reading;
 use crate::BusKind;
 use hd44780_proto::Time;
 
-/// The decoder of a reading's bus, for a capture that begins at `begin`.
+/// Creates the decoder for the detected bus, for a capture that starts at `begin`.
 pub(super) fn new(reading: &Reading, begin: Time, is_timed: bool) -> Box<dyn Bus> {
     match (reading.bus, reading.spi_lines) {
         (BusKind::I2c(chip), _) => Box::new(i2c::I2c::new(
