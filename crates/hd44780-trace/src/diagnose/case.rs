@@ -18,10 +18,10 @@ use crate::{
 use hd44780_proto::{ControllerId, Line, PinMap, Time, Width};
 use std::rc::Rc;
 
-/// Twice the microsecond for which most drivers hold E.
+/// Twice the 1 µs for which most drivers hold E high.
 const COARSE: Time = Time(2_000);
 
-/// How a capture was read, and where that has left the module.
+/// How a capture was decoded, and the module's final state.
 #[derive(Clone, Copy)]
 pub(crate) struct Setup<'a> {
     pub info: &'a Info,
@@ -40,13 +40,13 @@ impl Setup<'_> {
         self.module.has_started_up(ControllerId::First)
     }
 
-    /// For a fault that begins at the strobe with this index.
+    /// Creates the trial for a fault that begins at the strobe with index `from`.
     pub(super) fn trial(&self, excerpt: Rc<Excerpt>, from: usize) -> Trial {
-        Trial::new(excerpt, from, self.has_telling_pauses(), self.has_start_up())
+        Trial::new(excerpt, from, self.has_reliable_pauses(), self.has_start_up())
     }
 
     /// In a test bench with shortened delays, a pause says nothing about the byte before it.
-    fn has_telling_pauses(&self) -> bool {
+    fn has_reliable_pauses(&self) -> bool {
         let is_shortened = self.detection.hurried && self.info.selection.is_design();
         self.info.timing.resolution().is_some() && !is_shortened
     }
@@ -58,7 +58,7 @@ pub(super) struct Case<'a> {
     /// What the rules have found.
     pub findings: &'a [Finding],
     pub opening: Rc<Excerpt>,
-    /// For a fault that is there from the start.
+    /// The trial for faults that are present from the start.
     pub trial: Trial,
 }
 
@@ -78,7 +78,7 @@ impl<'a> Case<'a> {
         self.setup.info.timing.resolution().is_some_and(|period| period >= COARSE)
     }
 
-    /// Whether the capture is a simulated design's, which has no probes and no solder.
+    /// Whether the capture comes from a simulated design, which has no probes or solder joints.
     pub fn is_simulation(&self) -> bool {
         self.setup.info.selection.is_design()
     }
@@ -93,7 +93,7 @@ impl<'a> Case<'a> {
         self.setup.detection.reading.map
     }
 
-    /// Whether the module's lines are probed. Behind a backpack, only what it is told is seen.
+    /// Whether the module's pins are probed. With a backpack, only the bytes sent to it are seen.
     pub fn is_parallel(&self) -> bool {
         self.setup.detection.reading.is_parallel()
     }
@@ -126,7 +126,7 @@ impl<'a> Case<'a> {
         self.lines(DATA).into_iter().fold(0, |mask, line| mask | bit(line))
     }
 
-    /// A line's name. If that was inferred, the channel is surer than the line, and is named too.
+    /// A signal's name for messages. If the map was inferred, the channel is more certain and is named too.
     pub fn name(&self, line: Line) -> String {
         let channel =
             self.map().pin(line).filter(|_| self.is_parallel() && self.setup.detection.inferred);
@@ -138,23 +138,23 @@ impl<'a> Case<'a> {
         }
     }
 
-    /// A suspect whose weight is settled, and that `repair` undoes from the start of the capture.
+    /// Attaches to an already weighted suspect the `repair` that undoes it from the start of the capture.
     pub fn undone_by(
         &'a self,
         suspect: Suspect<'a>,
         repair: impl FnOnce(&Excerpt) -> Repaired + 'a,
     ) -> Suspect<'a> {
-        let timed = self.setup.has_telling_pauses();
+        let timed = self.setup.has_reliable_pauses();
         let meant = move || intention(&self.opening, repair(&self.opening), timed);
         Suspect { intention: Some(Box::new(meant)), ..suspect }
     }
 
-    /// The strobes that are weighed.
+    /// The strobes that are scored.
     pub fn latches(&self) -> &[Latch] {
         &self.trial.sample.latches
     }
 
-    /// Each run of status reads on a 4-bit bus, but for one that an end of the sample may have cut.
+    /// Each run of status reads on a 4-bit bus, except runs that an end of the sample may have cut short.
     pub fn polls(&self) -> impl Iterator<Item = &[Latch]> {
         let mut runs = self.latches().chunk_by(|a, b| a.kind() == b.kind());
         runs.next_back();

@@ -1,10 +1,10 @@
-//! Whether a screen is worth showing as what the firmware meant. Garbage there misleads.
+//! Decides whether a repaired screen is worth showing as the intended one, since garbage would mislead.
 
 use hd44780_proto::{Transfer, Width, model::Controller};
 use hd44780_rules::traffic::{Beat, Bits, Scorer};
 
-/// Whether DDRAM holds anything, and that is likelier to be text than noise. Glyphs that have been
-/// defined may stand in any order.
+/// Whether DDRAM has contents that are likelier to be text than noise. Custom characters that have
+/// been defined are not scored, since they may appear in any order.
 pub(super) fn is_text(controllers: &[Controller; 2]) -> bool {
     let (mut scorer, mut saved, mut is_blank) =
         (Scorer::new(Width::Eight, Width::Eight), 0.0, true);

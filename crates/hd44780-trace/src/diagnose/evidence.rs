@@ -1,5 +1,5 @@
-//! What is kept of a capture for the diagnosis, in bounded memory: how it opens, and where each line
-//! last moved.
+//! The parts of a capture that are kept for diagnosis, in bounded memory: its opening, and the
+//! strobes around each signal's last change.
 
 use super::latch::{HIGH_NIBBLE, LOW_NIBBLE, Latch, Standing, bit, transfer, weigh};
 use crate::{
@@ -12,37 +12,37 @@ use hd44780_text::Rom;
 
 /// Strobes in a chunk: a few screens, or one with its busy polls.
 const CHUNK: usize = 2_048;
-/// The chunks of the opening, and the most changes and I2C bytes that are kept of it.
+/// The number of chunks in the opening, and the most changes and I2C bytes that are kept from it.
 const OPENING: usize = 10;
 const OPENING_EVENTS: usize = 100_000;
 /// Changes after the last strobe that are kept: a row of text, set one pin at a time.
 const TAIL: usize = 256;
-/// More instructions than this with no text are no dialect's start-up, but text that RS has spoilt.
+/// More instructions than this without text are not an initialisation, but text sent with a faulty RS.
 const LONGEST_START_UP: usize = 36;
-/// Lines that are still pulled up make a stray write or two. More are text.
+/// Pins that are still pulled up cause a stray write or two. More than this are text.
 const STRAY_WRITES: usize = 2;
 
 /// A stretch of a capture.
 #[derive(Clone)]
 pub(super) struct Excerpt {
-    /// The module before it.
+    /// The module's state before the excerpt.
     pub before: Module,
     pub latches: Vec<Latch>,
-    /// The module's lines; only in the opening.
+    /// The changes of the module's signals; kept only for the opening.
     pub changes: Vec<Change>,
-    /// The module after it, if the capture goes on.
+    /// The module's state after the excerpt, if the capture continues.
     pub after: Option<Module>,
 }
 
 impl Excerpt {
-    /// The interface that takes the first strobe, as it is between two bytes.
+    /// The interface that takes the first strobe, in its state between two bytes.
     pub fn first_interface(&self) -> Interface {
         let first =
             self.latches.first().map(|latch| self.before.interface_as_sent(latch.controller));
         Interface::new(first.map_or(Width::Eight, |interface| interface.width()))
     }
 
-    /// The strobes that other changes of the lines would make.
+    /// Decodes the strobes from a repaired list of changes.
     pub fn latches_of(changes: impl IntoIterator<Item = Change>) -> Vec<Latch> {
         let (mut latches, mut last) = (Vec::new(), None);
         let mut enables = [Line::E, Line::E2].map(|line| Enable::new(bit(line).into()));
@@ -68,7 +68,7 @@ struct Chunk {
     after: Option<Module>,
 }
 
-/// How often a backpack that has answered fails to, at its address and at later bytes.
+/// How often a backpack that has answered before fails to acknowledge its address or a later byte.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Dropouts {
     answering: Option<bool>,
@@ -81,14 +81,14 @@ pub(super) struct Dropouts {
 
 /// What a capture has shown so far.
 pub(crate) struct Evidence {
-    /// Wires can break in mid-run. What a backpack is sent cannot, so only its opening is kept.
+    /// Keep more than the opening. Wires can break mid-run, but what is sent to a backpack cannot.
     follows_wires: bool,
-    /// The controller has one, or is likely to.
+    /// The controller has extended instructions, or is likely to.
     has_dialect: bool,
-    /// How many bytes of data have been written, and how many bytes that may be a dialect's.
+    /// How many data bytes have been written, and how many bytes that may be extended instructions.
     characters: usize,
     instructions: usize,
-    /// Unless it is A00.
+    /// The character set, unless it is A00.
     other_rom: Option<&'static Rom>,
     chunks: Vec<Chunk>,
     current: Chunk,
@@ -98,7 +98,7 @@ pub(crate) struct Evidence {
     last: Option<Latch>,
     fresh: [bool; 2],
     pub(super) strobes: [u64; 2],
-    /// The lines since the last strobe.
+    /// The changes since the last strobe.
     pub(super) tail: Vec<Change>,
     pub(super) i2c: Vec<I2cEvent>,
     pub(super) dropouts: Dropouts,
@@ -127,7 +127,7 @@ impl Evidence {
         }
     }
 
-    /// Takes each event after `module` has.
+    /// Records an event. Call this after `module` has applied it.
     #[inline]
     pub fn observe(&mut self, event: &Event, module: &Module) {
         self.first_event.get_or_insert_with(|| event.time());
@@ -156,12 +156,12 @@ impl Evidence {
         }
     }
 
-    /// The model of sensible traffic knows only the HD44780's instructions and ROM A00. So it is not
-    /// shown other instructions, and a dialect's start-up and another ROM's letters do not count.
+    /// Marks the strobes that the traffic model cannot score, as it knows only the HD44780 and ROM A00.
+    /// Extended instructions are hidden; a dialect's initialisation and another ROM's letters do not count.
     #[inline]
     pub fn executed(&mut self, executed: &Executed, module: &Module) {
         let has_text = self.characters > STRAY_WRITES;
-        // Nor would it know that a width may be ignored.
+        // The model also does not know that a controller may ignore the width in a Function Set.
         let width = module.interface_as_sent(executed.controller).width();
         let standing = match executed.sent() {
             _ if executed.is_spare() => Standing::Spare,
@@ -225,7 +225,7 @@ impl Evidence {
             latches.iter_mut().for_each(|latch| latch.standing = Standing::Plain);
         }
         latches.retain(|latch| latch.standing != Standing::Foreign);
-        // Before the firmware takes its pins, they are pulled up and E may fall. Start-up cures that.
+        // Until the firmware drives its pins, they are pulled up and E may fall. Initialisation recovers.
         let strays =
             latches.iter().take_while(|latch| latch.levels & HIGH_NIBBLE == HIGH_NIBBLE).count();
         if numbers.start == 0

@@ -1,4 +1,4 @@
-//! A strobe as the diagnosis sees it: levels, some of which a fault may have destroyed.
+//! A strobe as used in diagnosis: its levels, some of which a fault may have destroyed.
 
 use crate::stage::{Readback, Strobe};
 use hd44780_proto::{Access, ControllerId, Line, Register, Time, Transfer};
@@ -16,13 +16,13 @@ pub(super) const DATA_SHIFT: u16 = Line::D0 as u16;
 pub(super) const LOW_NIBBLE: u16 = 0x0F << DATA_SHIFT;
 pub(super) const HIGH_NIBBLE: u16 = 0xF0 << DATA_SHIFT;
 pub(super) const DATA: u16 = LOW_NIBBLE | HIGH_NIBBLE;
-/// The lines that a strobe latches.
+/// The signals that a strobe latches.
 pub(super) const LATCHED: u16 = RS | RW | DATA;
 
-/// More zeros in a row than any start-up has.
+/// More zeros in a row than any initialisation has.
 const IDLE: usize = 8;
 
-/// A line as the datasheet writes it.
+/// A signal's name as the datasheet writes it.
 pub(super) fn name(line: Line) -> String {
     line.name().to_uppercase()
 }
@@ -35,15 +35,15 @@ pub(super) fn transfer(levels: u16) -> Transfer {
     }
 }
 
-/// What the decoder has made of a strobe, where the model of traffic would take it for something else.
+/// How the decoder classified a strobe that the traffic model would otherwise misjudge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Standing {
     Plain,
-    /// It is part of another ROM's letter or of a dialect's start-up, and so tells nothing.
+    /// Part of another ROM's letter or of a dialect's initialisation. It has no weight.
     Opaque,
-    /// It is part of an instruction that an HD44780 does not have, and is left out.
+    /// Part of an instruction that an HD44780 does not have. It is left out.
     Foreign,
-    /// It may be a strobe too many, which a module ignores.
+    /// Possibly an extra strobe, which a module ignores.
     Spare,
 }
 
@@ -51,19 +51,19 @@ pub(super) enum Standing {
 pub(super) struct Latch {
     pub time: Time,
     pub controller: ControllerId,
-    /// The [latched](LATCHED) lines just before E fell, just after it rose, and as it fell.
+    /// The [latched](LATCHED) signals just before E fell, just after it rose, and as it fell.
     pub levels: u16,
     pub at_rise: u16,
     pub at_fall: u16,
-    /// Lines that the firmware may have set either way, but not all to `never`.
+    /// The signals that the firmware may have set either way, except for the combination `never`.
     pub open: u16,
     pub never: Option<u16>,
-    /// Lines that the capture does not show.
+    /// The signals that the capture does not show.
     pub hidden: u16,
-    /// What it counts for as a byte of its own, and as the first half of one.
+    /// The strobe's weight as a whole byte, and as the first half of a byte.
     pub weight: [f32; 2],
     pub standing: Standing,
-    /// It is the first after power-on.
+    /// This is the first strobe after power-on.
     pub fresh: bool,
 }
 
@@ -112,8 +112,8 @@ impl Latch {
         Self { levels, ..self }
     }
 
-    /// The same with these lines no longer to be trusted.
-    pub fn doubting(self, lines: u16) -> Self {
+    /// Returns this strobe with the levels of `lines` marked as unknown.
+    pub fn with_unknown(self, lines: u16) -> Self {
         Self { open: self.open | lines, ..self }
     }
 
@@ -133,23 +133,23 @@ impl Latch {
     }
 }
 
-/// Makes repeats count little. That goes by what was latched, so that all repairs weigh them alike.
+/// Lowers the weight of repeats. This uses the latched levels, so all repairs get the same weights.
 pub(super) fn weigh(latches: &mut [Latch]) {
     let (mut alone, mut paired) = (Repeats::default(), [Repeats::default(), Repeats::default()]);
     let (mut bigrams, mut before) = (HashSet::new(), 0);
     for index in 0..latches.len() {
         let (levels, next) =
             (latches[index].levels, latches.get(index + 1).map_or(0, |next| next.levels));
-        // A letter after another letter than before is news, as a counter's digits are not.
+        // A new pair of letters gets full weight. Digits do not, as they may come from a counter.
         let pair = [std::mem::replace(&mut before, levels), levels];
         let is_letter = |levels: &u16| {
             levels & !DATA == RS
                 && levels & LOW_NIBBLE != 0
                 && (0x40..0x80).contains(&transfer(*levels).byte)
         };
-        let is_news = pair.iter().all(is_letter) && bigrams.insert(pair);
+        let is_new_pair = pair.iter().all(is_letter) && bigrams.insert(pair);
         let weight = [
-            alone.weight(transfer(levels)).max(is_news.into()),
+            alone.weight(transfer(levels)).max(is_new_pair.into()),
             paired[index % 2].weight(joined(transfer(levels), transfer(next))),
         ];
         latches[index].weight =

@@ -1,8 +1,8 @@
-//! The diagnosis: which single fault turns sensible traffic into this traffic?
+//! Diagnosis: finds the single fault that would turn sensible traffic into the captured traffic.
 //!
 //! While a capture is decoded, [`Evidence`] keeps a bounded part of it. At the end each hypothesis
-//! looks at that and may name suspects. Most do so by undoing their fault: the more sense the traffic
-//! then makes, the heavier the suspect. The heaviest becomes the report's first finding.
+//! examines that part and may name suspects. Most do so by undoing their fault: the better the traffic
+//! then scores, the greater the suspect's weight. The heaviest becomes the report's first finding.
 
 mod case;
 mod credible;
@@ -22,12 +22,12 @@ use case::Case;
 use std::cmp::Ordering;
 use suspect::{EVIDENT, Reach, Suspect};
 
-/// Completes the report of the rules.
+/// Adds the diagnosis to the report from the rules.
 pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report) -> Report {
     let findings = report.findings.clone();
     let case = Case::new(setup, evidence, &findings);
     let timed = |finding: Finding| case.timed(finding);
-    // Undefined lines count as low, and would look like faults of the wires.
+    // Undefined signals count as low, and would look like wiring faults.
     let is_undefined = case.has_error(Rule::Undefined);
     let hypotheses =
         if setup.module.is_serial() { hypotheses::WITHOUT_LINES } else { hypotheses::ALL };
@@ -39,7 +39,7 @@ pub(crate) fn diagnose(setup: Setup<'_>, evidence: &Evidence, mut report: Report
     let mut rivals = rivals.into_iter();
     let cause = rivals.next();
     let is_explained = is_undefined || cause.as_ref().is_some_and(Suspect::is_decisive);
-    // A device that counts spikes on SCL as clocks spoils bytes in ways that look like other faults.
+    // A device that counts spikes on SCL as clocks corrupts bytes in ways that look like other faults.
     let has_broken_bytes =
         findings.iter().any(|own| matches!(own.rule, Rule::Nack | Rule::I2cFraming));
     let spikes =

@@ -1,4 +1,4 @@
-//! Findings that name no cause: what the reading leaves in doubt, and nonsense.
+//! Findings that name no cause: doubts about the detected settings, and unexplained garbage.
 
 use super::{
     case::Case,
@@ -10,7 +10,7 @@ use crate::{
 };
 use hd44780_proto::{Expander, Wiring};
 
-/// Text may be anything, but instructions that are less likely than noise are no firmware's.
+/// Reports instructions that are less likely than noise. Text is not enough, as it may be anything.
 pub(super) fn garbled(case: &Case<'_>) -> Option<Finding> {
     let sense = case.trial.as_is;
     let unexplained = !case.has_error(Rule::Desync) && !case.has_error(Rule::Nack);

@@ -1,53 +1,53 @@
-//! How much sense strobes make: how many bits it saves to describe them as a working display's
-//! traffic, against describing each line as random.
+//! Scores strobes by the bits saved in describing them as a working display's traffic, compared
+//! with describing each signal as random.
 //!
-//! Where lines are in doubt, every reading of them is followed at once, and their likelihoods add up.
-//! Any nibble may also be left without a partner at a price, so one slip costs that price and does
-//! not make nonsense of all that follows.
+//! Where levels are unknown, a beam search follows every interpretation and adds up their
+//! likelihoods. Any nibble may also be left unpaired at a cost, so one slip costs only that much
+//! and does not garble all that follows.
 
 use super::latch::{DATA, HIGH_NIBBLE, Latch, RS, RW, Standing, transfer};
 use hd44780_proto::{Access, ControllerId, Register, Time, Transfer, Width};
 use hd44780_rules::traffic::{Beat, Bits, Gap, Scorer, Unpaired, joined};
 
-/// Readings that are followed at each strobe, and how far behind the best they may be.
+/// The most interpretations that are followed at each strobe, and how far behind the best they may be.
 const BEAM: usize = 32;
 const BEHIND: Bits = 24.0;
-/// Traffic that has lost this much is given up, as no later text would redeem it.
+/// Scoring is abandoned below this, as no later text would make up for it.
 const HOPELESS: Bits = -150.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sense {
-    /// Of all readings together, and of the likeliest alone.
+    /// The bits saved by all interpretations together, and by the likeliest alone.
     pub all: Bits,
     pub likeliest: Bits,
-    /// The share of the likeliest that its instructions have.
+    /// The part of `likeliest` that comes from instructions.
     pub instructions: Bits,
-    /// Its first nibble without a partner in the midst of text.
+    /// The first unpaired nibble within text, in the likeliest interpretation.
     pub slip: Option<Time>,
 }
 
-/// A byte of the likeliest reading.
+/// A byte of the likeliest interpretation.
 #[derive(Clone, Copy)]
 pub(super) struct Meant {
     pub transfer: Transfer,
-    /// Power came on before it.
+    /// Power came on just before this byte.
     pub fresh: bool,
-    /// How far it falls short of being the only byte that its strobes may have meant.
+    /// The uncertainty of this byte in bits; 0 if its strobes can have meant no other.
     pub doubt: Bits,
 }
 
-/// The readings that reach one strobe in one state.
+/// The interpretations that reach one strobe in the same state.
 #[derive(Clone, Copy)]
 struct Path {
     scorer: Scorer,
     sense: Sense,
     /// The last entry of the likeliest of them in [`Lattice::history`].
     last: Option<u32>,
-    /// The byte that is still to be entered there.
+    /// The byte that has yet to be added to the history.
     byte: Option<Meant>,
 }
 
-/// One thing that the strobes of a byte may have meant, and the state after it.
+/// One byte that some strobes may have meant, and the state after it.
 #[derive(Clone, Copy)]
 struct Way {
     transfer: Transfer,
@@ -55,7 +55,7 @@ struct Way {
     cost: Bits,
 }
 
-/// Whether it is a read through an expander whose port the host did not look at.
+/// Whether the strobes are a read through an expander whose port the host never read back.
 fn is_unseen(strobes: &[Latch]) -> bool {
     strobes.iter().any(|latch| latch.hidden & !latch.open & HIGH_NIBBLE != 0)
 }
@@ -106,7 +106,7 @@ impl<'a> Lattice<'a> {
         }
     }
 
-    /// Fills `ways` with those in which the firmware may have meant `strobes`, which are one byte.
+    /// Fills `ways` with the bytes that the firmware may have meant by `strobes`, which make one byte.
     fn ways(strobes: &[Latch], beats: &[Beat], before: Scorer, ways: &mut Vec<Way>) {
         let is_lone = before.takes_lone_nibble();
         let mut offer = |transfer: Transfer| {
@@ -121,7 +121,7 @@ impl<'a> Lattice<'a> {
                 };
                 ways.push(Way { transfer, scorer, cost });
             }
-            // Any repair would make some bytes of a string that is no text likelier by chance.
+            // Allow binary data, or any repair would make some of its bytes likelier by chance.
             if is_data && !is_unseen(strobes) {
                 let mut scorer = before;
                 let cost = scorer.binary(transfer.access, beats);
@@ -152,15 +152,15 @@ impl<'a> Lattice<'a> {
         ways.clear();
         Self::ways(strobes, &self.beats[own], path.scorer, ways);
 
-        // A repeat counts little, but which way of meaning it is likelier is as clear as ever.
+        // A repeat has little weight, but that must not blur which of its interpretations is likelier.
         let least = ways.iter().map(|way| way.cost).fold(Bits::INFINITY, Bits::min);
         let together = least - ways.iter().map(|way| (least - way.cost).exp2()).sum::<f32>().log2();
         let saved = |cost: Bits| first.weight[usize::from(paired)] * (random as Bits - cost);
-        // Bits that the capture never had are no doubt that the fault has cast.
+        // Do not charge a fault for bits that were never captured.
         let is_partial = strobes.iter().any(|latch| latch.hidden & latch.open != 0);
         let likeliest = if is_partial { together } else { least };
-        // An address before each character looks like a poll that says busy. Only the wait for the
-        // flag to clear shows that it is one.
+        // An address before each character looks like a poll that returns busy. Count it as a poll
+        // only if the firmware then waits for the flag to clear.
         let patient = |way: &Way| {
             first.open & RW == 0 || way.scorer.is_impatient() == path.scorer.is_impatient()
         };
@@ -195,7 +195,7 @@ impl<'a> Lattice<'a> {
             {
                 Unpaired::CutOff
             }
-            // Bytes that are no text read as well however they are paired.
+            // Binary data scores the same however its nibbles are paired.
             Some(_) if path.scorer.is_binary() => return,
             Some(_) => Unpaired::Slip,
         };
@@ -226,7 +226,7 @@ impl<'a> Lattice<'a> {
         paths
     }
 
-    /// Returns the likeliest path with the sense of all, at the end or where that falls below `floor`.
+    /// Returns the likeliest path with the total score of all paths. Stops early below `floor`.
     fn run(&mut self, floor: Bits) -> Option<Path> {
         let mut ways = Vec::new();
         for (index, latch) in self.latches.iter().enumerate() {
@@ -260,7 +260,7 @@ fn of_controller(latches: &[Latch], controller: ControllerId) -> Vec<Latch> {
 }
 
 impl Sense {
-    /// Of strobes on `wiring` data lines. With `give_up`, nonsense is not measured to its end.
+    /// Scores strobes on a bus of width `wiring`. With `give_up`, hopeless traffic is abandoned early.
     pub fn of(latches: &[Latch], wiring: Width, timed: bool, give_up: bool) -> Self {
         let floor = if give_up { HOPELESS } else { Bits::MIN };
         let paths = ControllerId::ALL

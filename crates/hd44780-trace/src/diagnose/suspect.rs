@@ -1,16 +1,16 @@
-//! What a hypothesis gives: a finding, and how strongly the capture speaks for it.
+//! The result of a hypothesis: a finding, and how strongly the capture supports it.
 
 use crate::check::{Finding, Report, Rule, Severity};
 use hd44780_proto::{Time, model::Controller};
 use hd44780_rules::traffic::Bits;
 
-/// Odds of 128 to one after the fault's own rarity are worth a warning, and of 500 an error. What
-/// that makes of faulty and of working benches is in docs/figures.md.
+/// After the fault's rarity is deducted, odds of 128 to one give a warning and 500 to one an error.
+/// The results of these thresholds on faulty and on working hardware are in docs/figures.md.
 pub(super) const LIKELY: Bits = 7.0;
 pub(super) const CERTAIN: Bits = 9.0;
 /// Faults whose odds are within a factor of eight explain a capture about equally well.
 const TIE: Bits = 3.0;
-/// For a fault that the lines show directly, so that no reading of the bytes can outweigh it.
+/// The weight of a fault that the signals show directly, which no score of the bytes can outweigh.
 pub(super) const EVIDENT: Bits = Bits::INFINITY;
 
 /// The controllers as the firmware meant to leave them.
@@ -22,18 +22,18 @@ pub(super) struct Intention {
     pub shown: Option<(Time, [Controller; 2])>,
 }
 
-/// How a suspect bears on the findings of the rules.
+/// Which of the rules' findings a suspect explains.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {
-    /// Those about bytes follow from it.
+    /// It explains the findings about bytes.
     Bytes,
-    /// Those about edges do.
+    /// It explains the findings about edge timing.
     Edges,
-    /// Both, as it makes strobes of its own.
+    /// It explains both kinds, as it creates strobes of its own.
     Strobes,
-    /// Those about bytes may exist only in the capture, and are no errors.
+    /// The findings about bytes may be artefacts of the capture, so they are not errors.
     Doubt,
-    /// None follows from it, so it is reported beside the cause.
+    /// It explains no finding, and is reported in addition to the cause.
     Nothing,
 }
 
@@ -45,7 +45,7 @@ pub(super) struct Suspect<'a> {
     pub intention: Option<Box<dyn FnOnce() -> Option<Intention> + 'a>>,
 }
 
-/// An error, for a hypothesis to name.
+/// Creates a finding of severity error, for a hypothesis to report.
 pub(super) fn error(
     rule: Rule,
     since: Time,
@@ -56,8 +56,8 @@ pub(super) fn error(
     Finding::new(rule, Severity::Error, since, message, effect, fix)
 }
 
-/// The same as a warning.
-pub(super) fn softened(finding: Finding) -> Finding {
+/// Turns a finding into a warning.
+pub(super) fn as_warning(finding: Finding) -> Finding {
     Finding::new(
         finding.rule,
         Severity::Warning,
@@ -68,14 +68,14 @@ pub(super) fn softened(finding: Finding) -> Finding {
     )
 }
 
-/// The same as a warning that admits its doubt.
+/// Turns a finding into a warning that starts with "probably".
 pub(super) fn tentative(mut finding: Finding) -> Finding {
     finding.message.insert_str(0, "probably ");
-    softened(finding)
+    as_warning(finding)
 }
 
 impl Suspect<'_> {
-    /// One that rests on what the lines show, with nothing to repair.
+    /// Creates a suspect that the signals show directly, with nothing to repair.
     pub fn seen(weight: Bits, finding: Finding) -> Self {
         Self { weight, finding, reach: Reach::Bytes, intention: None }
     }
@@ -89,7 +89,7 @@ impl Suspect<'_> {
         self.finding.severity == Severity::Error || self.reach == Reach::Doubt
     }
 
-    /// The greatest is the cause. A mere suspicion must not hide an error.
+    /// The sort key; the greatest is the cause. A mere suspicion must not hide an error.
     pub fn standing(&self) -> (bool, Bits) {
         (self.is_decisive(), self.weight)
     }
@@ -102,7 +102,7 @@ impl Suspect<'_> {
             && other.finding.message != self.finding.message
     }
 
-    /// Names such a fault too, and how to tell the two apart.
+    /// Adds an equally likely fault to the message, and how to tell the two apart.
     pub fn admit(&mut self, other: &Finding) {
         let is_of_wires = |finding: &Finding| {
             matches!(finding.rule, Rule::StuckLine | Rule::ShortedLines | Rule::CrossedLines)
@@ -116,11 +116,11 @@ impl Suspect<'_> {
         };
     }
 
-    /// Makes it the report's cause.
+    /// Makes this suspect the report's cause.
     pub fn convict(self, report: &mut Report, timed: impl Fn(Finding) -> Finding) {
         let Self { finding: cause, reach, intention, .. } = self;
         let (rule, since) = (cause.rule, cause.first);
-        // What the rules say under the same name is this fault, less well put.
+        // Findings under the same rule describe this same fault less precisely.
         report
             .findings
             .retain(|finding| finding.rule != rule || finding.severity == Severity::Note);
@@ -131,7 +131,7 @@ impl Suspect<'_> {
                 Reach::Strobes => on_edges.contains(&finding.rule) || finding.rule.judges_bytes(),
                 _ => finding.rule.judges_bytes(),
             };
-            // A slip is located by how the text reads, which the fault has spoilt.
+            // A slip's time is unreliable, as it is found from text that the fault has corrupted.
             is_kind && (finding.first.max(finding.worst.1) >= since || finding.rule == Rule::Desync)
         };
         // Garbled bytes have short waits that do no harm of their own.

@@ -1,4 +1,4 @@
-//! Weighs a fault by undoing it, and seeing how much more sense the traffic makes.
+//! Weighs a fault by undoing it and measuring how much better the traffic scores.
 
 use super::{
     evidence::Excerpt,
@@ -11,23 +11,23 @@ use hd44780_proto::{ControllerId, Instruction, Location, Time, Width, model::Con
 use hd44780_rules::traffic::{Bits, drop_repeated_pair};
 use std::rc::Rc;
 
-/// Strobes that are weighed, after repeats have been folded: start-up, eight glyphs and some screens.
+/// The most strobes scored, with repeats folded: initialisation, eight custom characters and some screens.
 const SAMPLE: usize = 1_024;
-/// Those of them that come before the moment of a fault, as its context.
+/// How many of those strobes come before the fault begins, as context.
 const LEAD_IN: usize = 256;
-/// Start-up and a row of text.
+/// The strobes of a quick first trial: initialisation and a row of text.
 const GLANCE: usize = 64;
 
-/// Start-up is the only traffic whose bytes are known. Without it, odd firmware is likelier.
+/// The penalty without an initialisation, the only traffic whose bytes are known in advance.
 const MID_RUN: Bits = 4.0;
 
-/// Where a guessed character is on average less sure than 70%, most guessed screens are garbage.
+/// If guessed characters are on average less than 70% certain, most guessed screens are garbage.
 const MOST_DOUBT: Bits = 0.5;
 
 /// The traffic with a fault undone.
 pub(super) struct Repaired {
     pub latches: Vec<Latch>,
-    /// The data lines that it is on, if the repair changes that.
+    /// The bus width, if the repair changes it.
     pub wiring: Option<Width>,
 }
 
@@ -37,7 +37,7 @@ impl FromIterator<Latch> for Repaired {
     }
 }
 
-/// The strobes without long runs of polls, each with its time in the capture. Its own time closes up.
+/// Drops long runs of polls. Yields each strobe's capture time, and the strobe with the gaps closed up.
 fn folded(latches: &[Latch]) -> impl Iterator<Item = (Time, Latch)> {
     let (mut kept, mut dropped) = (Vec::<(Time, Latch)>::new(), Time(0));
     for &latch in latches {
@@ -55,20 +55,20 @@ fn folded(latches: &[Latch]) -> impl Iterator<Item = (Time, Latch)> {
     kept.into_iter().take(SAMPLE + 1)
 }
 
-/// An excerpt, with the part of it that is weighed.
+/// An excerpt, with the part of it that is scored.
 pub(super) struct Trial {
     whole: Rc<Excerpt>,
     pub sample: Excerpt,
-    /// The sense of the sample as it is.
+    /// The score of the unrepaired sample.
     pub as_is: Sense,
     glance: Option<Box<Self>>,
     timed: bool,
-    /// What every fault needs beyond its own rarity.
+    /// The evidence that every fault needs beyond its own rarity.
     caution: Bits,
 }
 
 impl Trial {
-    /// Weighs what follows the strobe with this index.
+    /// Creates a trial of the strobes from index `from` on.
     pub fn new(whole: Rc<Excerpt>, from: usize, timed: bool, has_start_up: bool) -> Self {
         let caution = if has_start_up { 0.0 } else { MID_RUN };
         let from = from.saturating_sub(LEAD_IN);
@@ -110,8 +110,8 @@ impl Trial {
         Sense::of(&latches, wiring.unwrap_or(self.whole.before.wiring()), self.timed, true)
     }
 
-    /// A line that merely never moves makes all readings together likelier without a single byte being
-    /// wrong, so the likeliest reading alone has half the say.
+    /// Averages the gains of all interpretations and of the likeliest. A signal that is merely
+    /// constant raises the first even if no byte is wrong.
     fn gain(&self, sense: Sense) -> Bits {
         (sense.all - self.as_is.all + sense.likeliest - self.as_is.likeliest) / 2.0
     }
@@ -121,8 +121,8 @@ impl Trial {
         self.gain(self.sense(repair))
     }
 
-    /// The suspect, if the fault is likely enough. `rarity` is what it takes to pick the fault from
-    /// all those of its kind.
+    /// Returns the suspect, if the fault is likely enough. `rarity` is the cost in bits of picking
+    /// this fault from all faults of its kind.
     pub fn test<'a>(
         &self,
         rarity: Bits,

@@ -16,15 +16,15 @@ use crate::{
 use hd44780_proto::Line;
 use hd44780_rules::traffic::Bits;
 
-/// What it takes to name one of a dozen lines as out of place.
+/// The cost in bits of naming one of a dozen wires as misplaced.
 const EACH_LINE: Bits = 3.5;
-/// A whole ribbon that is turned or moved is one mistake, as likely as two wires.
+/// A reversed or shifted ribbon cable is one mistake, as likely as two crossed wires.
 const RIBBON: Bits = 2.0 * EACH_LINE;
 
 /// A data line pulses a few times in any traffic.
 const FEWEST_STROBES: usize = 8;
 
-/// For each of the module's pins, the signal that arrives there. Pins that have their own are left out.
+/// Pairs of a module pin and the signal that arrives there. Correctly wired pins are left out.
 #[derive(Clone, Default)]
 struct Crossing(Vec<(Line, Line)>);
 
@@ -37,7 +37,7 @@ impl Crossing {
         self.0.iter().find(|wire| wire.0 == pin).map_or(pin, |wire| wire.1)
     }
 
-    /// The same with the wires at two more pins changing places.
+    /// Returns this crossing with the wires at pins `a` and `b` swapped as well.
     fn and(&self, a: Line, b: Line) -> Self {
         let other = |pin| {
             if pin == a {
@@ -84,7 +84,7 @@ impl Crossing {
 }
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
-    // Lines that only the traffic has named cannot be at odds with it.
+    // A map that was inferred from the traffic alone cannot contradict the traffic.
     if !case.is_parallel() || case.setup.detection.blind {
         return Vec::new();
     }
@@ -110,23 +110,23 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         .collect()
 }
 
-/// Whether the line that a crossing takes for E is more like it than the one at E: it falls more
-/// often, and in most pulses the other lines hold still, or else they do between pulses.
+/// Whether the signal that a crossing takes for E is a likelier strobe than the one on the E pin: it
+/// falls more often, and the other signals are mostly stable during its pulses, or else between them.
 fn is_strobe(case: &Case<'_>, crossing: &Crossing) -> bool {
     let latches = crossing.repair(&case.trial.sample).latches;
     let steady =
         latches.iter().filter(|latch| latch.at_rise == latch.levels || !latch.is_write()).count();
     let kept =
         latches.windows(2).filter(|pair| (pair[0].levels ^ pair[1].at_rise) & DATA == 0).count();
-    // Slow lines are kept between the falls of any other, which counts only if E carries some signal.
+    // Slow signals are stable between the falls of any other, so count this only if the E pin toggles.
     let kept = if case.latches().is_empty() { 0 } else { kept };
     latches.len() > case.latches().len().max(FEWEST_STROBES)
         && steady.max(kept) * 4 >= latches.len() * 3
         && has_own_edges(case, crossing.signal(Line::E))
 }
 
-/// Whether a line moves alone in one edge of three. Of the two edges of a strobe at least one is a
-/// port write of its own, where a data line mostly moves with others.
+/// Whether at least a third of a signal's edges occur alone. At least one of a strobe's two edges
+/// is a port write of its own, whereas a data signal mostly changes with others.
 fn has_own_edges(case: &Case<'_>, line: Line) -> bool {
     let moves =
         case.trial.sample.changes.windows(2).map(|pair| (pair[0].levels ^ pair[1].levels) as u16);
@@ -142,7 +142,7 @@ fn improved(case: &Case<'_>, mut crossing: Crossing, lines: &[Line]) -> Crossing
     };
     let glance = case.trial.glance();
     let mut best = if crossing.0.is_empty() { 0.0 } else { weight(&case.trial, &crossing) };
-    // An E that is wrong as well makes nonsense which no further swap redeems.
+    // A wrong choice of E gives garbage that no further swap can fix.
     while best > -LIKELY {
         let pairs = lines
             .iter()

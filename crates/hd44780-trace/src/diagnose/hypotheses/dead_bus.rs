@@ -9,10 +9,10 @@ use crate::{
     },
 };
 
-/// Of each kind: the shortest start-up, and a word.
+/// The fewest instructions, and the fewest characters: the shortest initialisation, and a word.
 const FEWEST_WRITES: usize = 3;
 
-/// Text may repeat one code, and an idle E one instruction, but not both the same byte.
+/// Text may repeat one code, and an idle E one instruction, but both having the same byte is a fault.
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let writes = case.opening.latches.iter().filter(|latch| latch.is_write());
     let Some(first) = writes.clone().next().map(|latch| latch.levels & DATA) else {
@@ -22,7 +22,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let is_dead = case.is_parallel()
         && counts.iter().all(|&count| count >= FEWEST_WRITES)
         && writes.clone().all(|latch| latch.levels & DATA == first);
-    // If they do move between the strobes, the fault may well be in what makes the strobes.
+    // If the data signals do change between strobes, the fault may be in what generates the strobes.
     let mut times = writes.clone().map(|latch| latch.time);
     let span = times.next().unwrap_or_default()..times.next_back().unwrap_or_default();
     let mut changes = case.opening.changes.iter().filter(|change| span.contains(&change.time));

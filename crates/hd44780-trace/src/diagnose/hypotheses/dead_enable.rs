@@ -1,4 +1,4 @@
-//! E never strobes, or stops while the other lines go on.
+//! E never strobes, or stops while the other signals keep changing.
 
 use crate::{
     check::{Finding, Rule},
@@ -11,7 +11,7 @@ use crate::{
 };
 use hd44780_proto::{Line, Time};
 
-/// Three bytes' worth of values. Fewer may be the firmware putting its pins to rest.
+/// Three bytes' worth of values. Fewer may be the firmware returning its pins to idle.
 const FEWEST_VALUES: usize = 5;
 /// As many strobes as a reset can make on a line that is otherwise dead.
 const STRAYS: usize = 2;
@@ -30,11 +30,11 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let level = if is_high { "high" } else { "low" };
     let (since, message) = match evidence.last_latch() {
         _ if case.setup.detection.unanswered => return Vec::new(),
-        // What goes on may be meant for the half of a 40x4 whose E is not seen to strobe.
+        // The remaining activity may be for the half of a 40x4 whose E is never seen to strobe.
         Some(_) if case.is_dual() && evidence.strobes.contains(&0) => return Vec::new(),
-        // Or for another display on the same lines.
+        // It may also be for another display on the same wires.
         Some(_) if case.shares_lines() => return Vec::new(),
-        Some(last) if case.is_parallel() && goes_on(case) => {
+        Some(last) if case.is_parallel() && other_signals_continue(case) => {
             (last.time, format!("E is stuck {level} from here on, while the other lines go on"))
         }
         Some(_) => return Vec::new(),
@@ -58,7 +58,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     vec![Suspect::seen(CERTAIN, error(Rule::StuckLine, since, message, effect, fix))]
 }
 
-/// A capture with no strobe and hardly any other change, which ends within the wait after power-on.
+/// Reports a capture that has no strobe and hardly any change, and ends within the power-on wait.
 fn too_short(case: &Case<'_>) -> Option<Finding> {
     let (evidence, begin) = (case.evidence, case.evidence.first_event.unwrap_or_default());
     let is_quiet = evidence.last_latch().is_none() && evidence.tail.len() <= FEWEST_VALUES;
@@ -76,9 +76,9 @@ fn too_short(case: &Case<'_>) -> Option<Finding> {
     (length < POWER_UP).then(|| error(Rule::Init, begin, message, "nothing yet", fix))
 }
 
-/// Whether the lines take new values after the last strobe at the pace at which they did before.
-/// Lines that are shared with something else, such as a keypad, also move between strobes.
-fn goes_on(case: &Case<'_>) -> bool {
+/// Whether the other signals keep taking new values after the last strobe, at their earlier pace.
+/// Signals that are shared with something else, such as a keypad, also change between strobes.
+fn other_signals_continue(case: &Case<'_>) -> bool {
     let latches = case.latches();
     let mut gaps: Vec<_> = latches.windows(2).map(|pair| pair[1].time - pair[0].time).collect();
     gaps.sort_unstable();
@@ -96,8 +96,8 @@ fn goes_on(case: &Case<'_>) -> bool {
         let times: Vec<_> = moved.map(|pair| pair[1].time).collect();
         times.windows(2).filter(|pair| (shortest..=longest).contains(&(pair[1] - pair[0]))).count()
     };
-    // Start-up may be all that was strobed, and text goes much faster. A driver that polls has more
-    // values for each strobe, and it shows in RS, which a keypad does not share.
+    // Only the initialisation may have been strobed, and text goes much faster. A driver that polls
+    // has more values per strobe; polling shows in RS, which a keypad does not share.
     let most = if values(tail, RS, Time(0)) > 1 { 6 } else { 2 } * latches.len();
     let mut shortest = usual(1).map(|short| Time(short.0 / 2)).into_iter().chain([FASTEST_TEXT]);
     shortest.any(|shortest| {

@@ -10,7 +10,7 @@ use crate::{
 };
 use hd44780_rules::traffic::Bits;
 
-/// The shape of the polls is evidence beside the bytes, and outweighs the rarity of a usual mistake.
+/// Negative, because this mistake is common and the shape of the polls is evidence beyond the bytes.
 const RARITY: Bits = -8.0;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
@@ -26,15 +26,15 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     );
     Vec::from_iter(case.trial.test(RARITY, finding, |excerpt| {
         let mut within_poll = false;
-        let mend = |&latch: &Latch| {
+        let fix = |&latch: &Latch| {
             let second = std::mem::replace(&mut within_poll, false);
             within_poll = latch.is_poll() && !second;
             match second && latch.kind() == 0 {
-                // Whoever drove the lines then, it was not the module.
+                // The module was not driving the data pins, so its answer is unknown.
                 true => Latch { levels: latch.levels | RW, hidden: DATA, ..latch },
                 false => latch,
             }
         };
-        excerpt.latches.iter().map(mend).collect()
+        excerpt.latches.iter().map(fix).collect()
     }))
 }

@@ -14,14 +14,14 @@ use hd44780_rules::traffic::Bits;
 
 /// No firmware means to send 0xFF as an instruction, but one may come of a bad address.
 const FEWEST_POLLS: usize = 3;
-/// All ones say more than any fault that merely makes these strobes reads.
+/// All-ones data is stronger evidence than any other fault that would turn these strobes into reads.
 const PULL_UPS: Bits = 2.0 * CERTAIN;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let data = case.data_lines();
     let is_pulled_up = move |latch: &Latch| latch.levels & (RS | data) == data && latch.hidden == 0;
     let strobes = if case.is_four_bit() { 2 } else { 1 };
-    // What comes before the first real instruction is stray.
+    // Strobes before the first real instruction are strays.
     let traffic = case.latches().iter().position(|latch| !is_pulled_up(latch) && latch.kind() == 0);
     let latches = &case.latches()[traffic.unwrap_or(case.latches().len())..];
     let runs = || {
@@ -49,12 +49,12 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     );
     let without_polls = move |excerpt: &Excerpt| {
         let runs = excerpt.latches.chunk_by(|a, b| is_pulled_up(a) == is_pulled_up(b));
-        // An odd one is the low nibble of the instruction before.
+        // An odd strobe is the low nibble of the previous instruction.
         runs.flat_map(|run| if is_pulled_up(&run[0]) { &run[..run.len() % strobes] } else { run })
             .copied()
             .collect()
     };
-    // Where RW shows, a read that gives all ones has no other cause. Reads of RAM give blocks.
+    // If RW is probed, a read of all ones has no other cause. Reads of RAM write block characters.
     if polls + blocks / 2 < FEWEST_POLLS && first[0].is_write() {
         return vec![Suspect::seen(LIKELY, tentative(finding))];
     }

@@ -4,7 +4,7 @@ use crate::{
     check::Rule,
     diagnose::{
         case::Case,
-        suspect::{LIKELY, Suspect, error, softened},
+        suspect::{LIKELY, Suspect, as_warning, error},
     },
 };
 use hd44780_proto::{ControllerId, Line};
@@ -53,5 +53,5 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         },
     );
     let unprobed = case.is_parallel() && !has_line;
-    vec![Suspect::seen(LIKELY, if unprobed { softened(finding) } else { finding })]
+    vec![Suspect::seen(LIKELY, if unprobed { as_warning(finding) } else { finding })]
 }

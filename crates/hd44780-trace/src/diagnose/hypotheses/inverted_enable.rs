@@ -1,5 +1,5 @@
-//! E is inverted, so the module latches when the firmware means a strobe to begin. Some drivers let E
-//! idle high on purpose, and have their lines ready when it falls; those work.
+//! E is inverted, so the module latches when the firmware means a strobe to begin. Some drivers let
+//! E idle high on purpose and have the other signals ready when it falls, which works.
 
 use crate::{
     check::{Rule, Severity},
@@ -7,14 +7,14 @@ use crate::{
         case::Case,
         evidence::Excerpt,
         latch::{Latch, RS, bit},
-        suspect::{CERTAIN, Reach, Suspect, error, softened},
+        suspect::{CERTAIN, Reach, Suspect, as_warning, error},
     },
     parse::Change,
 };
 use hd44780_proto::Line;
 use hd44780_rules::traffic::Bits;
 
-/// The level that E rests at is evidence beside the bytes.
+/// The weight of E's idle level, which is evidence beyond the bytes.
 const IDLING: Bits = 4.0 * CERTAIN;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
@@ -43,14 +43,14 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             ..suspect.reaching(Reach::Strobes)
         }];
     }
-    // If each strobe latches the value of the one before, the bytes read as well as ever. But the waits
-    // are then in the wrong places, and the last nibble is lost.
+    // If each strobe latches the previous strobe's value, the bytes decode just as well. But the
+    // waits are then in the wrong places, and the last nibble is lost.
     if latches_late(case, &repair(&case.trial.sample).latches)
         && case.trial.raw_gain(&repair) > -CERTAIN
     {
         return vec![Suspect::seen(IDLING, finding).reaching(Reach::Strobes)];
     }
-    let mut harmless = softened(finding);
+    let mut harmless = as_warning(finding);
     harmless.message = "E idles high and pulses low. That works, as the lines are ready when E falls, but the datasheet has RS set while E is low".into();
     harmless.effect = "on some modules, text taken as instructions or the reverse";
     harmless.affects = Some("modules that take RS as E rises".into());
@@ -58,7 +58,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     Vec::from_iter(is_sound.then(|| Suspect::seen(0.0, harmless).reaching(Reach::Edges)))
 }
 
-/// Whether the lines often take their values only after E has fallen. `upright` has them as E rises.
+/// Whether the signals often take their values only after E has fallen. `upright` samples as E rises.
 fn latches_late(case: &Case<'_>, upright: &[Latch]) -> bool {
     let is_late = |latch: &&Latch| {
         let rise = upright.get(upright.partition_point(|rise| rise.time <= latch.time));
@@ -68,12 +68,12 @@ fn latches_late(case: &Case<'_>, upright: &[Latch]) -> bool {
     case.latches().iter().filter(is_late).count() * 4 > writes
 }
 
-/// Whether E is high through the longest quiet time, and RS is never set while it is low. Drivers
-/// that raise E first and then set the lines have it low when they rest.
+/// Whether E is high during the longest quiet time, and RS never changes while E is low. This
+/// excludes drivers that raise E first and then set the other pins, since their E idles low.
 fn idles_high(changes: &[Change]) -> bool {
     let is_high = |change: &Change| change.levels & u64::from(bit(Line::E)) != 0;
     let rises = changes.windows(2).filter(|pair| !is_high(&pair[0]) && is_high(&pair[1])).count();
-    // Before the first strobe and after the last, lines may be in any state.
+    // Before the first strobe and after the last, the signals may be in any state.
     let first = changes.iter().position(|change| !is_high(change)).unwrap_or(0);
     let last = changes
         .windows(2)

@@ -12,7 +12,7 @@ use crate::{
 use hd44780_proto::Width;
 use hd44780_rules::traffic::Bits;
 
-/// It is a beginner's usual mistake, and there is only one way to make it.
+/// This is a common beginner's mistake, and there is only one way to make it.
 const RARITY: Bits = 0.0;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
@@ -34,6 +34,6 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         });
         Repaired { wiring: Some(Width::Four), ..moved.collect() }
     });
-    // No other fault keeps all four upper lines still.
+    // No other fault keeps all of D4 to D7 constant.
     Vec::from_iter(suspect.map(|suspect| Suspect { weight: EVIDENT, ..suspect }))
 }

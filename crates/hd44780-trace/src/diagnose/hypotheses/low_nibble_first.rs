@@ -17,12 +17,12 @@ use hd44780_rules::traffic::Bits;
 const RARITY: Bits = 3.0;
 const IN_DATA_ONLY: Bits = 8.0;
 
-/// Which writes are sent so.
+/// Which writes have their nibbles swapped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Scope {
-    /// All, in a start-up that is sent as the bytes 0x33 and 0x32.
+    /// All writes, including an initialisation that is sent as the bytes 0x33 and 0x32.
     Everything,
-    /// All after a start-up in single nibbles.
+    /// All writes after an initialisation that is sent as lone nibbles.
     Bytes,
     Data,
 }

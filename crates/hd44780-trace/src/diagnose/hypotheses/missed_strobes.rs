@@ -5,13 +5,13 @@ use crate::{
     diagnose::{
         case::Case,
         latch::{LATCHED, RW, bit},
-        suspect::{CERTAIN, EVIDENT, Reach, Suspect, error, softened},
+        suspect::{CERTAIN, EVIDENT, Reach, Suspect, as_warning, error},
     },
     parse::Change,
 };
 use hd44780_proto::Line;
 
-/// One value without a strobe may be the firmware putting its pins to rest.
+/// One value without a strobe may be the firmware returning its pins to idle.
 const FEWEST_UNSTROBED: usize = 2;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
@@ -25,7 +25,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         _ if case.has_error(Rule::Desync) => CERTAIN,
         _ => return Vec::new(),
     };
-    let mut finding = softened(error(
+    let mut finding = as_warning(error(
         Rule::Undersampled,
         case.start(),
         format!(
@@ -38,8 +38,8 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     vec![Suspect::seen(weight, finding).reaching(Reach::Doubt)]
 }
 
-/// In how many gaps between strobes a line goes to a level and back. Drivers that put all data lines
-/// to rest after each strobe, or release them to read, do so for a reason.
+/// Counts the gaps between strobes in which a signal changes and changes back. Drivers that return the
+/// data pins to idle after each strobe, or release them to read, do that on purpose and do not count.
 fn unstrobed_values(case: &Case<'_>) -> usize {
     let data = u64::from(case.data_lines());
     let is_low = |change: &Change| change.levels & u64::from(bit(Line::E)) == 0;
@@ -65,6 +65,6 @@ fn unstrobed_values(case: &Case<'_>) -> usize {
         unstrobed +=
             usize::from(there_and_back && levels().all(|levels| levels & u64::from(RW) == 0));
     }
-    // Lines that are shared with something else move in nearly every gap.
+    // Signals that are shared with another device change in nearly every gap.
     if resting * 10 >= gaps * 9 || unstrobed * 10 >= gaps * 9 { 0 } else { unstrobed }
 }

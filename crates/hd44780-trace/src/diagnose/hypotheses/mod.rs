@@ -27,7 +27,7 @@ use super::{case::Case, suspect::Suspect};
 
 type Hypothesis = for<'a> fn(&'a Case<'a>) -> Vec<Suspect<'a>>;
 
-/// Of suspects that weigh the same, the first is taken.
+/// If suspects have the same weight, the first in this list wins.
 pub(super) const ALL: &[Hypothesis] = &[
     missed_strobes::suspects,
     dead_bus::suspects,
@@ -53,5 +53,5 @@ pub(super) const ALL: &[Hypothesis] = &[
     hidden_slip::suspects,
 ];
 
-/// Those that hold for a controller with an I2C interface of its own.
+/// The hypotheses that apply to a controller with its own I2C interface.
 pub(super) const WITHOUT_LINES: &[Hypothesis] = &[shifted_address::suspects];

@@ -14,8 +14,8 @@ use hd44780_proto::{Line, Width};
 use hd44780_rules::traffic::Bits;
 use std::collections::BTreeSet;
 
-/// Both nibbles under one pulse are plain to see. That half of each byte is missing leaves much room
-/// for other text to be meant, and needs more.
+/// The rarities of the two faults. Both nibbles under one pulse can be seen directly. A missing low
+/// nibble needs more evidence, because many texts would fit the remaining halves.
 const UNDER_ONE_PULSE: Bits = 3.0;
 const HIGH_ONLY: Bits = 4.0;
 
@@ -67,8 +67,8 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     suspects
 }
 
-/// Whether the lines carry something other than what is latched at an edge, and not just the level
-/// that they rest at, or that the strobe before has left.
+/// Whether the data pins carry other nibbles at `edge` than the latched one, apart from their idle
+/// level and the value left by the previous strobe.
 fn has_other_nibbles(case: &Case<'_>, edge: fn(&Latch) -> u16) -> bool {
     let writes = case.latches().windows(2).filter(|pair| pair[1].is_write());
     let others = writes
@@ -86,7 +86,7 @@ fn with_nibble(latch: Latch, levels: u16) -> Latch {
     latch.with_levels(latch.levels & !HIGH_NIBBLE | levels & HIGH_NIBBLE)
 }
 
-/// Makes two strobes of each write in 4-bit mode that has the lines in `only` high.
+/// Splits into two strobes each 4-bit write in which the signals in `only` are high.
 fn repair(excerpt: &Excerpt, only: u16, split: fn(Latch) -> [Latch; 2]) -> Repaired {
     let (mut interface, mut latches) = (excerpt.first_interface(), Vec::new());
     for &latch in &excerpt.latches {

@@ -9,7 +9,7 @@ use crate::{
         case::Case,
         evidence::Excerpt,
         latch::Latch,
-        suspect::{EVIDENT, Reach, Suspect, error, softened},
+        suspect::{EVIDENT, Reach, Suspect, as_warning, error},
         trial::intention,
     },
     stage::{Event, ExpanderDecoder, Port, StrobeDecoder},
@@ -60,24 +60,24 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             ..Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes)
         }
     };
-    let deaf = case.setup.bus.lacks_haen.then_some((
+    let missing_haen = case.setup.bus.lacks_haen.then_some((
         "IOCON.HAEN is never set, so the expander listens only at address 0",
         "write 0x08 to IOCON at address 0 first",
     ));
-    // In mid-run it has been set up before the capture.
-    let omitted = deaf
+    // If the capture starts mid-run, the expander was configured before it.
+    let omitted = missing_haen
         .or_else(|| omission(&accesses, chip, case.map()))
         .filter(|_| powered || case.setup.has_start_up());
-    let is_mute =
+    let has_no_strobe_output =
         || case.evidence.strobes == [0; 2] && !as_if_set_up(&accesses, chip, case.map()).is_empty();
     vec![match omitted {
         Some((message, fix)) if powered => certain(finding(message, fix)),
         Some((message, fix)) => {
-            let mut finding = softened(finding(message, fix));
+            let mut finding = as_warning(finding(message, fix));
             finding.affects = Some("every module, unless the expander was set up before the capture began; --power-on settles that".into());
             Suspect::seen(EVIDENT, finding).reaching(Reach::Nothing)
         }
-        None if is_mute() => certain(finding(
+        None if has_no_strobe_output() => certain(finding(
             "IODIR makes the pin of E an input, so no strobe leaves the expander",
             "write 0 to the bits of IODIR that go to the module: 1 means input",
         )),
@@ -89,7 +89,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     }]
 }
 
-/// Whether a line that must be driven is an input at every write strobe.
+/// Whether a pin that must be driven is an input at every write strobe.
 fn has_undriven_line(
     accesses: &[(Time, ExpanderAccess)],
     chip: Expander,
@@ -126,9 +126,9 @@ fn omission(
     let sets = |registers: &[u8]| {
         set_up.iter().any(|write| registers.iter().any(|own| write.contains(own)))
     };
-    // Each port of an MCP23017 has its own.
+    // Each port of an MCP23017 has its own IODIR.
     let sets_direction = |(_, pin): (Line, u8)| sets(&[IODIR + pin / 8, IODIR + pin / 8 * 0x10]);
-    // The port's register is followed by its latch, and only then by others.
+    // GPIO is followed by the output latch, so a write reaches other registers only after that.
     let harmless = if chip == Expander::Mcp23008 { 2 } else { 4 };
     if !map.without(Line::Backlight).connected().all(sets_direction) {
         return Some((

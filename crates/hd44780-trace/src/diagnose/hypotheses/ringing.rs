@@ -28,7 +28,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let repair = move |excerpt: &Excerpt| {
         Excerpt::latches_of(filtered(&excerpt.changes, echo)).into_iter().collect()
     };
-    // Doubled bytes can read as well as single ones, so the echoes decide, unless removing them harms.
+    // Doubled bytes can score as well as single ones, so report ringing unless filtering it hurts.
     let harmless = case.trial.raw_gain(&repair) > -CERTAIN;
     let suspect = Suspect::seen(EVIDENT, finding).reaching(Reach::Strobes);
     Vec::from_iter(harmless.then(|| case.undone_by(suspect, repair)))

@@ -11,19 +11,19 @@ use crate::{
 use hd44780_proto::Line;
 use hd44780_rules::traffic::Bits;
 
-/// The shape of the polls is evidence beside the bytes, and outweighs the rarity of a usual mistake.
+/// Negative, because this mistake is common and the shape of the polls is evidence beyond the bytes.
 const RARITY: Bits = -8.0;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let odd: Vec<_> = case.polls().filter(|run| run.len() % 2 == 1).collect();
-    // If every strobe shows the flag, it never comes back once it has cleared.
+    // If every strobe shows the busy flag, D7 never goes high again once it has cleared.
     let is_set = |latch: &Latch| latch.levels & bit(Line::D7) != 0;
     let only_flags = case.polls().all(|run| {
         run.windows(2).all(|pair| is_set(&pair[0]) || !is_set(&pair[1]) || pair[1].hidden != 0)
     });
     // One odd run among many is a lost strobe.
-    let is_habit = odd.len() > 1 || case.polls().count() <= 2;
-    let Some(odd) = odd.first().filter(|_| only_flags && is_habit) else { return Vec::new() };
+    let is_systematic = odd.len() > 1 || case.polls().count() <= 2;
+    let Some(odd) = odd.first().filter(|_| only_flags && is_systematic) else { return Vec::new() };
     let finding = error(
         Rule::Framing,
         odd[0].time,

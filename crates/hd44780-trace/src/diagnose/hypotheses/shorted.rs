@@ -1,4 +1,4 @@
-//! Two lines are joined, and so always have the same level.
+//! Two signals are shorted together, and so always have the same level.
 
 use crate::{
     check::{Finding, Rule},
@@ -13,11 +13,11 @@ use hd44780_proto::{Geometry, Line, Time};
 use hd44780_rules::traffic::Bits;
 use hd44780_text::Glass;
 
-/// What it takes to name one of some fifty pairs, and which of the two wins.
+/// The cost in bits of naming one of about fifty pairs, and which of the two wins.
 const RARITY: Bits = 7.5;
 /// Two channels of one signal may switch this far apart, or else one sample.
 const SKEW: Time = Time(20);
-/// A sample seldom falls within that time.
+/// The fewest joint edges for each skewed one. A sample seldom falls within `SKEW`.
 const EDGES_TO_A_SKEW: usize = 4;
 /// One strobe proves no short: a reset can move any two lines together. It takes this many.
 const FEWEST_STROBES: usize = 3;
@@ -42,7 +42,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     suspects
 }
 
-/// Both halves of a 40x4 may get their start-up, glyphs and blanks at once, but hardly their text.
+/// Both halves of a 40x4 may be initialised, cleared and given custom characters together, but not text.
 fn has_text(case: &Case<'_>) -> bool {
     let glass =
         Glass::new(case.setup.module.controllers(), Geometry::G40X4, case.setup.options.rom);
@@ -74,7 +74,7 @@ fn follows_enable(case: &Case<'_>, line: Line) -> bool {
     let together =
         changes.windows(2).filter(|pair| (pair[0].levels ^ pair[1].levels) & both == both).count();
     let apart = changes.windows(2).filter(|pair| differs(pair[0].levels));
-    // An E that is only one sample long differs for no longer than that without any short.
+    // A pulse of E that lasts one sample would pass the skew test without any short.
     together >= (2 * FEWEST_STROBES).max(EDGES_TO_A_SKEW * apart.clone().count())
         && apart.into_iter().all(|pair| pair[1].time - pair[0].time <= skew)
 }
@@ -82,7 +82,7 @@ fn follows_enable(case: &Case<'_>, line: Line) -> bool {
 fn joined<'a>(case: &Case<'_>, a: Line, b: Line) -> Vec<Suspect<'a>> {
     let (latches, both) = (&case.opening.latches, bit(a) | bit(b));
     let count = |level| latches.iter().filter(|latch| latch.levels & both == level).count();
-    // Lines that are only ever high together between strobes are shorted too, and not stuck.
+    // Signals that are high only between strobes, and always together, are shorted and not stuck.
     let span = latches.first().map_or(Time(0), |first| first.time)
         ..latches.last().map_or(Time(0), |last| last.time);
     let mut between = case.opening.changes.iter().filter(|change| span.contains(&change.time));
@@ -93,10 +93,10 @@ fn joined<'a>(case: &Case<'_>, a: Line, b: Line) -> Vec<Suspect<'a>> {
     {
         return Vec::new();
     }
-    // Where the level that wins is seen, either line may have had the other.
+    // Where the winning level is seen, either signal may have been driven to the other level.
     let winning = [0, both].into_iter().filter_map(|wins| {
         let undo = move |&latch: &Latch| match latch.levels & both == wins {
-            true => Latch { never: Some(both ^ wins), ..latch.doubting(both) },
+            true => Latch { never: Some(both ^ wins), ..latch.with_unknown(both) },
             false => latch,
         };
         case.trial.test(RARITY, finding(case, a, b), move |excerpt: &Excerpt| {
@@ -104,12 +104,12 @@ fn joined<'a>(case: &Case<'_>, a: Line, b: Line) -> Vec<Suspect<'a>> {
         })
     });
     let overpowered = [a, b].into_iter().filter_map(|weak| {
-        let undo = move |latch: &Latch| latch.doubting(bit(weak));
+        let undo = move |latch: &Latch| latch.with_unknown(bit(weak));
         case.trial.test(RARITY, finding(case, a, b), move |excerpt: &Excerpt| {
             excerpt.latches.iter().map(undo).collect()
         })
     });
-    // Once it is likely, a short explains two lines where its rivals explain one.
+    // Refund the rarity once a short is likely, since it explains two signals and its rivals only one.
     winning
         .chain(overpowered)
         .map(|suspect| Suspect { weight: suspect.weight + RARITY, ..suspect })

@@ -1,4 +1,4 @@
-//! A line keeps one level, throughout or from some moment on.
+//! A signal stays at one level, throughout or from some moment on.
 
 use crate::{
     check::Rule,
@@ -13,12 +13,12 @@ use hd44780_proto::Line;
 use hd44780_rules::traffic::Bits;
 use std::rc::Rc;
 
-/// Few lines are steady for long, so there is little to choose from.
+/// Few signals stay constant for long, so naming one costs little.
 const RARITY: Bits = 1.0;
-/// More different instructions than any start-up has, with no text at all, are evidence of their own.
+/// More distinct instructions than any initialisation has, with no text, are evidence in themselves.
 const LONGEST_START_UP: Bits = 36.0;
 const NO_TEXT: Bits = -8.0;
-/// Most captures end with text, so that RS is high to the end is no surprise.
+/// Most captures end with text, so an RS that stays high to the end is no surprise.
 const LAST_STRING: Bits = 4.0;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
@@ -68,20 +68,20 @@ fn stuck<'a>(case: &Case<'_>, line: Line) -> Option<Suspect<'a>> {
             "look for an open wire at {name}, which the module pulls up, a wrong pin number, or another function on that pin, such as a UART"
         ),
     };
-    // On eight lines, plain ASCII keeps D7 low, and only instructions can miss it.
+    // On an 8-bit bus, plain ASCII keeps D7 low, so only instructions are affected.
     let spares_text = (line, level) == (Line::D7, "low") && !case.is_four_bit();
     let repair = move |excerpt: &Excerpt| {
         let spared = |latch: &Latch| latch.time < since || (spares_text && latch.levels & RS != 0);
         excerpt
             .latches
             .iter()
-            .map(|latch| if spared(latch) { *latch } else { latch.doubting(mask) })
+            .map(|latch| if spared(latch) { *latch } else { latch.with_unknown(mask) })
             .collect()
     };
     let finding = error(Rule::StuckLine, since, message, effect, fix);
     let later = (!throughout).then(|| case.setup.trial(Rc::new(excerpt), onset));
     let trial = later.as_ref().unwrap_or(&case.trial);
-    // However odd the text, a working line is steady for n strobes about once in 2ⁿ times.
+    // However odd the text, a working signal stays constant for n strobes about once in 2ⁿ times.
     let steady = trial.sample.latches.iter().filter(|latch| latch.time >= since);
     let most: Bits = steady.map(|latch| latch.weight[usize::from(case.is_four_bit())]).sum();
     let rarity = match (line, level) {

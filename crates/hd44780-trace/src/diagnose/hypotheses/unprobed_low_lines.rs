@@ -12,11 +12,11 @@ use crate::{
 use hd44780_proto::Width;
 use hd44780_rules::traffic::Bits;
 
-/// An analyzer of eight channels has too few for an 8-bit bus, so this is usual.
+/// This is common, because an eight-channel analyzer has too few channels for an 8-bit bus.
 const RARITY: Bits = 2.0;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
-    // The rules take text in 8-bit mode on four lines for a start-up that lacks its last step.
+    // The rules mistake 8-bit traffic seen on four pins for an initialisation that lacks its last step.
     let instructions = || {
         case.latches()
             .iter()
@@ -54,7 +54,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         let widened = excerpt
             .latches
             .iter()
-            .map(|latch| Latch { hidden: LOW_NIBBLE, ..latch.doubting(LOW_NIBBLE) });
+            .map(|latch| Latch { hidden: LOW_NIBBLE, ..latch.with_unknown(LOW_NIBBLE) });
         Repaired { wiring: Some(Width::Eight), ..widened.collect() }
     });
     // Half of each character is too little to guess the text from.

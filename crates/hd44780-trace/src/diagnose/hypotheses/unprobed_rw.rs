@@ -11,8 +11,8 @@ use crate::{
 use hd44780_proto::Line;
 use hd44780_rules::traffic::Bits;
 
-/// Leaving RW out is usual, but most such firmware never reads, and any odd instruction would pass
-/// for a read. Polls come by the dozen.
+/// RW is often not probed, but most such firmware never reads, and any odd instruction could pass
+/// for a read. Real polls come by the dozen, so they outweigh this.
 pub(super) const RARITY: Bits = 8.0;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
@@ -33,6 +33,6 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
         fix,
     );
     Vec::from_iter(case.trial.test(RARITY, finding, |excerpt| {
-        excerpt.latches.iter().map(|latch| latch.doubting(RW)).collect()
+        excerpt.latches.iter().map(|latch| latch.with_unknown(RW)).collect()
     }))
 }
