@@ -4,7 +4,7 @@ use super::{Role, roles::word_role, words::words};
 use hd44780_proto::Line;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-/// Which way a signal goes, seen from the design. The greater is likelier to reach a module.
+/// A signal's direction, seen from the design. Later variants are likelier to reach a module.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Direction {
     Input,
@@ -16,14 +16,14 @@ pub(crate) enum Direction {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Name {
     pub role: Option<Role>,
-    /// It has a word for a data bus, or none but affixes, as in `lcd_pins`.
+    /// The name has a word for a data bus, or only affixes, as in `lcd_pins`.
     pub bus: bool,
-    /// It has no word beside that one and affixes, as `clk_en` and `data_next` have.
+    /// The name has only its role or bus word and affixes, unlike `clk_en` or `data_next`.
     pub exact: bool,
     pub lcd: bool,
     pub clock: bool,
     pub direction: Direction,
-    /// Equal for the lines of one port, such as `lcd2_e` and `o_lcd2_rs`.
+    /// A hash that is equal for the signals of one port, such as `lcd2_e` and `o_lcd2_rs`.
     pub family: u32,
 }
 
@@ -105,7 +105,7 @@ impl Name {
             }
             match word_role(core) {
                 Some(role) => others += usize::from(name.role.replace(role).is_some()),
-                // Hosts have such strobes too, so this is no exact name.
+                // Host buses have such strobes too, so the name is not exact.
                 None if name.lcd && ["wr", "read"].contains(&core) => {
                     (name.role, others) = (Some(Role::Line(Line::Rw)), others + 1)
                 }

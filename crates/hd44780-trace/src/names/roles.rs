@@ -10,7 +10,7 @@ pub(crate) enum Role {
     Scl,
     Sda,
     Power,
-    /// Only `--pins` gives these. The labels of SPI are weighed with the traffic.
+    /// Only `--pins` gives the SPI roles. Otherwise MISO is found by label, and the rest by traffic.
     Sck,
     Mosi,
     Miso,
@@ -18,7 +18,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    /// The data lines of a bus of this many, if that is 4 or 8, from the least significant.
+    /// The roles of a data bus of `count` bits, least significant first; `None` unless `count` is 4 or 8.
     pub fn data_lines(count: usize) -> Option<impl Iterator<Item = Self>> {
         [4, 8].contains(&count).then(|| Line::DATA.into_iter().skip(8 - count).map(Self::Line))
     }
@@ -52,7 +52,7 @@ pub(super) fn word_role(word: &str) -> Option<Role> {
     })
 }
 
-/// `LCD_RS`, `lcdE`, `R/W`, `DB4 Signal`, `top.lcd_data[7]`, `D1 (SDA)`.
+/// The role in a name such as `LCD_RS`, `lcdE`, `R/W`, `DB4 Signal`, `top.lcd_data[7]` or `D1 (SDA)`.
 pub(crate) fn role(name: &str) -> Option<Role> {
     let name = name.to_lowercase().replace("r/w", "rw").replace("r_w", "rw");
     let words: Vec<&str> = words(&name).collect();
