@@ -1,4 +1,4 @@
-//! The whole pipeline, from a capture to events, the glass and findings.
+//! The whole pipeline, from a capture to events, the screen and findings.
 
 use super::{
     Update,
@@ -30,7 +30,7 @@ pub struct Decoder {
     pub(super) source: Source,
     pub(super) info: Info,
     pub(super) detection: Detection,
-    /// As they were given, and with the controller and the ROM that the traffic shows.
+    /// The options as given, and the same completed with the detected controller and ROM.
     pub(super) stated: Options,
     pub(super) options: Options,
     /// The channel of the supply.
@@ -40,7 +40,7 @@ pub struct Decoder {
     /// How much of the batch has been routed.
     pub(super) routed: usize,
     pub(super) more: bool,
-    /// Of a live capture: the search while its reading is a guess, and what that has made of the batch.
+    /// For a live capture: the search that runs while the settings are a guess, and its latest result.
     pub(super) search: Option<Search>,
     pub(super) revision: Option<Revision>,
     /// The changes of SCL and SDA as bits 0 and 1, and how many more are wanted.
@@ -107,12 +107,12 @@ impl Decoder {
         self.info.selection.is_design()
     }
 
-    /// How the capture is being read.
+    /// The detected settings with which the capture is decoded.
     pub fn detection(&self) -> &Detection {
         &self.detection
     }
 
-    /// The options that it was made with, and the controller and the ROM that the traffic shows.
+    /// The options given to [`Self::new`], completed with the detected controller and ROM.
     pub fn options(&self) -> &Options {
         &self.options
     }
@@ -138,7 +138,7 @@ impl Decoder {
         usage.guess(controllers[0].layout(), self.detection.reading.map.pin(Line::E2).is_some())
     }
 
-    /// The stated geometry, or else a guess from what the firmware meant, where the report has that.
+    /// The stated geometry, or else a guess from the firmware's intended screen, if the report has one.
     /// Garbled addresses say nothing about the panel.
     pub fn intended_geometry(&self, report: &Report) -> Geometry {
         report.intended.as_ref().map_or_else(|| self.geometry(), |meant| self.geometry_of(meant))
@@ -162,8 +162,8 @@ impl Decoder {
         Glass::new(self.module().controllers(), self.geometry(), self.options.rom)
     }
 
-    /// The findings, as if the capture ended here, with the fault that explains them first. This
-    /// takes milliseconds, so it is not for calling after every event.
+    /// The findings, as if the capture ended here, starting with the fault that explains them. This
+    /// takes milliseconds, so avoid calling it after every event.
     pub fn report(&self) -> Report {
         let Self { info, options, detection, stages: Stages { module, .. }, .. } = self;
         let setup = Setup {
@@ -214,7 +214,7 @@ impl Decoder {
         self.i2c_edges.1 = count;
     }
 
-    /// Those changes, with SCL in bit 0 and SDA in bit 1.
+    /// The changes kept by [`Self::keep_i2c_edges`], with SCL in bit 0 and SDA in bit 1.
     #[doc(hidden)]
     pub fn i2c_edges(&self) -> &[Change] {
         &self.i2c_edges.0

@@ -1,4 +1,4 @@
-//! What a decoder does beyond a file's work, while a capture is still being taken.
+//! The parts of `Decoder` that handle a capture that is still being taken.
 
 use super::{Decoder, Update, decoder::completed, search::Revision, stages::Stages};
 use crate::{
@@ -43,12 +43,12 @@ impl Decoder {
         self.more && self.is_live()
     }
 
-    /// Whether the reading rests on enough traffic to call a capture wrong.
+    /// How far the detected settings can be trusted to pass or fail a capture.
     pub(crate) fn trust(&self) -> Trust {
         self.search.as_ref().map_or(Trust::Firm, |search| search.trust)
     }
 
-    /// Does what is due once a batch has been given out.
+    /// Handles revised settings and pauses, once all events of a batch have been returned.
     #[cold]
     fn between_batches(&mut self) -> Option<Update> {
         if let Some(revision) = self.revision.take()
@@ -56,7 +56,7 @@ impl Decoder {
         {
             return Some(Update::Restart);
         }
-        // Where the last change may have more to it, only a strobe is worth the risk.
+        // The last change may be incomplete, so decode it early only if it strobes or switches the backlight.
         if let Some(change) =
             self.source.last_so_far.take_if(|change| self.stages.router.would_act(*change))
         {
@@ -70,7 +70,7 @@ impl Decoder {
         self.stages.route(|router, events| router.changes(&[change], events));
     }
 
-    /// Takes a later reading, and returns whether the events differ from those that were given.
+    /// Adopts revised settings, and returns whether the events differ from those already returned.
     fn revise(&mut self, (detected, is_final): Revision) -> bool {
         let options = completed(&self.stated, &detected.detection);
         let is_other =

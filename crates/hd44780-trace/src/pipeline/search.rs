@@ -1,4 +1,4 @@
-//! Detection over a capture. For a live one it goes on after a first guess.
+//! Runs detection over a capture. For a live capture it continues after a first guess.
 
 use super::{Idle, source::Source};
 use crate::{
@@ -8,13 +8,13 @@ use crate::{
 };
 use std::time::{Duration, Instant};
 
-/// A piped file has filled the first window by then, and is read just as from a disk.
+/// A piped file has filled the first window by then, and so is detected as if read from disk.
 const EAGER_AFTER: Duration = Duration::from_millis(40);
 const FIRM_AFTER: Duration = Duration::from_millis(300);
-/// Looking for a reading takes at most a quarter of the time, unless it is this quick.
+/// Detection may use at most a quarter of the time, unless the bus is idle and it is this quick.
 const QUICK: Duration = Duration::from_millis(50);
 
-/// The search for a reading, which goes on after a first guess.
+/// The state of detection, which continues after a first guess.
 pub(super) struct Search {
     finder: Finder,
     start: StartDecoding,
@@ -22,12 +22,12 @@ pub(super) struct Search {
     began: Option<Instant>,
     /// The window's length at the last guess, and whether the bus was resting.
     tried: (usize, bool),
-    /// When that ended, and how long it took.
+    /// When the last guess ended, and how long it took.
     effort: Option<(Instant, Duration)>,
     pub trust: Trust,
 }
 
-/// A reading, and whether the search is over.
+/// The detected settings, and whether they are final.
 pub(super) type Revision = (Detected, bool);
 
 impl Search {

@@ -1,4 +1,4 @@
-//! A capture behind its glitch filter.
+//! Reads a capture through the glitch filter.
 
 use super::Idle;
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
 use hd44780_proto::Time;
 use std::collections::VecDeque;
 
-/// Removes glitches from the levels, and leaves the moments at which channels are undefined.
+/// Removes glitches from the levels, and preserves the times at which channels are undefined.
 struct Filter {
     levels: GlitchFilter,
     /// Changes of the undefined channels that the filtered levels have yet to reach.
@@ -59,7 +59,7 @@ impl Filter {
     }
 }
 
-/// A capture behind its glitch filter. An error ends the stream, and is kept for afterwards.
+/// A capture read through the glitch filter. An error ends the stream, and is kept to be reported later.
 pub(crate) struct Source {
     capture: Capture,
     filter: Option<Filter>,
@@ -68,7 +68,7 @@ pub(crate) struct Source {
     pub error: Option<ReadError>,
     /// The latest time that the file is known to cover.
     pub until: Option<Time>,
-    /// If the last batch was all that a live capture has for now.
+    /// Set if the last batch was all that a live capture has for now.
     pub pause: Option<Idle>,
     /// See [`Batch::last_so_far`].
     pub last_so_far: Option<Change>,

@@ -1,4 +1,4 @@
-//! The stages that one reading of a capture sets up.
+//! The stages that decode and check a capture with one set of detected settings.
 
 use crate::{
     BusKind, Options,

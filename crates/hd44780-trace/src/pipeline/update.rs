@@ -23,7 +23,7 @@ pub enum Update {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Idle {
-    /// How far the capture has come on its own clock.
+    /// The time that the capture has reached on its own clock.
     pub until: Option<Time>,
     /// For how long no byte has arrived, by the wall clock. A stream of changes falls silent when the
     /// bus is idle.
