@@ -1,4 +1,4 @@
-//! A script as things to do to a module.
+//! Turns a script into actions to perform on a module.
 
 use super::{Script, ScriptError, program::Op};
 use hd44780_proto::{ControllerId, Instruction, Time, Transfer};
@@ -7,7 +7,7 @@ use hd44780_proto::{ControllerId, Instruction, Time, Transfer};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Action {
-    /// Runs start-up.
+    /// Runs the initialisation.
     Init,
     /// Sends an instruction.
     Send(ControllerId, Instruction),
@@ -15,7 +15,7 @@ pub enum Action {
     Backlight(bool),
     /// Pauses.
     Wait(Time),
-    /// Makes a transfer bit for bit. Only [`Script::exact_actions`] gives it.
+    /// Makes a transfer with exactly these bits. Only [`Script::exact_actions`] returns this.
     Transfer(ControllerId, Transfer),
 }
 

@@ -5,9 +5,9 @@
 #[error("line {line}, column {column}: {cause}")]
 #[non_exhaustive]
 pub struct ScriptError {
-    /// From 1.
+    /// The line, counted from 1.
     pub line: usize,
-    /// In characters, from 1.
+    /// The column in characters, counted from 1.
     pub column: usize,
     /// What is wrong.
     pub cause: String,

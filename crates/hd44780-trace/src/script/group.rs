@@ -12,19 +12,19 @@ const PAUSE: Time = Time(50_000_000);
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Item {
-    /// An instruction, a byte with undefined lines, or a status read where polls are kept.
+    /// An instruction, a byte with undefined signals, or a status read if polls are kept.
     Single(Executed),
     /// Bytes written, starting where the address counter was.
     Write(Option<Location>, Vec<u8>),
     /// Bytes read; `None` for one that the capture does not show.
     Read(Vec<Option<u8>>),
-    /// The address of a glyph's top row and its eight rows.
+    /// A custom character: its slot and its eight rows.
     Glyph(u8, [u8; 8]),
     /// The backlight changed.
     Backlight(bool),
     /// The supply came up.
     PowerOn,
-    /// Nothing but polls.
+    /// Status reads that no byte follows.
     Polls,
 }
 
@@ -38,13 +38,13 @@ pub struct Group {
     pub(crate) began: Time,
     /// When the last byte was executed.
     pub end: Time,
-    /// Whose it is.
+    /// The controller that the group was sent to.
     pub controller: ControllerId,
-    /// What it holds.
+    /// The group's contents.
     pub item: Item,
-    /// Status reads folded into it, from before each of its bytes.
+    /// The number of status reads before its bytes that are folded into the group.
     pub polls: u64,
-    /// What the module has ignored of each of its bytes, as it was busy.
+    /// How much of each byte the module ignored because it was busy.
     pub ignored: Option<Ignored>,
 }
 
@@ -52,7 +52,7 @@ pub struct Group {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ignored {
-    /// All of it.
+    /// The whole byte.
     Whole,
     /// One of its two nibbles.
     Nibble,
@@ -75,11 +75,11 @@ impl fmt::Display for Ignored {
     }
 }
 
-/// Takes events and gives groups.
+/// Joins events into [`Group`]s.
 #[derive(Clone, Debug, Default)]
 pub struct Grouper {
     keep_polls: bool,
-    /// A CGRAM address that may be the start of a glyph.
+    /// A CGRAM address that may be the start of a custom character.
     address: Option<Group>,
     run: Option<Group>,
     /// Polls that belong to the next byte, and the time of the last.
@@ -92,7 +92,7 @@ impl Grouper {
         Self { keep_polls: true, ..Self::default() }
     }
 
-    /// Takes an event, and gives the groups that it ends.
+    /// Takes an event, and appends the groups that it completes to `groups`.
     #[inline]
     pub fn push(&mut self, event: &Event, groups: &mut Vec<Group>) {
         let item = match *event {
@@ -113,7 +113,7 @@ impl Grouper {
         });
     }
 
-    /// Gives the groups that are still open.
+    /// Appends the groups that are still open to `groups`.
     pub fn finish(&mut self, groups: &mut Vec<Group>) {
         self.flush(groups);
         if let (polls @ 1.., time) = std::mem::take(&mut self.polls) {
@@ -194,7 +194,7 @@ impl Grouper {
         self.end_glyph(groups);
     }
 
-    /// Ends a run in CGRAM after eight rows, as a glyph if its address came just before.
+    /// Ends a run in CGRAM after eight rows, as a custom character if its address came just before.
     fn end_glyph(&mut self, groups: &mut Vec<Group>) {
         let Some(Group {
             item: Item::Write(Some(Location::Cgram(start)), bytes), end, polls, ..

@@ -11,7 +11,7 @@ use hd44780_text::{Glyph, Rom};
 
 /// The most steps, with repeats written out.
 const MAX_STEPS: usize = 2_000_000;
-/// The most that they may become, with the branches of optional repeats.
+/// The most steps once the branches of optional repeats are added.
 const MAX_BRANCHED: usize = 2 * MAX_STEPS + MAX_DEPTH;
 const MAX_DEPTH: usize = 32;
 const TOO_MANY: &str = "more than the limit of 2,000,000 steps, with repeats written out";
@@ -26,7 +26,7 @@ pub(super) struct Parsed {
 
 struct Block {
     first: usize,
-    /// The count of steps before it.
+    /// The value of `Parser::counted` before the block.
     counted: usize,
     least: usize,
     most: Option<usize>,
@@ -42,7 +42,7 @@ struct Parser {
     sealed: usize,
     line: usize,
     controller: ControllerId,
-    /// Of the transfers of this line.
+    /// How the transfers of the current line must be interpreted.
     meaning: Meaning,
     rom: &'static Rom,
     named_rom: Option<&'static Rom>,

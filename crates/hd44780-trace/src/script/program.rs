@@ -46,7 +46,7 @@ pub(crate) enum Op {
     },
     /// Anything but text, up to a Function Set for the bus's width.
     Startup,
-    /// The settings that end start-up.
+    /// The settings that end the initialisation.
     Settings,
     /// A change of the backlight. If `lenient`, it may have happened already.
     Backlight {
@@ -54,7 +54,7 @@ pub(crate) enum Op {
         lenient: bool,
     },
     Wait(Bounds),
-    /// Its rows take eight times the memory of their source, so they are read from that when needed.
+    /// A `screen` step. Its rows take eight times the memory of their source, so they are parsed on demand.
     Screen,
     /// Goes on with the next step, or with the one `distance` ahead. It opens an optional round of a
     /// repeat, `after_first` steps after the first such round.
@@ -69,7 +69,7 @@ pub(crate) enum Op {
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
     pub op: Op,
-    /// From 1.
+    /// The line in the script, counted from 1.
     pub line: usize,
 }
 
@@ -78,7 +78,7 @@ pub(crate) fn ends_openly(steps: &[Step]) -> bool {
     matches!(steps.last().map(|step| &step.op), Some(Op::Gap { bounds: None, .. }))
 }
 
-/// What a controller of some dialect must take a transfer for.
+/// How a controller with extended instructions must interpret a transfer for it to match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Meaning {
     /// The HD44780's own instruction.

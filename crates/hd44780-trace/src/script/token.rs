@@ -24,7 +24,7 @@ pub(super) struct Token<'a> {
     pub kind: Kind<'a>,
 }
 
-/// An offset in the line and a cause.
+/// An offset in the line and an error message.
 pub(super) type Mistake = (usize, String);
 
 fn escape(text: &str) -> IResult<&str, Cell, ()> {

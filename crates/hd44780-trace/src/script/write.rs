@@ -9,7 +9,7 @@ use std::{
     io::{self, Write},
 };
 
-/// Pauses from this long on are written out.
+/// Pauses at least this long are written out.
 const NOTABLE: Time = Time(20_000_000);
 
 fn string(bytes: impl Iterator<Item = Option<u8>>, rom: &Rom) -> String {
@@ -87,7 +87,7 @@ impl Group {
     }
 }
 
-/// Writes groups as a script that verifies against their capture and in which every step counts.
+/// Writes groups as a script that matches their capture, and in which every step is checked.
 #[derive(Debug)]
 pub struct ScriptWriter<W> {
     out: W,
@@ -96,8 +96,8 @@ pub struct ScriptWriter<W> {
     timed: bool,
     controller: ControllerId,
     last: Option<Time>,
-    /// The first backlight line and all after it, until a second change shows that it matters. A
-    /// script that never mentions the backlight fits any bus.
+    /// The first backlight line and all lines after it, held until a second change shows that the
+    /// backlight matters. A script that never mentions the backlight fits any bus.
     held: Option<(String, Vec<u8>)>,
     changes: u8,
 }
@@ -157,7 +157,7 @@ impl<W: Write> ScriptWriter<W> {
             },
         };
         let text = match (group.ignored, &group.item) {
-            // The notation has no step for it, and a module does nothing with it.
+            // The notation has no step for a spare nibble, and a module ignores it.
             (_, Item::Single(executed)) if executed.is_spare() => {
                 return self.line(&format!("# a spare {text}, {}", Ignored::Whole));
             }
@@ -185,8 +185,8 @@ impl<W: Write> ScriptWriter<W> {
         self.line(&text)
     }
 
-    /// Delivers all that was written, for a capture that goes on. The backlight then counts as
-    /// mattering.
+    /// Flushes all output, for a capture that is still running. A held first backlight change is
+    /// then written as a step and not as a comment.
     #[doc(hidden)]
     pub fn flush(&mut self) -> io::Result<()> {
         self.release("").and_then(|()| self.out.flush())
