@@ -15,7 +15,7 @@ impl Pace {
         self.count += 1;
     }
 
-    /// This many times the usual gap. That is a short one, as most gaps may be pauses.
+    /// `factor` times the usual gap, which is taken from the shorter gaps because most may be pauses.
     pub fn usual_times(&self, factor: i64) -> Option<Time> {
         let mut gaps = self.gaps;
         let gaps = &mut gaps[..self.count.min(self.gaps.len())];

@@ -13,8 +13,8 @@ pub(super) struct Rounds {
     drawn: [bool; 2 * PLACES],
     has_drawn: bool,
     last_place: Option<usize>,
-    /// The state before the firmware last went back to an earlier place. A round that ends has
-    /// ended there, although its first writes may have hit new places, as in ` 99` to `100`.
+    /// The state before the firmware last went back to an earlier place. That is where the previous
+    /// round ended, even if the new round's first writes hit new places, as in ` 99` to `100`.
     before_return: Option<Snapshot>,
     /// When this round began; `None` until a first one has ended.
     pub began: Option<Time>,

@@ -31,7 +31,7 @@ enum Clock {
 #[derive(Clone)]
 struct Changes {
     cells: [[Time; 0x80]; 2],
-    /// When all of them did at once.
+    /// When all cells last changed at once.
     all: Time,
 }
 
@@ -57,13 +57,13 @@ pub struct Settler {
     current: Snapshot,
     /// When that event ended, and whether it was Clear or Home.
     last: Option<(Time, bool)>,
-    /// When the bus left its last rest, or last gave a screen after that; `None` while it rests.
+    /// When the last rest ended, or a screen was last returned since then; `None` while the bus rests.
     busy_since: Option<Time>,
     pace: Pace,
     rounds: Rounds,
     changes: Changes,
-    /// The same without erasing and redrawing: each cell's last character other than a space, and
-    /// when that changed.
+    /// Each cell's last character other than a space, and when that changed. Unlike `changes`, this
+    /// ignores erasing and redrawing.
     ink: [[u8; 0x80]; 2],
     ink_changes: Changes,
 }
@@ -112,7 +112,7 @@ impl Settler {
         Time((time.0 as f64 * self.speed) as i64)
     }
 
-    /// How many visible events it has taken.
+    /// The number of visible events so far.
     pub(crate) fn step(&self) -> u64 {
         self.current.step
     }
@@ -127,7 +127,7 @@ impl Settler {
         self.busy_since.map(|_| self.current.clone())
     }
 
-    /// Takes the news that a live capture's bus is idle.
+    /// Handles an idle period of a live capture, and returns the screen if it has now settled.
     pub fn idle(&mut self, idle: Idle) -> Option<Snapshot> {
         let gap = idle.since(self.last?.0);
         // A log without times has only the silence of its stream to go by.
@@ -136,7 +136,7 @@ impl Settler {
         })
     }
 
-    /// Takes an event after `module` has. A screen that it returns is from before that event.
+    /// Call this after `module` has applied the event. A returned screen is from before the event.
     #[inline]
     pub fn observe(&mut self, event: &Event, module: &Module) -> Option<Snapshot> {
         let began = if let Event::Executed(byte) = event { byte.began } else { event.time() };
@@ -168,7 +168,7 @@ impl Settler {
         Some(Snapshot { precedes_pause: true, ..self.current.clone() })
     }
 
-    /// Whether the gap before a byte is a pause. The wait after Clear or Home is none.
+    /// Whether the gap before a byte is a pause. The wait after Clear or Home does not count.
     fn is_pause(&self, gap: Time, follows_clear: bool) -> bool {
         let shortest =
             if self.clock == Clock::Real { self.scaled(SHORTEST_PAUSE) } else { Time(1) };
