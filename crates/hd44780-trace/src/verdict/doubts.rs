@@ -7,7 +7,7 @@ use crate::{
 };
 use hd44780_proto::Time;
 
-/// What a verdict rests on, if the pins were inferred from the traffic.
+/// The caveat for a verdict if the pins were inferred from the traffic.
 #[doc(hidden)]
 pub fn inference(decoder: &Decoder) -> Option<String> {
     let detection = decoder.detection();

@@ -1,4 +1,4 @@
-//! Comes to a verdict.
+//! Decides whether a capture passes or fails.
 
 use super::{Policy, doubts};
 use crate::{
@@ -41,7 +41,7 @@ pub enum Expected<'a> {
     Screens(&'a mut Decoder),
 }
 
-/// The verdict on a capture, with all that it rests on.
+/// The verdict on a capture, with its evidence.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 #[must_use]
@@ -140,7 +140,7 @@ impl Verdict {
         Ok(obstacle.filter(|_| !has_failed).into_iter().fold(verdict, Self::with_error))
     }
 
-    /// The same verdict if the job could not be done, as when a logic analyzer has stopped early.
+    /// Changes the verdict to say that the job could not be done, as when a logic analyzer stopped early.
     pub fn with_error(self, error: impl fmt::Display) -> Self {
         Self { outcome: Outcome::CannotTell, error: Some(error.to_string()), ..self }
     }
