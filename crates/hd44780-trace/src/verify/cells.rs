@@ -1,12 +1,12 @@
-//! The codes on the glass, kept up to date at a small cost for each step.
+//! The character codes on the screen, updated cheaply at each step.
 
 use crate::stage::{Event, Module};
 use hd44780_proto::{DdramAddress, Geometry, Instruction, Layout, Location, model::Controller};
 
-/// A cell's code, or else one of the two below.
+/// A cell's character code, or else `UNKNOWN` or `DARK`.
 pub(super) type Content = u16;
 pub(super) const UNKNOWN: Content = 0x100;
-/// Its controller shows nothing.
+/// The cell's controller shows nothing.
 pub(super) const DARK: Content = 0x101;
 pub(super) const CONTENTS: usize = 0x102;
 
@@ -18,7 +18,7 @@ type Arrangement = (Geometry, [(Layout, u8, bool); 2]);
 pub(super) enum Changed {
     Nothing,
     Cells,
-    /// Any glyph may have, and cells too.
+    /// Any custom character may have changed, and cells too.
     Glyphs,
 }
 
@@ -68,8 +68,8 @@ impl Cells {
         }
     }
 
-    /// Takes a step after the module has. `is_sole` is false if anything else has happened to the
-    /// module since the last call. Without a step, all cells are worked out afresh.
+    /// Call this after the module has applied the step. `is_sole` is false if anything else has
+    /// happened to the module since the last call. Without a step, all cells are recomputed.
     pub fn update(
         &mut self,
         event: Option<&Event>,
@@ -139,7 +139,7 @@ impl Cells {
     }
 }
 
-/// The rows of the glyph with this code, as [`hd44780_text::Glass::picture`] gives them.
+/// The rows of the custom character with this code, as [`hd44780_text::Glass::picture`] gives them.
 pub(super) fn glyph(controller: &Controller, code: u8) -> Option<[u8; 11]> {
     let (mut rows, height) = ([0; 11], controller.font().rows());
     for row in 0..height {

@@ -2,8 +2,8 @@
 
 use hd44780_proto::Time;
 
-/// Whether a capture is as expected. A [`Verdict`](crate::verdict::Verdict) also weighs what
-/// speaks against trusting that.
+/// Whether a capture is as expected. A [`Verdict`](crate::verdict::Verdict) also considers the
+/// reasons to distrust this result.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[must_use]
 pub enum Comparison {
@@ -14,13 +14,13 @@ pub enum Comparison {
 }
 
 impl Comparison {
-    /// Whether it is as expected.
+    /// Whether the capture is as expected.
     pub fn is_match(&self) -> bool {
         matches!(self, Self::Match(_))
     }
 }
 
-/// A match that had to hold to the end is none if a live capture was stopped before that.
+/// Turns a match that had to hold to the end into a mismatch if a live capture was stopped early.
 pub(super) fn unless_stopped(
     comparison: Comparison,
     decoder: &crate::Decoder,
@@ -45,7 +45,7 @@ pub(super) const RECORD_FIRST: &str = "to compare a fixed time, record it first"
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Mismatch {
-    /// When, if the capture has times.
+    /// The time of the mismatch, if the capture has times.
     pub time: Option<Time>,
     /// The line of the script, from 1.
     pub line: Option<usize>,
@@ -53,7 +53,7 @@ pub struct Mismatch {
     pub expected: String,
     /// What the capture has.
     pub found: String,
-    /// The last few steps before, in the notation, with their times.
+    /// The last few steps before the mismatch, in script notation, with their times.
     pub context: Vec<(Option<Time>, String)>,
     /// The rows that the expected steps would give.
     pub expected_screen: Vec<String>,

@@ -1,4 +1,4 @@
-//! A number for all the dots on the glass, kept up to date at a small cost for each step.
+//! A hash of all the dots on the screen, updated cheaply at each step.
 
 use super::{
     cells::{self, CONTENTS, Cells, Changed, DARK, UNKNOWN},
@@ -10,7 +10,7 @@ use hd44780_text::{Blink, Glass, Rom};
 
 type Dots = Option<[u8; 11]>;
 
-/// Spreads all bits of two numbers over one.
+/// Hashes two numbers into one.
 fn mix(first: u64, second: u64) -> u64 {
     let product =
         u128::from(first ^ 0x243F_6A88_85A3_08D3) * u128::from(second ^ 0x1319_8A2E_0370_7344);
@@ -25,7 +25,7 @@ struct Look {
 }
 
 impl Look {
-    /// From its dots in both halves of a blink. Where they are unknown, its code stands in.
+    /// Hashes a cell's dots in both phases of a blink. If the dots are unknown, its code is used instead.
     fn of(phases: [Dots; 2], code: Option<u8>) -> Self {
         let number = |dots: Dots| match dots {
             Some(rows) => rows.iter().fold(1, |number, &row| number << 5 | u64::from(row)),
@@ -81,8 +81,8 @@ impl Digest {
         }
     }
 
-    /// Takes a step after the module has. Unless the glass is surely as it was, returns its digest
-    /// and whether it is blank.
+    /// Call this after the module has applied the step. Returns the screen's digest and whether it
+    /// is blank, or `None` if the screen cannot have changed.
     pub fn update(
         &mut self,
         seen: &Seen,

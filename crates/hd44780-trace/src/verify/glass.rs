@@ -1,4 +1,4 @@
-//! One capture's screens against another's.
+//! Compares the screens of two captures.
 
 use super::{Comparison, Mismatch, digest::Digest, screen::rows_of, steps::Steps};
 use crate::{
@@ -29,7 +29,7 @@ struct Film {
     shows_anything: bool,
 }
 
-/// Two guesses could differ, so without a stated geometry all of DDRAM is compared.
+/// The geometry to compare. Two guesses could differ, so without a stated one all of DDRAM is compared.
 fn compared(decoder: &Decoder) -> Geometry {
     let is_dual = decoder.geometry().controllers().len() == 2;
     decoder.options().geometry.unwrap_or(if is_dual { Geometry::G40X4 } else { Geometry::G40X2 })
@@ -84,7 +84,7 @@ impl Film {
         (&self.frames[*index], module)
     }
 
-    /// The first settled screen that `other` does not show in its turn. The last must be its last.
+    /// The first settled screen that `other` does not show in order. Both must also end on the same screen.
     fn first_missing(&self, other: &Self) -> Option<usize> {
         let mut rest = other.frames.iter();
         let ends_alike = self.frames.last().map(|frame| frame.digest)
@@ -99,7 +99,7 @@ impl Film {
     }
 }
 
-/// Whether two captures put the same dots on the glass, by whatever instructions. Both must end on
+/// Whether two captures put the same dots on the screen, by whatever instructions. Both must end on
 /// the same screen, and each screen that settles in one must appear in the other, in order.
 ///
 /// A screen has settled if a person could have read it, as for [`shows`](super::shows), or if the bus
@@ -124,7 +124,7 @@ pub fn same_glass(found: &mut Decoder, expected: &mut Decoder) -> Result<Compari
             super::comparison::RECORD_FIRST,
         ));
     };
-    // Until the captures part, their settled screens are the same.
+    // Until the captures diverge, their settled screens are the same.
     let differs = |&nth: &usize| ours.screen(nth).0.digest != theirs.screen(nth).0.digest;
     let nth = (nth..ours.settled.len().max(theirs.settled.len())).find(differs).unwrap_or(nth);
     let is_same = !differs(&nth);

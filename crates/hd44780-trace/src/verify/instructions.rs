@@ -1,4 +1,4 @@
-//! One capture's instructions against another's.
+//! Compares the instructions of two captures.
 
 use super::{
     Comparison, Mismatch,
@@ -36,7 +36,7 @@ fn meaning(seen: Option<Seen>) -> Option<(ControllerId, Instruction, Option<Exte
         }
         other => other,
     };
-    // The width is the bus's.
+    // The width bit depends on the bus, so it is forced to 1.
     let width = if executed.is_foreign() { 0 } else { 0x10 };
     Some((
         executed.controller,
@@ -82,8 +82,8 @@ impl Stream<'_> {
 }
 
 /// Whether two captures, of any format and bus, send the same instructions. Busy polls, don't-care
-/// bits, the backlight, the values read and the part of start-up that selects the width are ignored.
-/// A write with undefined lines matches nothing.
+/// bits, the backlight, the values read and the part of the initialisation that selects the width
+/// are ignored. A write with undefined signals matches nothing.
 pub fn same_instructions(found: &mut Decoder, expected: &mut Decoder) -> Result<Comparison, Error> {
     let [mut found, mut expected] = [found, expected].map(|decoder| Stream {
         steps: Steps::new(decoder, false, false),

@@ -1,4 +1,4 @@
-//! A capture against what was expected of it: a script, another capture, or a text.
+//! Compares a capture with what was expected of it: a script, another capture, or a text.
 //!
 //! These functions only compare. [`Verdict::verify`](crate::verdict::Verdict::verify) also weighs
 //! the findings that make a matching screen uncertain.
@@ -15,7 +15,7 @@ mod shows;
 mod steps;
 mod with_script;
 
-/// The released name of [`Comparison`].
+/// The name under which [`Comparison`] was released.
 pub use comparison::Comparison as Verdict;
 pub use comparison::{Comparison, Mismatch};
 pub use glass::same_glass;

@@ -1,4 +1,4 @@
-//! Expected cells against the glass.
+//! Compares expected cells with the screen.
 
 use crate::script::program::Cell;
 use hd44780_proto::Geometry;
@@ -22,7 +22,7 @@ impl Wanted {
         self.code == Some(code) || rom.decode(code) == Some(self.character)
     }
 
-    /// Whether a glyph is the font's picture of it, or is in the slot that it names.
+    /// Whether a custom character has the font's picture of this character, or is in the slot that it names.
     pub fn is_glyph(&self, code: u8, shown: Option<[u8; 11]>) -> bool {
         match self.character {
             slot @ '₀'..='₇' => u32::from(slot) - u32::from('₀') == u32::from(code & 7),
@@ -41,8 +41,8 @@ pub(super) struct Screens {
 }
 
 impl Screens {
-    /// Whether a cell of the glass is known to show `wanted`, from the ROM or as a glyph of the
-    /// font. A row that is switched off shows spaces.
+    /// Whether a cell is known to show `wanted`, from the ROM or as a custom character drawn from
+    /// the font. A row that is switched off shows spaces.
     fn cell_shows(&self, glass: &Glass<'_>, column: u8, row: u8, wanted: Cell) -> bool {
         let rom = glass.rom();
         match (wanted, glass.code(column, row)) {
@@ -106,7 +106,7 @@ pub(super) fn enlarged(guess: Geometry, rows: &[Vec<Cell>]) -> Geometry {
     .unwrap_or(guess)
 }
 
-/// The rows as text. A line says so of a display that is off, or of half of a 40x4.
+/// The rows as text, with an extra line if the display or one half of a 40x4 is off.
 pub(super) fn rows_of(glass: &Glass<'_>) -> Vec<String> {
     let off = glass.darkness().map(|part| format!("({part})"));
     (0..glass.geometry().rows()).map(|row| glass.row(row).collect()).chain(off).collect()

@@ -88,10 +88,10 @@ impl<'a> ScreenSteps<'a> {
     }
 }
 
-/// The `screen` steps that stand between two `...`. Nothing ties them to a moment, so a match says
-/// if nobody could have read one of them.
+/// The `screen` steps that stand between two `...`. They can match at any moment, so the result
+/// warns if nobody could have read one of them.
 pub(super) struct FreeScreens {
-    /// The lines of those that have not been read yet, the next one last.
+    /// The script lines of the steps that have not been readable yet, the next one last.
     lines: Vec<usize>,
 }
 
@@ -108,7 +108,7 @@ impl FreeScreens {
         while self.lines.pop_if(|line| steps.is_readable(*line, screen, guess)).is_some() {}
     }
 
-    /// The line of the first that has not been read.
+    /// The script line of the first step that has not been readable.
     pub fn unseen(&self) -> Option<usize> {
         self.lines.last().copied()
     }

@@ -79,7 +79,7 @@ impl Text {
         self.0.iter().map(Vec::len).sum()
     }
 
-    /// If a person could read the text on this screen: whether it spans two rows there.
+    /// Returns `None` if the text is not readable on this screen, or else whether it spans two rows.
     fn read_on(
         &mut self,
         screen: &Snapshot,
@@ -99,8 +99,8 @@ impl Text {
     }
 }
 
-/// Follows the text through every state of the screen, also those that nobody could read. That
-/// explains a mismatch.
+/// Follows the text through every state of the screen, including those that nobody could read, in
+/// order to explain a mismatch.
 struct Glimpses {
     text: Text,
     cells: Cells,
@@ -234,8 +234,8 @@ pub(crate) fn find_text(
     }
 }
 
-/// Whether a person could have read the text at some moment. It does not count while it is only a
-/// stage on the way from one screen to the next.
+/// Whether a person could have read the text at some moment. Text that appears only briefly, while
+/// one screen is redrawn into the next, does not count.
 ///
 /// The text may run on from the end of one row into the next, and the match then says so. After a
 /// newline, it goes on anywhere in the row below.

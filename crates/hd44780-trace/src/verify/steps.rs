@@ -1,4 +1,4 @@
-//! A decoder's events as the steps that a script speaks of.
+//! Turns a decoder's events into the steps that a script can match.
 
 use crate::{
     Decoder,
@@ -55,7 +55,7 @@ pub(super) struct Steps<'a> {
     pub recent: VecDeque<Event>,
     pub count: u64,
     is_sole: bool,
-    /// Only if screens are wanted.
+    /// Present only if screens are wanted.
     pub settler: Option<Settler>,
     /// The screens that have settled, for the caller to take.
     pub screens: Vec<Snapshot>,
@@ -91,8 +91,8 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// Reads on until a verdict can be given, and returns whether the reading still stands. A file
-    /// is read to its end before it passes, as damage anywhere must be reported.
+    /// Reads on until a verdict can be given, and returns whether the detected settings still hold.
+    /// A file is read to its end before it passes, as damage anywhere must be reported.
     pub fn confirm(&mut self, passes: bool) -> Result<bool, ReadError> {
         let needed = if passes { Trust::Likely } else { Trust::Firm };
         let start = self.decoder.is_live().then(Instant::now);
@@ -184,7 +184,7 @@ impl<'a> Steps<'a> {
         self.context_in(&self.recent, current)
     }
 
-    /// The same from the recent steps of an earlier moment.
+    /// Like [`Self::context`], but from the recent steps of an earlier moment.
     pub fn context_in(
         &self,
         recent: &VecDeque<Event>,

@@ -146,7 +146,7 @@ impl Run<'_> {
     /// `None` if the capture has to be read again.
     fn attempt(mut self) -> Result<Option<Comparison>, Error> {
         let mut before = (self.steps.decoder.module().clone(), self.steps.decoder.geometry());
-        // What a pause has been found to leave open, as long as no step comes.
+        // The state in which a pause was last undecided, so that it is not judged again until that changes.
         let mut undecided = None;
         let passes = loop {
             let polled = self.steps.poll()?;
@@ -232,7 +232,7 @@ impl Run<'_> {
         outcome
     }
 
-    /// Behind a gap, many ways fail; the one that got furthest is the one that was meant.
+    /// Records a failure. After a gap many paths fail, and the one that got furthest is the intended one.
     fn note(&mut self, outcome: &Outcome, next: Option<Seen>, before: &Module) {
         let beats = |at: usize, known: &Furthest| {
             at > known.at || if next.is_some() { self.automaton.is_stuck() } else { at == known.at }
@@ -254,7 +254,7 @@ impl Run<'_> {
         });
     }
 
-    /// Whether a live capture passes, if that no longer depends on what comes.
+    /// Whether a live capture passes, or `None` if that still depends on what comes next.
     fn judge_pause(&mut self, pause: Idle, before: &(Module, Geometry)) -> Option<bool> {
         let last = self.steps.recent.back().map(Event::time)?;
         if self.automaton.is_stuck() {

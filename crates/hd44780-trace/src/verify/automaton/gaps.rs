@@ -1,4 +1,4 @@
-//! The ways through a script that wait in gaps with the same bounds.
+//! Tracks the paths through a script that are waiting in gaps with the same bounds.
 
 use super::positions::{Positions, normalise};
 use crate::script::program::Bounds;
@@ -17,10 +17,10 @@ pub(super) struct Waiting {
     pub bounds: Bounds,
     /// The gaps that are being entered now.
     pub entering: Positions,
-    /// Those that were entered before the first step, where no wait can be measured.
+    /// The gaps that were entered before the first step, where no wait can be measured.
     from_start: Positions,
-    /// The oldest first: those that have not waited long enough, and those that have. Of the
-    /// latter, a gap is only in its newest entry, which outlasts the others.
+    /// The entries that have not yet waited long enough, and those that have, oldest first. In
+    /// `ready`, a gap is kept only in its newest entry, which expires last.
     early: VecDeque<Entry>,
     ready: VecDeque<Entry>,
 }
@@ -39,7 +39,7 @@ impl Waiting {
         self.from_start.is_empty() && self.early.is_empty() && self.ready.is_empty()
     }
 
-    /// Files what has entered, as waiting since the step before.
+    /// Queues the gaps in `entering` as waiting since the previous step.
     pub fn admit(&mut self, since: Option<Time>) {
         if self.entering.is_empty() {
             return;

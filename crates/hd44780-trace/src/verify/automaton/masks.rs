@@ -17,14 +17,14 @@ pub(super) struct Masks {
     /// `write *` on each controller.
     text: [u64; 2],
     any: u64,
-    /// Gaps without bounds, and those of them that every way passes.
+    /// Gaps without bounds, and those of them that every path goes through.
     gaps: u64,
     pub barriers: u64,
-    /// Those that can be passed without a step, always.
+    /// The positions that can always be passed without a step.
     pub free: u64,
-    /// Those that can be passed on a condition, or lead elsewhere.
+    /// The positions that can be passed on a condition, or that jump elsewhere.
     pub conditional: u64,
-    /// Those that take steps by rules of their own.
+    /// The positions that must be matched one by one with [`accepts`].
     particular: u64,
     /// The gaps with each of the bounds that [`compile`] lists.
     pub timed: Vec<(usize, u64)>,
@@ -50,7 +50,7 @@ pub(super) fn compile(steps: &[Step]) -> (Vec<Masks>, Vec<Bounds>) {
     for (at, step) in steps.iter().enumerate() {
         let (masks, bit) = (&mut words[at / 64], 1 << (at % 64));
         match step.op {
-            // Only the slow way takes an extended instruction.
+            // Extended instructions are matched only on the slow path, by `accepts`.
             Op::Transfer { meaning: Meaning::Extended(_), .. } => {}
             Op::Transfer { controller, transfer, mask, .. } => {
                 masks.kinds[kind(controller, transfer)] |= bit;
@@ -117,7 +117,7 @@ pub(super) fn accepts(op: &Op, event: &Event, module: &Module) -> (bool, bool) {
             (true, false)
         }
         (Op::Any, _) => (false, true),
-        // Start-up puts the module right, whatever a design sent it before its reset.
+        // Initialisation resets the module, whatever a design sent it before its own reset.
         (Op::Startup, _) if is_undefined(event) => (true, false),
         (Op::Settings, _) if is_undefined(event) => (false, false),
         (Op::Backlight { on: wanted, .. }, Event::Backlight { on, .. }) => (false, wanted == on),
@@ -145,10 +145,10 @@ pub(super) fn accepts(op: &Op, event: &Event, module: &Module) -> (bool, bool) {
             false,
         ),
         (Op::Startup, Event::Executed(seen)) => match seen.sent() {
-            // Lines that are pulled up make a stray write of all ones.
+            // Pins that are pulled up cause a stray write of all ones.
             Instruction::WriteData(byte) => (seen.lone_nibble || seen.torn || byte == 0xFF, false),
             Instruction::FunctionSet(set) => {
-                // Some start-ups leave it at the lone nibble 2, and rely on the pull-ups for the rest.
+                // Some initialisations end with the lone nibble 2, and rely on the pull-ups for the rest.
                 let sets_width = set.width == module.wiring() || module.is_serial();
                 (true, sets_width)
             }

@@ -1,9 +1,8 @@
-//! Runs a script's steps over a capture's, following every way through the script at once.
+//! Matches a script's steps against a capture's, following every path through the script at once.
 //!
-//! The positions that are reached are bits, 64 to a word. Three things keep them few: reaching a
-//! `...` that every way passes drops all earlier positions; of the optional rounds of a repeat only
-//! the earliest is followed, as it can do all that later ones can; and gaps with the same bounds
-//! wait together.
+//! The reached positions are bits, 64 to a word. Three things keep them few: reaching a `...` that every
+//! path goes through drops all earlier positions; of the optional rounds of a repeat only the earliest
+//! is followed, as it can do all that later ones can; and gaps with the same bounds wait together.
 
 mod gaps;
 mod masks;
@@ -33,7 +32,7 @@ pub(super) struct Moment<'a> {
     pub end: Option<Time>,
 }
 
-/// The furthest position at which a way through the script ended, and the time that it had waited.
+/// The furthest position at which a path through the script failed, and the time that it had waited.
 pub(super) type Failure = Option<(usize, Option<Time>)>;
 
 /// What a step, or the end, has led to.
@@ -60,7 +59,7 @@ impl Outcome {
 #[derive(Clone, Copy, Default)]
 struct Marks {
     reached: u64,
-    /// Those that led on without a step, or wait in a gap.
+    /// The positions that led on without a step, or that wait in a gap.
     passed: u64,
 }
 
@@ -73,7 +72,7 @@ pub(super) struct Automaton<'a> {
     /// When that step ended.
     since: Option<Time>,
     waiting: Vec<Waiting>,
-    /// The numbers of those that are not empty.
+    /// The indices of the entries of `waiting` that are not empty.
     in_use: Vec<usize>,
     /// The furthest barrier reached.
     barrier: usize,
@@ -85,7 +84,7 @@ pub(super) struct Automaton<'a> {
     rounds: Vec<(usize, usize)>,
 }
 
-/// The time since the step before, if it can be told.
+/// The time since the previous step, if it is known.
 #[derive(Clone, Copy)]
 struct Interval {
     waited: Option<Time>,

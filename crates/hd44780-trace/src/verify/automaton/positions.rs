@@ -1,9 +1,9 @@
 //! Sets of positions in a script, as bits.
 
-/// The numbers of words, and the positions in each.
+/// A sparse bit set: pairs of a word's index and its bits.
 pub(super) type Positions = Vec<(usize, u64)>;
 
-/// Sorts the words, and joins those with one number.
+/// Sorts the words by index, and merges those with the same index.
 pub(super) fn normalise(positions: &mut Positions) {
     positions.sort_unstable_by_key(|word| word.0);
     positions.dedup_by(|later, kept| {

@@ -1,4 +1,4 @@
-//! The automaton against a plain one, which keeps each position with each time on its own.
+//! Tests the automaton against a simple one that tracks each position and time separately.
 
 use super::{masks::accepts, *};
 use crate::{Decoder, Options, capture::Capture, script::Script, verify::steps::Steps};
