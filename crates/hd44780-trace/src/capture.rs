@@ -85,7 +85,7 @@ impl Capture {
         Ok(Self { info, reader: Some(reader), progress, live: None })
     }
 
-    /// What the header says.
+    /// Returns the information from the capture's header.
     pub fn info(&self) -> &Info {
         &self.info
     }
@@ -95,8 +95,8 @@ impl Capture {
         self.progress.clone()
     }
 
-    /// The first levels and every change; nothing for an I2C log. An error is the last item.
-    /// A channel keeps its last level while it is undefined; only a [`Decoder`](crate::Decoder) sees that.
+    /// Yields the initial levels and every change, or nothing for an I2C log. An error ends the iteration. An
+    /// undefined channel keeps its last level here; only a [`Decoder`](crate::Decoder) sees the difference.
     pub fn changes(self) -> impl Iterator<Item = Result<Change, ReadError>> {
         let mut last = None;
         self.items(|batch| batch.changes).filter(move |item| {
@@ -104,7 +104,7 @@ impl Capture {
         })
     }
 
-    /// The bytes of an I2C log; nothing for a waveform. An error is the last item.
+    /// Yields the bytes of an I2C log, or nothing for a waveform. An error ends the iteration.
     pub fn i2c_events(self) -> impl Iterator<Item = Result<I2cEvent, ReadError>> {
         self.items(|batch| batch.i2c)
     }
@@ -118,7 +118,7 @@ impl Capture {
         batches.flatten()
     }
 
-    /// `None` unless it is live.
+    /// When to start decoding, or `None` if the capture is not live.
     pub(crate) fn start_decoding(&self) -> Option<StartDecoding> {
         self.live.as_ref().map(|feed| feed.lock().start)
     }
@@ -135,7 +135,7 @@ impl Capture {
                 batch.silence = Some(feed.lock().silence());
                 Ok(Flow::More)
             }
-            // A stop may come in the middle of anything.
+            // Stopping can cut the stream anywhere, so an error after a stop is a normal end.
             (Err(_), Some(feed)) if feed.lock().was_stopped() => Ok(Flow::Done),
             (flow, _) => flow,
         };

@@ -1,3 +1,5 @@
+//! The error for a capture that cannot be decoded.
+
 use crate::parse::ReadError;
 
 /// Why a capture cannot be decoded.
@@ -10,10 +12,10 @@ pub enum Error {
     /// Of two captures that are compared, the expected one is damaged.
     #[error("in the expected capture: {0}")]
     Expected(ReadError),
-    /// It was read, and holds what the text describes, but no display.
+    /// The capture was read but has no display traffic. The text describes what it does contain.
     #[error("no LCD traffic found; {0}")]
     NoLcd(String),
-    /// The options do not fit it.
+    /// The options do not fit the capture.
     #[error("{0}")]
     Options(String),
 }

@@ -72,9 +72,9 @@ pub mod stage {
     pub use hd44780_rules::model::Module;
 }
 
-/// Traffic against the datasheet. Captures and the simulator are judged by these same rules.
+/// Checks traffic against the datasheet. The same rules apply to captures and to the simulator.
 ///
-/// For a capture, call [`Decoder::finish`], which also diagnoses the bench.
+/// For a capture, call [`Decoder::finish`], which also diagnoses wiring faults.
 pub mod check {
     pub use hd44780_rules::check::{Checker, Finding, Margin, Report, Rule, Severity};
 }

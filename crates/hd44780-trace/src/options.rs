@@ -15,7 +15,7 @@ pub enum BusKind {
     I2c(Expander),
     /// Through the controller's own I2C interface: `native-i2c`.
     NativeI2c,
-    /// Through a port behind SPI, by its name.
+    /// Through a shift register or an expander on SPI, by the chip's name.
     Spi(SpiChip),
 }
 
@@ -47,18 +47,18 @@ impl FromStr for BusKind {
     }
 }
 
-/// How to decode. Whatever is `None` is detected, or guessed and labelled so.
+/// Decoding options. A field left at `None` is detected, or guessed and reported as a guess.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The panel.
+    /// The display's columns and rows.
     pub geometry: Option<Geometry>,
-    /// The character set. A00, the default, gives way to one that the controller implies.
+    /// The character set. The default, A00, is replaced if the controller implies another.
     pub rom: &'static Rom,
-    /// Makes A00 hold whatever the controller.
+    /// Keeps A00 even if the controller implies another character set.
     pub keeps_rom: bool,
-    /// The dialect, and the limits that findings are judged by; the HD44780U at 5 V by default. One
-    /// without a dialect gives way to a controller that the traffic shows.
+    /// The controller's instruction set and timing limits; the HD44780U at 5 V by default. A profile
+    /// without extended instructions is replaced if the traffic identifies another controller.
     pub controller: Profile,
     /// The kind of bus.
     pub bus: Option<BusKind>,
@@ -68,13 +68,13 @@ pub struct Options {
     pub i2c_bus: Option<u8>,
     /// The backpack's pin map.
     pub wiring: Option<PinMap>,
-    /// The channels.
+    /// Which channel carries which signal.
     pub pins: Pins,
-    /// The state of the interface where the capture begins.
+    /// The controller's bus mode at the start of the capture.
     pub start: Option<Start>,
     /// Pulses up to this long are removed from every channel.
     pub glitch: Option<Time>,
-    /// When the module got power, on the capture's clock.
+    /// When the module was powered on, in capture time.
     pub power_on: Option<Time>,
 }
 

@@ -9,19 +9,19 @@ use std::str::FromStr;
 
 /// Which channels carry which signals: `rs=D0,e=D1,d4=D2`, `data=lcd_db[7:4]` or `scl=D0,sda=D1`.
 ///
-/// The signals are `rs`, `rw`, `e`, `e2`, `d0` to `d7`, `bl`, `scl`, `sda`, `sck`, `mosi`, `miso`,
-/// `cs` or `latch`, and the supply `vcc`; `data` is a vector or a slice of four or eight lines. A channel is its name, any unambiguous end
-/// of its path, or `#` and its number from 0. Signals that are left out are taken from the channels'
-/// names, or else inferred; `rw=none` says that no channel is RW.
+/// The signals are `rs`, `rw`, `e`, `e2`, `d0` to `d7`, `bl`, `scl`, `sda`, `sck`, `mosi`, `miso`, `cs`
+/// or `latch`, and the supply `vcc`; `data` is a vector or a slice of four or eight bits. A channel is
+/// given by its name, an unambiguous suffix of its path, or `#` and its number from 0. Omitted signals
+/// are taken from the channels' names, or else inferred; `rw=none` says that no channel is RW.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Pins {
     pub(crate) given: Vec<(Role, String)>,
-    /// A whole vector as the data bus. A slice is among `given`, line by line.
+    /// A whole vector given as the data bus. A slice is stored in `given` instead, bit by bit.
     pub(crate) bus: Option<String>,
     pub(crate) no_rw: bool,
 }
 
-/// The part of `--pins` for four or eight data lines with these names, from the least significant.
+/// Formats the `--pins` entries for four or eight data signals, given least significant first.
 pub(crate) fn data_pins(names: &[String]) -> String {
     let ends = names
         .first()
@@ -35,7 +35,7 @@ pub(crate) fn data_pins(names: &[String]) -> String {
     lines.map(|(line, name)| format!("{}={name}", line.name())).collect::<Vec<_>>().join(",")
 }
 
-/// The names of the lines of `data[7:4]`, from the last. Of a long slice, only enough to refuse it.
+/// Expands `data[7:4]` to its bits' names, rightmost first. Stops at nine, enough to reject the slice.
 fn slice(text: &str) -> Option<Vec<String>> {
     let (vector, range) = text.strip_suffix(']')?.rsplit_once('[')?;
     let (most, least) = range.split_once(':')?;
@@ -58,7 +58,7 @@ impl Pins {
             || (role == Role::Line(Line::Rw) && self.no_rw)
     }
 
-    /// Whether these are all the lines that a display needs.
+    /// Whether every signal that a display needs is given.
     pub(crate) fn is_complete(&self) -> bool {
         let parallel = [Line::Rs, Line::E, Line::D4, Line::D5, Line::D6, Line::D7].map(Role::Line);
         [&parallel[..], &[Role::Scl, Role::Sda], &[Role::Sck, Role::Mosi, Role::Select]]

@@ -1,6 +1,6 @@
 //! Text from files, made safe to show.
 
-/// The text with control and direction characters spelled out, so that it cannot drive a terminal.
+/// Escapes control and bidirectional-text characters, so that the text cannot control a terminal.
 ///
 /// ```
 /// assert_eq!(hd44780_trace::printable("D0\x1b[2J"), "D0\\u{1b}[2J");
@@ -19,14 +19,14 @@ pub fn printable(text: &str) -> String {
     safe
 }
 
-/// Whether bytes are no text in any encoding that has ASCII: they have a zero, or one in four is odd.
+/// Whether bytes look binary: they contain a NUL, or over a quarter are control codes or invalid UTF-8.
 pub(crate) fn is_binary(bytes: &[u8]) -> bool {
     let is_odd = |byte: &&u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
     let invalid: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     bytes.contains(&0) || (bytes.iter().filter(is_odd).count() + invalid) * 4 > bytes.len().max(8)
 }
 
-/// The start of some bytes in quotes, for an error message. Binary data is only called that.
+/// Quotes the start of some bytes for an error message, or returns "binary data".
 pub(crate) fn quoted(bytes: impl AsRef<[u8]>) -> String {
     let bytes = bytes.as_ref();
     let shown = &bytes[..bytes.len().min(48)];
