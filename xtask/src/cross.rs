@@ -1,5 +1,5 @@
 //! `cargo xtask cross`: the firmware in `xtask/firmware`, for a Cortex-M0 and for an AVR, and the
-//! examples in `docs/examples`; and the command for other systems.
+//! examples in `docs/examples`; the command for other systems; and the libraries for WebAssembly.
 
 use crate::{cargo, output_of, root};
 use anyhow::{Context, ensure};
@@ -12,6 +12,7 @@ use std::{
 };
 
 const THUMB: &str = "thumbv6m-none-eabi";
+const WASM: &str = "wasm32-unknown-unknown";
 const DESKTOPS: [&str; 2] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin"];
 const HELLO_BUDGET: u64 = 2816;
 const FIRMWARE: &str = "xtask/firmware";
@@ -29,6 +30,9 @@ pub struct Args {
     /// Also check that the command compiles for Windows and macOS
     #[arg(long)]
     desktops: bool,
+    /// Also build the capture libraries for wasm32, and run them under Node.js
+    #[arg(long)]
+    wasm: bool,
 }
 
 /// One binary of a package outside the workspace.
@@ -49,6 +53,12 @@ fn use_toolchain(cargo: &mut Command, toolchain: &Path, build_std: &str) -> anyh
         .map(|path| toolchain.join(path));
     cargo.arg(build_std).env("RUSTC_BOOTSTRAP", "1").env("RUSTC", toolchain.join("usr/bin/rustc"));
     cargo.env("LD_LIBRARY_PATH", std::env::join_paths(libraries)?);
+    // That compiler has no linker of its own for ARM or WebAssembly.
+    let own = output_of(Command::new("rustc").args(["--print", "target-libdir"]))?;
+    for target in [THUMB, WASM] {
+        let variable = format!("CARGO_TARGET_{}_LINKER", target.to_uppercase().replace('-', "_"));
+        cargo.env(variable, Path::new(own.trim()).with_file_name("bin").join("rust-lld"));
+    }
     Ok(())
 }
 
@@ -61,12 +71,6 @@ fn build(args: &Args, build: Build<'_>) -> anyhow::Result<PathBuf> {
     cargo.envs(flags.map(|flags| ("RUSTFLAGS", flags)));
     if let Some(toolchain) = &args.toolchain {
         use_toolchain(&mut cargo, toolchain, "-Zbuild-std=core")?;
-        // That compiler has no linker of its own for ARM.
-        let own = output_of(Command::new("rustc").args(["--print", "target-libdir"]))?;
-        cargo.env(
-            "CARGO_TARGET_THUMBV6M_NONE_EABI_LINKER",
-            Path::new(own.trim()).with_file_name("bin").join("rust-lld"),
-        );
     }
     output_of(&mut cargo).with_context(|| {
         format!("building {binary}; without --toolchain, run `rustup target add {target}` first")
@@ -230,11 +234,44 @@ fn desktops(args: &Args) -> anyhow::Result<()> {
     Ok(())
 }
 
+/// Runs a module's `main`. It gets no imports, so a call of one is an error.
+const RUN_WASM: &str = "const code = new WebAssembly.Module(fs.readFileSync(process.argv[1]));
+    const refuse = new Proxy({}, { get: (_, name) => () => { throw new Error(`it calls ${name}`); } });
+    process.exit(new WebAssembly.Instance(code, new Proxy({}, { get: () => refuse })).exports.main(0, 0));";
+
+fn wasm(args: &Args) -> anyhow::Result<()> {
+    let mut cargo = cargo();
+    cargo.args([
+        "build",
+        "--locked",
+        "-p",
+        "in-memory",
+        "--target",
+        WASM,
+        "--target-dir",
+        "target/wasm",
+    ]);
+    if let Some(toolchain) = &args.toolchain {
+        use_toolchain(&mut cargo, toolchain, "-Zbuild-std=std,panic_abort")?;
+    }
+    output_of(&mut cargo)
+        .with_context(|| format!("without --toolchain, run `rustup target add {WASM}` first"))?;
+    let module = root().join("target/wasm").join(WASM).join("debug/in-memory.wasm");
+    output_of(Command::new("node").args(["-e", RUN_WASM]).arg(module))?;
+    println!(
+        "\nhd44780-trace and hd44780-report have decoded and reported three captures as {WASM}"
+    );
+    Ok(())
+}
+
 /// Runs the task.
 pub fn run(args: &Args) -> anyhow::Result<()> {
     thumb(args)?;
     if args.avr {
         avr(args)?;
+    }
+    if args.wasm {
+        wasm(args)?;
     }
     if args.desktops { desktops(args) } else { Ok(()) }
 }

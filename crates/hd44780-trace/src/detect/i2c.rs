@@ -123,7 +123,8 @@ pub(super) fn buses(changes: &[Change], usable: u64, claims: &Claims) -> Vec<Bus
     let (fixed, named) = (&claims.given[..], &claims.names.labels[..]);
     let of = |roles: &[(Role, u8)], role| roles.iter().find(|pin| pin.0 == role).map(|pin| pin.1);
     let mut edges = [0u32; 64];
-    for pair in changes.windows(2) {
+    let is_given = of(fixed, Role::Scl).and(of(fixed, Role::Sda)).is_some();
+    for pair in changes.windows(2).take_while(|_| !is_given) {
         let changed = pair[0].levels ^ pair[1].levels;
         (0..64 - changed.leading_zeros())
             .for_each(|channel| edges[channel as usize] += (changed >> channel & 1) as u32);

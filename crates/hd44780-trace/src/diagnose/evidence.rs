@@ -12,7 +12,7 @@ use hd44780_text::Rom;
 
 /// Strobes in a chunk: a few screens, or one with its busy polls.
 const CHUNK: usize = 2_048;
-/// The number of chunks in the opening, and the most changes and I2C bytes that are kept from it.
+/// The number of chunks in the opening, and the most changes that are kept from it.
 const OPENING: usize = 10;
 const OPENING_EVENTS: usize = 100_000;
 /// Changes after the last strobe that are kept: a row of text, set one pin at a time.
@@ -100,7 +100,6 @@ pub(crate) struct Evidence {
     pub(super) strobes: [u64; 2],
     /// The changes since the last strobe.
     pub(super) tail: Vec<Change>,
-    pub(super) i2c: Vec<I2cEvent>,
     pub(super) dropouts: Dropouts,
     pub(super) first_event: Option<Time>,
 }
@@ -121,7 +120,6 @@ impl Evidence {
             fresh: [false; 2],
             strobes: [0; 2],
             tail: Vec::new(),
-            i2c: Vec::new(),
             dropouts: Dropouts::default(),
             first_event: None,
         }
@@ -148,10 +146,7 @@ impl Evidence {
                 }
             }
             Event::PowerOn(_) => self.fresh = [true; 2],
-            Event::I2c(event) => {
-                self.i2c.extend((self.i2c.len() < OPENING_EVENTS).then_some(event));
-                self.dropouts.observe(&event);
-            }
+            Event::I2c(event) => self.dropouts.observe(&event),
             _ => {}
         }
     }

@@ -128,7 +128,7 @@ impl Archive {
             true => Box::new(flate2::read::DeflateDecoder::new(slice)),
             false => Box::new(slice),
         };
-        MemberReader { stream, member: member.clone(), crc: flate2::Crc::new(), offset: 0 }
+        MemberReader { stream, member: member.clone(), crc: crc32fast::Hasher::new(), offset: 0 }
     }
 
     pub fn read_text(&self, name: &str) -> Result<String, ReadError> {
@@ -252,7 +252,7 @@ impl Read for Slice {
 pub(super) struct MemberReader {
     stream: Stream,
     member: Member,
-    crc: flate2::Crc,
+    crc: crc32fast::Hasher,
     offset: u64,
 }
 
@@ -282,7 +282,7 @@ impl Read for MemberReader {
             (0, std::cmp::Ordering::Less) if !buffer.is_empty() => {
                 Err(io::ErrorKind::UnexpectedEof.into())
             }
-            (0, std::cmp::Ordering::Equal) if self.crc.sum() != self.member.crc => {
+            (0, std::cmp::Ordering::Equal) if self.crc.clone().finalize() != self.member.crc => {
                 Err(io::Error::other("the checksum is wrong, so this member is damaged"))
             }
             _ => Ok(count),

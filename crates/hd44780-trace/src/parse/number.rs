@@ -89,7 +89,7 @@ pub(crate) fn decimal_time(text: &[u8], exponent: i32) -> Option<Time> {
 
 /// The value of the first 16 digits or fewer, and how many there are. They are converted eight at
 /// a time, since nearly half of a VCD or CSV is such digits.
-#[inline]
+#[inline(always)]
 pub(super) fn leading_digits(text: &[u8]) -> (u64, usize) {
     const ONES: u64 = 0x0101_0101_0101_0101;
     const POWERS: [u64; 9] =

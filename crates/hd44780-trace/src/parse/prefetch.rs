@@ -6,7 +6,8 @@ use std::{
     thread,
 };
 
-const AHEAD: usize = 6;
+/// Enough batches to keep the reader busy while detection looks at the first.
+const AHEAD: usize = 8;
 
 pub(super) struct Prefetch {
     filled: Receiver<(Batch, Result<Flow, ReadError>)>,
@@ -22,6 +23,8 @@ impl Prefetch {
         thread::Builder::new().name("capture reader".into()).spawn(move || {
             loop {
                 let mut batch = recycled.try_recv().unwrap_or_default();
+                batch.clear();
+                batch.changes.reserve(2 * Batch::FULL);
                 let flow = reader.read(&mut batch);
                 let last = matches!(flow, Err(_) | Ok(Flow::Done));
                 if deliver.send((batch, flow)).is_err() || last {

@@ -4,7 +4,9 @@ use super::ReadOptions;
 use crate::printable::is_binary;
 use wide::u8x16;
 
+/// Bytes that are compared at once, and how many such blocks are compared before any is looked into.
 const BLOCK: usize = 64;
+const RUN: usize = 64;
 
 fn vector(bytes: &[u8; BLOCK], lane: usize) -> u8x16 {
     u8x16::from_array(bytes.as_chunks().0[lane])
@@ -15,14 +17,23 @@ fn vector(bytes: &[u8; BLOCK], lane: usize) -> u8x16 {
 pub(super) fn differences(bytes: &[u8], unit: usize, mut found: impl FnMut(usize)) {
     let Some(later) = bytes.get(unit..) else { return };
     let blocks = later.as_chunks::<BLOCK>().0;
-    for (index, (new, old)) in blocks.iter().zip(bytes.as_chunks::<BLOCK>().0).enumerate() {
-        let same = |lane| {
-            u64::from(vector(new, lane).simd_eq(vector(old, lane)).to_bitmask()) << (16 * lane)
-        };
-        let mut different = !(same(0) | same(1) | same(2) | same(3));
-        while different != 0 {
-            found(unit + index * BLOCK + different.trailing_zeros() as usize);
-            different &= different - 1;
+    let (mut start, mut differing) = (unit, [(0, 0); RUN]);
+    for (new, old) in blocks.chunks(RUN).zip(bytes.as_chunks::<BLOCK>().0.chunks(RUN)) {
+        // Which blocks have a difference cannot be predicted, so they are collected without a branch.
+        let mut count = 0;
+        for (new, old) in new.iter().zip(old) {
+            let same = |lane| {
+                u64::from(vector(new, lane).simd_eq(vector(old, lane)).to_bitmask()) << (16 * lane)
+            };
+            let different = !(same(0) | same(1) | same(2) | same(3));
+            differing[count % RUN] = (start, different);
+            (start, count) = (start + BLOCK, count + usize::from(different != 0));
+        }
+        for &(start, mut different) in &differing[..count] {
+            while different != 0 {
+                found(start + different.trailing_zeros() as usize);
+                different &= different - 1;
+            }
         }
     }
     (unit + blocks.len() * BLOCK..bytes.len())
@@ -70,10 +81,10 @@ mod tests {
     #[test]
     fn vectors_find_what_a_plain_loop_finds() {
         let mut random = fastrand::Rng::with_seed(9);
-        for _ in 0..500 {
+        for _ in 0..100 {
             let (unit, calm) = (random.usize(1..=8), random.u8(1..));
             let bytes: Vec<u8> =
-                (0..random.usize(..700)).map(|_| u8::from(random.u8(..calm) == 0)).collect();
+                (0..random.usize(..9_000)).map(|_| u8::from(random.u8(..calm) == 0)).collect();
             let plain: Vec<_> =
                 (unit..bytes.len()).filter(|&at| bytes[at] != bytes[at - unit]).collect();
             let mut fast = Vec::new();

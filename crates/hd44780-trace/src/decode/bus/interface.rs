@@ -5,6 +5,9 @@ use hd44780_proto::{Colour, Time};
 use hd44780_rules::{Change, decode::ExpanderAccess};
 use std::collections::BTreeMap;
 
+/// Enough accesses to an expander for its set-up, the display's initialisation and some screens.
+pub(super) const KEPT_ACCESSES: usize = 100_000;
+
 /// What was seen on a bus besides the events at the module's pins.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Observations<'a> {
@@ -12,8 +15,8 @@ pub(crate) struct Observations<'a> {
     pub colour: Option<Colour>,
     /// The firmware has probed or configured an RGB backlight's chip, as it does at boot.
     pub has_backlight_set_up: bool,
-    /// The first accesses to an SPI expander. Accesses to an I2C expander are reported as events.
-    pub spi_accesses: &'a [(Time, ExpanderAccess)],
+    /// The first accesses to an MCP230xx or an MCP23S17.
+    pub accesses: &'a [(Time, ExpanderAccess)],
     /// An MCP23S17's address counts only once IOCON.HAEN is set, and that was not seen.
     pub lacks_haen: bool,
     /// The first traffic of other I2C devices that may be backpacks.

@@ -1,15 +1,12 @@
 //! A module behind a 74HC595 or an MCP23S17.
 
-use super::{Bus, Observations};
+use super::{Bus, Observations, interface::KEPT_ACCESSES};
 use crate::{
     decode::Reading,
     stage::{Event, SpiDecoder, SpiLines, StrobeDecoder},
 };
 use hd44780_proto::{Line, SpiChip, Time};
 use hd44780_rules::{Change, decode::ExpanderAccess};
-
-/// Enough accesses for an expander's set-up, the display's initialisation and a screen.
-const KEPT_ACCESSES: usize = 20_000;
 
 pub(super) struct Spi {
     lines: SpiLines,
@@ -68,6 +65,6 @@ impl Bus for Spi {
 
     fn observations(&self) -> Observations<'_> {
         let lacks_haen = self.port.lacks_haen();
-        Observations { spi_accesses: &self.accesses, lacks_haen, ..Observations::default() }
+        Observations { accesses: &self.accesses, lacks_haen, ..Observations::default() }
     }
 }

@@ -25,33 +25,22 @@ const GPIO: u8 = 0x09;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let reading = &case.setup.detection.reading;
-    let (chip, accesses) = match reading.bus {
-        BusKind::I2c(chip @ (Expander::Mcp23008 | Expander::Mcp23017)) => {
-            let bytes = case.evidence.i2c.iter();
-            (
-                chip,
-                bytes
-                    .filter_map(|byte| Some((byte.time, ExpanderAccess::from_i2c(byte.kind)?)))
-                    .collect(),
-            )
-        }
-        BusKind::Spi(SpiChip::Mcp23s17) => {
-            (Expander::Mcp23017, case.setup.bus.spi_accesses.to_vec())
-        }
+    let chip = match reading.bus {
+        BusKind::I2c(chip @ (Expander::Mcp23008 | Expander::Mcp23017)) => chip,
+        BusKind::Spi(SpiChip::Mcp23s17) => Expander::Mcp23017,
         _ => return Vec::new(),
     };
-    let powered = case.setup.expander_reset;
+    let (accesses, powered) = (case.setup.bus.accesses, case.setup.expander_reset);
     let finding = |message, fix| {
         let since = accesses.first().map_or(case.start(), |access| access.0);
         error(Rule::Expander, since, message, "a row of blocks, or garbage", fix)
     };
     let certain = |finding| {
-        let accesses = accesses.clone();
         let intention = Box::new(move || {
             let whole = Excerpt { after: None, ..(*case.opening).clone() };
             intention(
                 &whole,
-                as_if_set_up(&accesses, chip, case.map()).into_iter().collect(),
+                as_if_set_up(accesses, chip, case.map()).into_iter().collect(),
                 case.is_timed(),
             )
         });
@@ -66,10 +55,10 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     ));
     // If the capture starts mid-run, the expander was configured before it.
     let omitted = missing_haen
-        .or_else(|| omission(&accesses, chip, case.map()))
+        .or_else(|| omission(accesses, chip, case.map()))
         .filter(|_| powered || case.setup.has_start_up());
     let has_no_strobe_output =
-        || case.evidence.strobes == [0; 2] && !as_if_set_up(&accesses, chip, case.map()).is_empty();
+        || case.evidence.strobes == [0; 2] && !as_if_set_up(accesses, chip, case.map()).is_empty();
     vec![match omitted {
         Some((message, fix)) if powered => certain(finding(message, fix)),
         Some((message, fix)) => {
@@ -81,7 +70,7 @@ pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
             "IODIR makes the pin of E an input, so no strobe leaves the expander",
             "write 0 to the bits of IODIR that go to the module: 1 means input",
         )),
-        None if has_undriven_line(&accesses, chip, reading) => certain(finding(
+        None if has_undriven_line(accesses, chip, reading) => certain(finding(
             "IODIR keeps the pin of RS or of a data line an input, so the module's pull-up holds it high",
             "write 0 to the bits of IODIR that go to the module: 1 means input",
         )),

@@ -5,7 +5,7 @@ use crate::{
     diagnose::{
         case::Case,
         evidence::Excerpt,
-        latch::{LATCHED, Latch, RS, bit},
+        latch::{HIGH_NIBBLE, LATCHED, Latch, RS, bit},
         suspect::{LIKELY, Suspect, error},
     },
 };
@@ -23,7 +23,19 @@ const LAST_STRING: Bits = 4.0;
 
 pub(super) fn suspects<'a>(case: &'a Case<'a>) -> Vec<Suspect<'a>> {
     let lines = case.lines(if case.evidence.reaches_end() { LATCHED } else { 0 }).into_iter();
+    let lines = lines.filter(|&line| case.is_parallel() || may_be_forgotten(case, line));
     lines.filter_map(|line| stuck(case, line)).collect()
+}
+
+/// A bit of an expander's port cannot come loose, but a driver can forget it from the start.
+fn may_be_forgotten(case: &Case<'_>, line: Line) -> bool {
+    let latches = &case.opening.latches;
+    let is_constant =
+        latches.windows(2).all(|pair| (pair[0].levels ^ pair[1].levels) & bit(line) == 0);
+    // A driver sets all data pins high for each strobe of a read. RW may stay low if it never does.
+    let is_released = |latch: &Latch| latch.levels & HIGH_NIBBLE == HIGH_NIBBLE;
+    let is_needed = |latch: &Latch| line != Line::Rw || !latch.is_write() || is_released(latch);
+    is_constant && latches.windows(2).any(|pair| pair.iter().all(is_needed))
 }
 
 fn stuck<'a>(case: &Case<'_>, line: Line) -> Option<Suspect<'a>> {
@@ -36,7 +48,6 @@ fn stuck<'a>(case: &Case<'_>, line: Line) -> Option<Suspect<'a>> {
         .map_or(0, |last| last + 1);
     let since = excerpt.latches[onset].time;
     let throughout = since == case.start();
-    // A port bit cannot come loose, but a driver can forget it.
     if !throughout && !case.is_parallel() {
         return None;
     }

@@ -30,7 +30,7 @@ struct Levels {
 }
 
 impl Levels {
-    #[inline]
+    #[inline(always)]
     fn time(&self) -> Time {
         let nanos = match self.scale {
             (nanos, 1) => u128::from(self.ticks * nanos),
@@ -41,7 +41,7 @@ impl Levels {
         Time(nanos as i64)
     }
 
-    #[inline]
+    #[inline(always)]
     fn report(&mut self) {
         if let Some((levels, undefined)) = self.now.filter(|_| self.now != self.reported) {
             self.batch.push(Change { time: self.time(), levels }, undefined);
@@ -50,6 +50,7 @@ impl Levels {
     }
 
     /// Sets the channels in `own`. Returns `None` if the digits are not a valid value.
+    #[inline(never)]
     fn set_each(&mut self, own: u64, digits: &[u8]) -> Option<()> {
         let (levels, undefined) = self.now.get_or_insert_default();
         for channel in own.trailing_zeros()..u64::BITS - own.leading_zeros() {

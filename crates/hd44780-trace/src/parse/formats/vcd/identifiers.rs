@@ -37,6 +37,15 @@ impl Identifiers {
         })
     }
 
+    /// The signal of a code of one character, which is all that a logic analyzer's file has.
+    #[inline(always)]
+    pub fn single(&self, code: u8) -> Option<u32> {
+        self.short
+            .get(usize::from(code.wrapping_sub(b' ')))
+            .filter(|_| code.is_ascii_graphic())?
+            .checked_sub(1)
+    }
+
     #[inline]
     pub fn signal(&self, code: &[u8]) -> Option<u32> {
         match place(code) {

@@ -2,7 +2,7 @@
 
 use super::identifiers::Identifiers;
 use crate::{
-    parse::{ReadError, lines::Lines, number},
+    parse::{MAX_CHANNELS, ReadError, lines::Lines, number},
     printable::quoted,
 };
 use std::hint::select_unpredictable;
@@ -141,6 +141,35 @@ impl Scanner {
         at
     }
 
+    /// Takes what a logic analyzer writes, `#123` and `1a` with one space or line end after each, and
+    /// returns its length. These alternate, so branches are well predicted here.
+    #[inline]
+    fn analyzer_changes(
+        &mut self,
+        text: &[u8],
+        identifiers: &Identifiers,
+        listener: &mut impl Listener,
+    ) -> usize {
+        let mut rest = text;
+        while let Some(next) = rest.first_chunk::<24>() {
+            let length = match *next {
+                [digit @ (b'0' | b'1'), code, b'\n' | b' ', ..] => {
+                    let signal = identifiers.single(code);
+                    signal.is_some_and(|signal| listener.set(signal, &[digit])).then_some(3)
+                }
+                [b'#', ref digits @ ..] => {
+                    let (ticks, length) = number::leading_digits(digits);
+                    let is_whole = length > 0 && matches!(digits[length], b'\n' | b' ');
+                    (is_whole && self.advance(ticks, listener)).then_some(length + 2)
+                }
+                _ => None,
+            };
+            let Some(length) = length else { break };
+            rest = &rest[length..];
+        }
+        text.len() - rest.len()
+    }
+
     fn time(&mut self, word: &[u8], listener: &mut impl Listener) -> Result<(), String> {
         let ticks = str::from_utf8(&word[1..]).ok().and_then(|digits| digits.parse().ok());
         let (ticks, before) = (ticks.ok_or_else(|| malformed(word))?, self.ticks);
@@ -200,6 +229,9 @@ impl Scanner {
     ) -> Result<(), (usize, String)> {
         let mut at = 0;
         while at < text.len() {
+            if self.expect == Expect::Anything && identifiers.count() <= MAX_CHANNELS {
+                at += self.analyzer_changes(&text[at..], identifiers, listener);
+            }
             if self.expect == Expect::Anything
                 && let length @ 1.. = self.usual_changes(&text[at..], identifiers, listener)
             {
