@@ -1,6 +1,10 @@
-//! Appending text to a region's contents.
+//! Printing text in a region, and appending to its contents.
 
-use super::{Align, Overflow, Pen, Region};
+use super::{
+    options::{Align, Overflow},
+    pen::Pen,
+    rectangle::Region,
+};
 use crate::symbol::Symbol;
 use core::fmt;
 
@@ -9,6 +13,17 @@ use core::fmt;
 pub struct Appender<'r, 'a>(pub(super) &'r mut Region<'a>);
 
 impl<'a> Region<'a> {
+    /// Lays out text, and returns whether all of it fits.
+    pub fn print(&mut self, text: impl fmt::Display) -> bool {
+        self.write_fmt(format_args!("{text}")).is_ok() && !self.pen.lost
+    }
+
+    /// Supports `write!`, which then behaves like [`Self::print`].
+    pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> fmt::Result {
+        self.clear();
+        fmt::write(&mut Appender(self), text)
+    }
+
     /// Appends text to the region's contents, and returns whether the old and the new text both fit.
     ///
     /// The text continues where the last text in these cells ended, even through a new `Region` value.

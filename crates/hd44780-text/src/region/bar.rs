@@ -1,4 +1,4 @@
-use super::{Pen, Region};
+use super::{pen::Pen, rectangle::Region};
 use crate::symbol::Symbol;
 
 /// Scales `value` out of `full` to a number of dots out of `dots`, rounded to the nearest.

@@ -1,6 +1,6 @@
 //! Seven-segment digits as tall as the region.
 
-use super::Region;
+use super::rectangle::Region;
 
 /// Segments a to g as bits 0 to 6.
 const DIGITS: [u8; 10] = [0x3F, 0x06, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x07, 0x7F, 0x6F];

@@ -1,62 +1,13 @@
 //! Lays out text one character at a time, so that formatting needs no buffer.
 
-use super::{Align, Overflow, Region, Wrap};
-use crate::{
-    symbol::Symbol,
-    unicode::{Spelled, Speller},
+use super::{
+    options::{Align, Overflow, Wrap},
+    pen::Pen,
+    rectangle::Region,
 };
+use crate::{symbol::Symbol, unicode::Spelled};
 
 const TAB_STOP: u8 = 4;
-
-/// Where the next character goes.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Pen {
-    /// After the last cell of a row, this equals the width. Wrapping is deferred until the next
-    /// character, so filling the last cell does not scroll.
-    pub column: u8,
-    pub row: u8,
-    /// How many cells of this row the text has used.
-    pub extent: u8,
-    speller: Speller,
-    /// The last letter was placed in the cell before the pen, so a combining mark applies to that cell.
-    placed: bool,
-    /// A space fell beyond the end of the row, so the word before it is complete.
-    word_ended: bool,
-    /// The last row is finished and nothing more can be shown.
-    exhausted: bool,
-    /// This row has been cut off.
-    cut: bool,
-    /// Some text was left out.
-    pub lost: bool,
-}
-
-impl Pen {
-    pub const HOME: Self = Self::at(0, 0);
-
-    pub const fn at(column: u8, row: u8) -> Self {
-        Self {
-            column,
-            row,
-            extent: column,
-            speller: Speller::NEW,
-            placed: false,
-            word_ended: false,
-            exhausted: false,
-            cut: false,
-            lost: false,
-        }
-    }
-
-    /// Whether no text has been laid out.
-    pub fn is_unused(&self) -> bool {
-        (self.column, self.row, self.extent) == (0, 0, 0) && !self.lost && !self.exhausted
-    }
-
-    /// Discards all further text.
-    pub fn exhaust(&mut self) {
-        self.exhausted = true;
-    }
-}
 
 impl Region<'_> {
     pub(crate) fn type_text(&mut self, text: &str) {

@@ -1,4 +1,4 @@
-use super::Region;
+use super::rectangle::Region;
 use crate::unicode::{self, Letter};
 
 /// The number of blank cells between the end of the text and its repetition.

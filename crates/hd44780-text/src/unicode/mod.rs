@@ -12,7 +12,6 @@ pub(crate) use compose::{composed, decompose, simplify};
 pub(crate) use speller::{Letter, Spelled, Speller, spell_out};
 
 use class::{Class, class};
-use compose::compose;
 
 /// Pairs of characters that look the same in 5x8 dots, so the second can always replace the first.
 /// Following the pairs from any character ends after a few steps or returns to that character.

@@ -1,6 +1,10 @@
 //! Which code points share a cell, decided one at a time so that formatting needs no buffer.
 
-use super::{Class, class, compose, kana};
+use super::{
+    class::{Class, class},
+    compose::compose,
+    kana,
+};
 
 /// A Unicode noncharacter, reserved for internal uses such as this sentinel.
 const NOTHING: char = '\u{FFFF}';
