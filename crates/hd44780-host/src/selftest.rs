@@ -4,7 +4,7 @@ use hd44780_bus::{Error, Lcd, Strobe, Transport};
 use hd44780_proto::{
     Access, CgramAddress, ControllerId, DdramAddress, EntryMode, Font, Geometry, Instruction, Line,
     Lines, Location, Profile, Register, Sink, Transfer, Width,
-    dialect::{Program, Task},
+    dialect::Task,
     model::{Controller, Interface},
 };
 use std::fmt;
@@ -290,9 +290,7 @@ pub fn compare<T: Transport>(
 /// A controller model with the line layout that initialisation selects, and nothing else known.
 fn started(profile: &Profile, geometry: Geometry) -> Controller {
     let mut model = Controller::unknown(geometry.lines()).with_dialect(profile.dialect);
-    let order = |nth| {
-        Program::new(profile, geometry, Font::Dots5x8, Width::Eight).nth(Task::Start, nth).ok()
-    };
+    let order = |nth| profile.order(geometry, Font::Dots5x8, Width::Eight, Task::Start, nth).ok();
     (0..).map_while(order).for_each(|order| _ = model.take(order.levels));
     model
 }

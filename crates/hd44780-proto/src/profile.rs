@@ -1,36 +1,9 @@
-//! Each controller's timing, from its datasheet.
+//! A controller's timing and instruction set. The values for each controller are in `controllers/`.
 
-use crate::{Geometry, Hertz, Nanos, dialect::Dialect};
-
-/// Something that keeps a controller busy.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Work {
-    /// The internal reset after power-on.
-    Reset,
-    /// Clear or Home.
-    ClearOrHome,
-    /// Any other instruction.
-    Instruction,
-    /// A RAM read or write.
-    Data,
-}
-
-/// The [`Dialect`] settings that a driver sends during initialisation and again after each error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub struct Tuning {
-    /// The contrast, up to [`Dialect::most_contrast`]; `None` for a value that suits most modules.
-    pub contrast: Option<u8>,
-    /// The font table, which must be below [`Dialect::font_tables`].
-    pub font_table: u8,
-    /// The supply is about 3.3 V and not 5 V.
-    pub is_low_voltage: bool,
-    /// The icons are switched on.
-    pub has_icons: bool,
-}
+use crate::{
+    Font, Geometry, Hertz, Nanos, Tuning, Width, Work,
+    dialect::{Dialect, Order, Program, Task, Waits},
+};
 
 /// A controller's timing and instruction set. Bus timings are minimums unless stated otherwise.
 ///
@@ -89,139 +62,6 @@ impl Profile {
         [Self::WAKE_WAITS[0].plus(margin), Self::WAKE_WAITS[1].plus(margin)]
     };
 
-    /// Hitachi's original at 4.5 to 5.5 V. Its datasheet gives no time for Clear, so Home's is used.
-    pub const HD44780U: Self = Self {
-        name: "hd44780u",
-        cycle: Nanos(500),
-        write_pulse: Nanos(230),
-        read_pulse: Nanos(230),
-        address_setup: Nanos(40),
-        address_hold: Nanos(10),
-        data_setup: Nanos(80),
-        data_hold: Nanos(10),
-        read_delay: Nanos(160),
-        power_on: Nanos::from_millis(15),
-        clear: Nanos::from_micros(1_520),
-        instruction: Nanos::from_micros(37),
-        data: Nanos::from_micros(37),
-        oscillator: Self::TYPICAL_OSCILLATOR,
-        leading_zeros: 0,
-        tuning: Tuning { contrast: None, font_table: 0, is_low_voltage: false, has_icons: false },
-        dialect: None,
-    };
-
-    /// Hitachi's original at 2.7 to 4.5 V.
-    pub const HD44780U_3V: Self = Self {
-        name: "hd44780u-3v",
-        cycle: Nanos(1_000),
-        write_pulse: Nanos(450),
-        read_pulse: Nanos(450),
-        address_setup: Nanos(60),
-        address_hold: Nanos(20),
-        data_setup: Nanos(195),
-        read_delay: Nanos(360),
-        power_on: Nanos::from_millis(40),
-        ..Self::HD44780U
-    };
-
-    /// Samsung S6A0069, as in the GDM2004D and DSP-1165. Those modules' datasheets give no power-on
-    /// wait, so this uses the one that drivers quote from Samsung's datasheet.
-    pub const S6A0069: Self = Self {
-        name: "s6a0069",
-        read_delay: Nanos(120),
-        power_on: Nanos::from_millis(30),
-        clear: Nanos::from_micros(1_530),
-        instruction: Nanos::from_micros(39),
-        data: Nanos::from_micros(43),
-        ..Self::HD44780U
-    };
-
-    /// Sunplus SPLC780D, as in the J2004A.
-    pub const SPLC780D: Self = Self {
-        name: "splc780d",
-        read_delay: Nanos(120),
-        instruction: Nanos::from_micros(38),
-        data: Nanos::from_micros(38),
-        ..Self::HD44780U
-    };
-
-    /// Sitronix ST7066U at 5 V, as in the GDM1602K. The execution times are that module's, a little
-    /// longer than the chip's own 37 µs and 1.52 ms. The power-on wait is the one that drivers
-    /// quote from Sitronix's datasheet.
-    pub const ST7066U: Self = Self {
-        name: "st7066u",
-        cycle: Nanos(1_200),
-        write_pulse: Nanos(140),
-        read_pulse: Nanos(140),
-        address_setup: Nanos(0),
-        data_setup: Nanos(40),
-        read_delay: Nanos(100),
-        power_on: Nanos::from_millis(40),
-        ..Self::S6A0069
-    };
-
-    /// Sitronix ST7066U at 3.3 V, as in the C204C.
-    pub const ST7066U_3V: Self = Self {
-        name: "st7066u-3v",
-        write_pulse: Nanos(460),
-        read_pulse: Nanos(480),
-        data_setup: Nanos(80),
-        read_delay: Nanos(320),
-        ..Self::ST7066U
-    };
-
-    /// Samsung KS0070B, as in the EDM1602. That module's datasheet gives no execution times, so
-    /// these are the slowest of the other controllers'.
-    pub const KS0070B: Self = Self {
-        name: "ks0070b",
-        cycle: Nanos(1_000),
-        write_pulse: Nanos(450),
-        read_pulse: Nanos(450),
-        address_setup: Nanos(140),
-        data_setup: Nanos(195),
-        read_delay: Nanos(320),
-        ..Self::S6A0069
-    };
-
-    const STRICTEST: Self = Self {
-        name: "any",
-        address_setup: Self::KS0070B.address_setup,
-        address_hold: Self::HD44780U_3V.address_hold,
-        data_setup: Self::KS0070B.data_setup,
-        read_delay: Self::HD44780U_3V.read_delay,
-        ..Self::ST7066U_3V
-    };
-
-    /// Slow enough for every listed controller that has no [`Dialect`], at the slowest oscillator.
-    pub const ANY: Self = Self::STRICTEST.at(Self::SLOWEST_OSCILLATOR);
-
-    /// Every profile.
-    pub const ALL: &[Self] = &[
-        Self::HD44780U,
-        Self::HD44780U_3V,
-        Self::S6A0069,
-        Self::SPLC780D,
-        Self::ST7066U,
-        Self::ST7066U_3V,
-        Self::KS0070B,
-        Self::WS0010,
-        Self::ANY,
-        Self::AIP31068,
-        Self::ST7032,
-        Self::ST7032_3V,
-        Self::ST7036,
-        Self::ST7036_3V,
-        Self::US2066,
-        Self::US2066_3V,
-        Self::SSD1311,
-        Self::KS0073,
-    ];
-
-    /// Looks up a profile by name, ignoring case.
-    pub fn named(name: &str) -> Option<Self> {
-        Self::ALL.iter().copied().find(|profile| profile.name.eq_ignore_ascii_case(name))
-    }
-
     pub(crate) const fn with_dialect(self, dialect: &'static Dialect) -> Self {
         Self { name: dialect.name(), dialect: Some(dialect), ..self }
     }
@@ -275,6 +115,35 @@ impl Profile {
         }
     }
 
+    /// Returns the `nth` strobe of the dialect's sequence for `task`, or the number of strobes if
+    /// `nth` is past the end. Without a dialect there are no strobes.
+    #[doc(hidden)]
+    pub fn order(
+        &self,
+        geometry: Geometry,
+        font: Font,
+        width: Width,
+        task: Task,
+        nth: u8,
+    ) -> Result<Order, u8> {
+        let Some(dialect) = self.dialect else { return Err(0) };
+        let Self { clear, instruction, data, tuning, leading_zeros, .. } = *self;
+        let mut program = Program {
+            waits: Waits { wake: Self::KEPT_WAKE_WAITS, clear, instruction, data },
+            tuning,
+            leading_zeros,
+            geometry,
+            width,
+            has_tall_font: dialect.has_tall_font && matches!(font, Font::Dots5x10),
+            has_more_rows: dialect.has_line_for_each_row(geometry),
+            wanted: nth,
+            count: 0,
+            found: None,
+        };
+        (dialect.program)(&mut program, task);
+        program.found.ok_or(program.count)
+    }
+
     /// How long `work` keeps the busy flag set.
     pub const fn busy_time(&self, work: Work) -> Nanos {
         match work {
@@ -283,11 +152,5 @@ impl Profile {
             Work::Instruction => self.instruction,
             Work::Data => self.data,
         }
-    }
-}
-
-impl Default for Profile {
-    fn default() -> Self {
-        Self::ANY
     }
 }

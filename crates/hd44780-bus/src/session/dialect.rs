@@ -3,7 +3,7 @@
 use super::{Link, Named, Session, Startup, Step};
 use hd44780_proto::{
     ControllerId, Instruction, Layout, Profile, Transfer, Width,
-    dialect::{Order, Program, Tables, Task},
+    dialect::{Order, Tables, Task},
 };
 
 impl Session {
@@ -38,7 +38,7 @@ impl Session {
 
     /// Returns the `nth` strobe of a task, or the number of strobes if `nth` is past the end.
     pub fn order(&self, task: Task, nth: u8, width: Width) -> Result<Order, u8> {
-        Program::new(self.profile(), self.geometry, self.font, width).nth(task, nth)
+        self.profile().order(self.geometry, self.font, width, task, nth)
     }
 
     fn dialect_step(&mut self, controller: ControllerId, nth: u8, width: Width) -> Option<Step> {

@@ -1,8 +1,10 @@
 //! The AiP31068: the HD44780's instruction set with a built-in I2C interface. The figures are from
 //! the datasheets of the JHD1214 and JHD1313 modules.
 
-use super::{Dialect, LIKE_HD44780};
-use crate::Profile;
+use crate::{
+    Profile,
+    dialect::{Dialect, LIKE_HD44780},
+};
 
 const DIALECT: Dialect =
     Dialect { name: "aip31068", has_wake_up: false, i2c_addresses: &[0x3E], ..LIKE_HD44780 };

@@ -1,10 +1,10 @@
 //! Samsung's KS0073, based on Peter Fleury's and lcdproc's drivers and not on a datasheet.
 
-use super::{
-    Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word,
-    us2066::{RESERVED, ROWS, SCROLL},
+use super::us2066::{RESERVED, ROWS, SCROLL};
+use crate::{
+    Layout, Profile, Register, Transfer,
+    dialect::{Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word},
 };
-use crate::{Layout, Profile, Register, Transfer};
 
 /// The RE bit of a Function Set, where the HD44780 has F.
 const RE: u8 = 0x04;
@@ -26,9 +26,9 @@ fn read(extras: &mut Extras, Transfer { register, byte, .. }: Transfer) -> Optio
     Word::among(&[&ROWS, &SCROLL, &RESERVED], byte)
 }
 
-fn program(program: &mut Program<'_>, _: Task) {
+fn program(program: &mut Program, _: Task) {
     program.wake_up().function(RE);
-    program.send(&[0x08 | u8::from(program.has_more_rows())]);
+    program.send(&[0x08 | u8::from(program.has_more_rows)]);
     program.function(0);
 }
 

@@ -1,7 +1,9 @@
 //! Sitronix's ST7032 (datasheet V1.4) and ST7036 (V1.1), which generate their own LCD voltage.
 
-use super::{Blank, Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word, WordKind};
-use crate::{Layout, Nanos, Profile, Register, Transfer};
+use crate::{
+    Layout, Nanos, Profile, Register, Transfer,
+    dialect::{Blank, Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word, WordKind},
+};
 
 const FUNCTION: Word =
     Word::function("function-table", &[("dl", 0x10), ("n", 0x08), ("dh", 0x04), ("is", 0x03)]);
@@ -80,8 +82,8 @@ struct Voltage {
     contrast: u8,
 }
 
-fn program(program: &mut Program<'_>, task: Task, Voltage { bias, gain, contrast }: Voltage) {
-    let tuning = program.profile.tuning;
+fn program(program: &mut Program, task: Task, Voltage { bias, gain, contrast }: Voltage) {
+    let tuning = program.tuning;
     let contrast = tuning.contrast.unwrap_or(contrast).min(63);
     let power = 0x50
         | u8::from(tuning.has_icons) << 3
@@ -107,22 +109,21 @@ fn program(program: &mut Program<'_>, task: Task, Voltage { bias, gain, contrast
 
 /// The values for 3.3 V are the usual ones. The values for 5 V give the same V0 of 4.5 V by the
 /// datasheet's formula, V0 = VDD × gain × (contrast + 36) / 100.
-fn st7032_voltage(program: &Program<'_>) -> Voltage {
-    let (gain, contrast) = if program.profile.tuning.is_low_voltage { (4, 32) } else { (2, 24) };
+fn st7032_voltage(program: &Program) -> Voltage {
+    let (gain, contrast) = if program.tuning.is_low_voltage { (4, 32) } else { (2, 24) };
     Voltage { bias: 0x14, gain, contrast }
 }
 
 /// The values are from Electronic Assembly's datasheet for the DOGM081, DOGM162 and DOGM163.
-fn st7036_voltage(program: &Program<'_>) -> Voltage {
-    let (bias, gain, contrast) =
-        match (program.profile.tuning.is_low_voltage, program.geometry.rows()) {
-            (true, 1) => (0x14, 5, 0x1C),
-            (true, 2) => (0x14, 5, 0x18),
-            (true, _) => (0x15, 6, 0x12),
-            (false, 1) => (0x1C, 2, 0x14),
-            (false, 2) => (0x1C, 1, 0x24),
-            (false, _) => (0x1D, 4, 0x0C),
-        };
+fn st7036_voltage(program: &Program) -> Voltage {
+    let (bias, gain, contrast) = match (program.tuning.is_low_voltage, program.geometry.rows()) {
+        (true, 1) => (0x14, 5, 0x1C),
+        (true, 2) => (0x14, 5, 0x18),
+        (true, _) => (0x15, 6, 0x12),
+        (false, 1) => (0x1C, 2, 0x14),
+        (false, 2) => (0x1C, 1, 0x24),
+        (false, _) => (0x1D, 4, 0x0C),
+    };
     Voltage { bias, gain, contrast }
 }
 

@@ -1,8 +1,10 @@
 //! WiseChip's US2066 OLED controller, based on its datasheet. The SSD1311 is treated as identical,
 //! as its drivers do.
 
-use super::{Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word, WordKind};
-use crate::{Layout, Nanos, Profile, Register, Transfer};
+use crate::{
+    Layout, Nanos, Profile, Register, Transfer,
+    dialect::{Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word, WordKind},
+};
 
 /// The bits of `Extras::table`. `RE` has the same position in a Function Set.
 const RE: u8 = 0x02;
@@ -75,8 +77,8 @@ fn read(extras: &mut Extras, Transfer { register, byte, .. }: Transfer) -> Optio
 }
 
 /// The values are those of Newhaven's example.
-fn program(program: &mut Program<'_>, task: Task) {
-    let tuning = program.profile.tuning;
+fn program(program: &mut Program, task: Task) {
+    let tuning = program.tuning;
     // Three-row mode is N = 0 with NW = 1.
     let normal = program.plain_function() & if program.geometry.rows() == 3 { !0x08 } else { 0xFF };
     if task == Task::Start {
@@ -86,7 +88,7 @@ fn program(program: &mut Program<'_>, task: Task) {
         }
         program.wake_up().send(&[normal | RE, 0x78, 0x71]);
         program.data(if tuning.is_low_voltage { 0x00 } else { 0x5C });
-        program.send(&[0x08 | u8::from(program.has_more_rows()), 0x06, 0x72]);
+        program.send(&[0x08 | u8::from(program.has_more_rows), 0x06, 0x72]);
         program.data((tuning.font_table & 0x03) << 2);
         program.send(&[0x79, 0xD5, 0x70, 0xDA, 0x10, 0xDC, 0x00, 0xD9, 0xF1, 0xDB, 0x40]);
     } else {

@@ -1,7 +1,9 @@
 //! Winstar's WS0010 OLED controller, based on version A of its datasheet.
 
-use super::{Blank, Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word, WordKind};
-use crate::{Hertz, Layout, Nanos, Profile, Register, Transfer};
+use crate::{
+    Hertz, Layout, Nanos, Profile, Register, Transfer,
+    dialect::{Blank, Clues, Dialect, Extras, LIKE_HD44780, Program, Task, Word, WordKind},
+};
 
 const FUNCTION: Word =
     Word::function("function-font", &[("dl", 0x10), ("n", 0x08), ("f", 0x04), ("table", 0x03)]);
@@ -30,15 +32,15 @@ fn read(extras: &mut Extras, Transfer { register, byte, .. }: Transfer) -> Optio
     }
 }
 
-fn program(program: &mut Program<'_>, _: Task) {
-    let profile = program.profile;
+fn program(program: &mut Program, _: Task) {
+    let waits = program.waits;
     if program.is_four_bit() {
         // The first zero nibble may complete any instruction, so allow the time of a Clear.
-        (0..profile.leading_zeros)
-            .for_each(|_| program.strobe(Transfer::instruction(0x00), profile.clear));
-        program.strobe(Transfer::instruction(0x20), profile.instruction);
+        (0..program.leading_zeros)
+            .for_each(|_| program.strobe(Transfer::instruction(0x00), waits.clear));
+        program.strobe(Transfer::instruction(0x20), waits.instruction);
     }
-    program.function(profile.tuning.font_table & 0x03);
+    program.function(program.tuning.font_table & 0x03);
     program.send(&[0x17]);
 }
 

@@ -1,7 +1,6 @@
 //! The state that an extended instruction set adds to the model.
 
-use super::{Dialect, Word, WordKind};
-use crate::{Font, FunctionSet, Instruction, Transfer};
+use super::word::Word;
 
 /// Why the screen shows no text although the display is switched on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -36,15 +35,15 @@ pub struct Extras {
     /// A row has double height, which leaves no room for the last one.
     pub has_tall_row: bool,
     /// The icon RAM address, while data writes go to icon RAM.
-    pub(super) icon_address: Option<u8>,
+    pub(crate) icon_address: Option<u8>,
     /// The voltage follower has been explicitly switched on or off.
     pub(crate) knows_follower: bool,
     /// The controller is in three- or four-line mode, with one DDRAM line for each row.
-    pub(super) has_more_rows: bool,
+    pub(crate) has_more_rows: bool,
     /// The bits that select the instruction table. Each dialect defines their meaning.
-    pub(super) table: u8,
+    pub(crate) table: u8,
     /// The instruction whose parameter comes next.
-    pub(super) pending: Option<&'static Word>,
+    pub(crate) pending: Option<&'static Word>,
 }
 
 impl Extras {
@@ -63,36 +62,4 @@ impl Extras {
         table: 0,
         pending: None,
     };
-}
-
-/// The part of [`Extras`] that decides what the next byte means. A driver tracks only this part.
-#[derive(Clone, Copy, Debug)]
-pub struct Tables {
-    icon_address: Option<u8>,
-    table: u8,
-    pending: Option<&'static Word>,
-}
-
-impl Tables {
-    /// The HD44780's instruction table is selected.
-    pub const PLAIN: Self = Self { icon_address: None, table: 0, pending: None };
-
-    /// Tracks a write, and returns the HD44780 instruction that has the same effect on the standard
-    /// state (cursor, entry mode and so on).
-    pub fn follow(&mut self, dialect: &Dialect, transfer: Transfer) -> Instruction {
-        let Self { icon_address, table, pending } = *self;
-        let mut extras = Extras { icon_address, table, pending, ..Extras::UNKNOWN };
-        let word = dialect.read(&mut extras, transfer);
-        let Extras { icon_address, table, pending, .. } = extras;
-        *self = Self { icon_address, table, pending };
-        match (word.map(Word::kind), transfer.decode()) {
-            (None | Some(WordKind::Function), Instruction::FunctionSet(set))
-                if !dialect.has_tall_font =>
-            {
-                Instruction::FunctionSet(FunctionSet { font: Font::Dots5x8, ..set })
-            }
-            (None | Some(WordKind::Function), instruction) => instruction,
-            _ => Instruction::Nop,
-        }
-    }
 }

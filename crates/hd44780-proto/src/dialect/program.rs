@@ -1,6 +1,6 @@
 //! The strobe sequences that a driver sends to a controller with an extended instruction set.
 
-use crate::{Font, Geometry, Lines, Nanos, Profile, Transfer, Width};
+use crate::{Geometry, Lines, Nanos, Transfer, Tuning, Width};
 
 /// What a strobe sequence does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,50 +27,50 @@ pub struct Order {
     pub wait: Nanos,
 }
 
+/// The waits that a strobe sequence needs, copied from the profile.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Waits {
+    /// The waits after the first and second Function Set of initialisation.
+    pub wake: [Nanos; 2],
+    pub clear: Nanos,
+    pub instruction: Nanos,
+    pub data: Nanos,
+}
+
 /// Picks one strobe out of a task. The dialect generates the whole sequence each time and all other
 /// strobes are discarded, so no buffer is needed.
 #[derive(Debug)]
-pub struct Program<'a> {
-    pub(super) profile: &'a Profile,
-    pub(super) geometry: Geometry,
-    font: Font,
-    width: Width,
-    wanted: u8,
-    count: u8,
-    found: Option<Order>,
+pub(crate) struct Program {
+    pub waits: Waits,
+    pub tuning: Tuning,
+    /// How many zero nibbles a 4-bit interface needs before initialisation.
+    pub leading_zeros: u8,
+    pub geometry: Geometry,
+    pub width: Width,
+    /// The 5x10 font is wanted, and the controller has it.
+    pub has_tall_font: bool,
+    /// The panel needs the three- or four-line mode.
+    pub has_more_rows: bool,
+    /// The index of the strobe to pick.
+    pub wanted: u8,
+    /// How many strobes have been generated so far.
+    pub count: u8,
+    pub found: Option<Order>,
 }
 
-impl<'a> Program<'a> {
-    /// Creates a program for a panel on a bus of this width.
-    pub const fn new(profile: &'a Profile, geometry: Geometry, font: Font, width: Width) -> Self {
-        Self { profile, geometry, font, width, wanted: 0, count: 0, found: None }
-    }
-
-    /// Returns the `nth` strobe of a task, or the number of strobes if `nth` is past the end.
-    pub fn nth(mut self, task: Task, nth: u8) -> Result<Order, u8> {
-        self.wanted = nth;
-        if let Some(dialect) = self.profile.dialect {
-            (dialect.program)(&mut self, task);
-        }
-        self.found.ok_or(self.count)
-    }
-
-    pub(super) fn is_four_bit(&self) -> bool {
+impl Program {
+    pub fn is_four_bit(&self) -> bool {
         self.width == Width::Four
     }
 
-    pub(super) fn has_more_rows(&self) -> bool {
-        self.profile.dialect.is_some_and(|dialect| dialect.has_line_for_each_row(self.geometry))
-    }
-
-    pub(super) fn strobe(&mut self, levels: Transfer, wait: Nanos) {
+    pub fn strobe(&mut self, levels: Transfer, wait: Nanos) {
         if self.count == self.wanted {
             self.found = Some(Order { levels, wait });
         }
         self.count = self.count.saturating_add(1);
     }
 
-    pub(super) fn send_and_wait(&mut self, transfer: Transfer, wait: Nanos) {
+    pub fn send_and_wait(&mut self, transfer: Transfer, wait: Nanos) {
         if self.is_four_bit() {
             self.strobe(transfer, Nanos::ZERO);
         }
@@ -78,39 +78,36 @@ impl<'a> Program<'a> {
         self.strobe(Transfer { byte, ..transfer }, wait);
     }
 
-    pub(super) fn send(&mut self, bytes: &[u8]) {
+    pub fn send(&mut self, bytes: &[u8]) {
         for &byte in bytes {
-            self.send_and_wait(Transfer::instruction(byte), self.profile.instruction);
+            self.send_and_wait(Transfer::instruction(byte), self.waits.instruction);
         }
     }
 
-    pub(super) fn data(&mut self, byte: u8) {
-        self.send_and_wait(Transfer::data(byte), self.profile.data);
+    pub fn data(&mut self, byte: u8) {
+        self.send_and_wait(Transfer::data(byte), self.waits.data);
     }
 
     /// A Function Set with only the bus width (DL) and the panel's line mode (N) set.
-    pub(super) fn plain_function(&self) -> u8 {
+    pub fn plain_function(&self) -> u8 {
         0x20 | u8::from(!self.is_four_bit()) << 4
             | u8::from(self.geometry.lines() == Lines::Two) << 3
     }
 
     /// Sends a Function Set with `bits` also set.
-    pub(super) fn function(&mut self, bits: u8) {
-        let has_f = self.profile.dialect.is_some_and(|dialect| dialect.has_tall_font);
-        self.send(&[self.plain_function()
-            | u8::from(has_f && self.font == Font::Dots5x10) << 2
-            | bits]);
+    pub fn function(&mut self, bits: u8) {
+        self.send(&[self.plain_function() | u8::from(self.has_tall_font) << 2 | bits]);
     }
 
     /// Sends the HD44780's three 8-bit Function Sets and, on a 4-bit bus, the switch to 4-bit mode.
-    pub(super) fn wake_up(&mut self) -> &mut Self {
+    pub fn wake_up(&mut self) -> &mut Self {
         let wake = Transfer::instruction(self.plain_function() | 0x10);
-        let ([first, second], profile) = (Profile::KEPT_WAKE_WAITS, self.profile);
-        for wait in [first.max(profile.clear), second, profile.instruction] {
+        let Waits { wake: [first, second], clear, instruction, .. } = self.waits;
+        for wait in [first.max(clear), second, instruction] {
             self.strobe(wake, wait);
         }
         if self.is_four_bit() {
-            self.strobe(Transfer::instruction(0x20), profile.instruction);
+            self.strobe(Transfer::instruction(0x20), instruction);
         }
         self
     }

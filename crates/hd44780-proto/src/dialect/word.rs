@@ -28,7 +28,7 @@ pub struct Word {
 }
 
 impl Word {
-    pub(super) const fn setting(
+    pub(crate) const fn setting(
         name: &'static str,
         opcode: u8,
         fields: &'static [(&'static str, u8)],
@@ -36,7 +36,7 @@ impl Word {
         Self { name, kind: WordKind::Setting, opcode: Transfer::instruction(opcode), fields }
     }
 
-    pub(super) const fn function(
+    pub(crate) const fn function(
         name: &'static str,
         fields: &'static [(&'static str, u8)],
     ) -> Self {
@@ -44,7 +44,7 @@ impl Word {
     }
 
     /// A word that matches any byte written to `register`.
-    pub(super) const fn byte(name: &'static str, kind: WordKind, register: Register) -> Self {
+    pub(crate) const fn byte(name: &'static str, kind: WordKind, register: Register) -> Self {
         Self {
             name,
             kind,
@@ -63,14 +63,8 @@ impl Word {
         self.kind
     }
 
-    /// Looks up an extended instruction of any controller by name, ignoring case.
-    pub fn named(name: &str) -> Option<&'static Self> {
-        let mut all = super::Dialect::profiles().flat_map(|(dialect, _)| dialect.words);
-        all.find(|word| word.name.eq_ignore_ascii_case(name)).copied()
-    }
-
     /// The first of `words` whose opcode matches `byte`.
-    pub(super) fn among(words: &[&'static Self], byte: u8) -> Option<&'static Self> {
+    pub(crate) fn among(words: &[&'static Self], byte: u8) -> Option<&'static Self> {
         let fixed = |word: &Self| word.fields.iter().fold(0xFF, |mask, field| mask & !field.1);
         words.iter().copied().find(|word| byte & fixed(word) == word.opcode.byte)
     }
