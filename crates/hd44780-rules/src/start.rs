@@ -1,7 +1,7 @@
 use hd44780_proto::{Transfer, Width, model::Interface};
 use std::{fmt, str::FromStr};
 
-/// The state of the controller's interface where a capture begins.
+/// The controller's bus mode at the start of a capture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Start {
     /// In 8-bit mode, as after power-on: `8-bit`.

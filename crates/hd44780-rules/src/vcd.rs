@@ -1,8 +1,8 @@
 use crate::{Change, MAX_CHANNELS};
 use std::io::{self, Write};
 
-/// Writes changes as a VCD with a timescale of 1 ns. Times must not be negative or run backwards,
-/// and there can be 64 channels, whose names hold no white space.
+/// Writes changes as a VCD with a timescale of 1 ns. Times must not be negative or run backwards.
+/// There can be at most 64 channels, and their names must not contain white space.
 pub fn write_vcd(
     mut out: impl Write,
     comment: &str,

@@ -1,13 +1,13 @@
-//! Which findings follow from which.
+//! Orders findings so that causes come before their effects.
 
 use super::{Finding, Report, Rule, Severity};
 use hd44780_proto::Time;
 
-/// A slip is located by how the text reads, and so may be placed a few bytes before its cause.
+/// A lost or extra nibble is located from the decoded text, so it may be placed a few bytes too early.
 const SLIP_UNCERTAINTY: Time = Time(5_000_000);
 
 impl Rule {
-    /// Whether it judges bytes, which any fault that garbles them can break, as opposed to edges.
+    /// Whether the rule checks bytes and not edges, so that any fault that garbles bytes can trigger it.
     #[doc(hidden)]
     pub fn judges_bytes(self) -> bool {
         use Rule::*;
@@ -34,8 +34,8 @@ impl Rule {
     }
 }
 
-/// The greater comes first. What shows on every module is likelier to be why the user has come than
-/// what harms only some.
+/// The sort key, greatest first. A problem that shows on every module is more likely to be the one
+/// that the user is looking for than a problem that affects only some.
 fn rank(finding: &Finding) -> (bool, bool, Severity) {
     let hits_all = match (finding.severity, &finding.affects) {
         (Severity::Note, _) => finding.is_about_content,
@@ -48,7 +48,7 @@ fn sort(findings: &mut [Finding]) {
     findings.sort_by_key(|finding| (std::cmp::Reverse(rank(finding)), finding.first));
 }
 
-/// Puts `cause` first, and directly behind it what `explains` accepts.
+/// Puts `cause` first, followed directly by the findings that `explains` accepts.
 fn lead(findings: &mut Vec<Finding>, cause: Finding, explains: impl Fn(&Finding) -> bool) {
     let (mut effects, mut others): (Vec<_>, Vec<_>) = findings.drain(..).partition(explains);
     sort(&mut effects);
@@ -59,7 +59,7 @@ fn lead(findings: &mut Vec<Finding>, cause: Finding, explains: impl Fn(&Finding)
     *findings = [vec![cause], effects, others].concat();
 }
 
-/// The gravest first and then by time, but for undefined lines and what throws the bus out of step.
+/// Sorts by severity and then by time, except that undefined lines and causes of desync come first.
 pub(super) fn ordered(mut findings: Vec<Finding>) -> Vec<Finding> {
     sort(&mut findings);
     let first_error = |findings: &[Finding], rule| {
@@ -81,7 +81,7 @@ pub(super) fn ordered(mut findings: Vec<Finding>) -> Vec<Finding> {
         })
     });
     let first = before_slip.or(slip).or(first_error(&findings, Rule::Nack));
-    // A device that counts a spike as a clock then seems to refuse a byte.
+    // A device that counts a spike as a clock pulse then appears not to acknowledge a byte.
     let spike = first.and_then(|first| {
         findings.iter().position(|own| {
             (own.rule, findings[first].rule) == (Rule::Glitch, Rule::Nack)

@@ -1,4 +1,4 @@
-//! Hands each event to the rules, and gathers their report.
+//! Passes each event to the rules, and builds the report.
 
 use super::{
     Bench, Path, Report, Rule, Severity, causes,
@@ -19,7 +19,7 @@ use crate::{
 use hd44780_proto::{ControllerId, Geometry, Instruction, Profile, Time, Width, model::Controller};
 use hd44780_text::Rom;
 
-/// The rules about what one controller is told to show.
+/// The rules that check the content sent to one controller.
 #[derive(Clone, Debug)]
 struct Content {
     placement: Placement,
@@ -40,9 +40,9 @@ pub struct Checker {
     backlight: Backlight,
     startups: [Startup; 2],
     contents: [Content; 2],
-    /// Only on a 4-bit bus.
+    /// `None` unless the bus has four data lines.
     intents: Option<[Intent; 2]>,
-    /// Only for a capture whose screen is that of a typical module.
+    /// `None` unless a capture is decoded as a typical module, which ignores strobes while busy.
     consequences: Option<Consequences>,
     /// The module is simulated, and each strobe that it ignores is a finding.
     is_exact: bool,
@@ -58,7 +58,7 @@ fn intents(module: &Module) -> Option<[Intent; 2]> {
 }
 
 impl Checker {
-    /// For a simulated module: times are exact, and so is the profile's oscillator.
+    /// Creates a checker for a simulated module, whose times and oscillator frequency are exact.
     pub fn exact(module: &Module, profile: Profile, geometry: Geometry) -> Self {
         let bench = Bench {
             profile,
@@ -76,14 +76,14 @@ impl Checker {
         Self { is_exact: true, ..Self::new(module, context) }
     }
 
-    /// For a module with this character set instead of A00.
+    /// Sets the module's character ROM; the default is A00.
     #[must_use]
     pub fn with_rom(mut self, rom: &'static Rom) -> Self {
         self.context.bench.rom = rom;
         self
     }
 
-    /// For a module whose oscillator may be anywhere in the datasheet's range.
+    /// Creates a checker for a module whose oscillator may be anywhere in the datasheet's range.
     #[doc(hidden)]
     pub fn for_capture(module: &Module, bench: Bench) -> Self {
         let (typical, slowest) = (Profile::TYPICAL_OSCILLATOR, Profile::SLOWEST_OSCILLATOR);
@@ -115,7 +115,7 @@ impl Checker {
         }
     }
 
-    /// Takes each event after `module` has, and each byte that it executes as an event of its own.
+    /// Checks an event that `module` has already applied. Pass each executed byte as a separate event.
     #[inline]
     pub fn observe(&mut self, event: &Event, module: &Module) {
         let Self { context, ledger, timing, .. } = self;
@@ -220,7 +220,7 @@ impl Checker {
         self.end = end;
     }
 
-    /// The controllers as the firmware meant them, if a nibble was lost or gained so far.
+    /// The controller state that the firmware intended, if a nibble has been lost or added so far.
     #[doc(hidden)]
     pub fn realigned(&self) -> Option<[Controller; 2]> {
         let mut intents =

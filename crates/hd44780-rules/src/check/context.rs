@@ -1,4 +1,4 @@
-//! What the rules need to know beside the events.
+//! What the rules need to know besides the events.
 
 use crate::model::Speed;
 use hd44780_proto::{Expander, Geometry, Hertz, Profile, Time, Width, dialect::Dialect};
@@ -7,13 +7,13 @@ use hd44780_text::Rom;
 /// What lies between the recorded signals and the controller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
-    /// Nothing: they are the module's lines.
+    /// Nothing: the signals are the module's own lines.
     Direct,
     /// An I2C expander at this address.
     Backpack(Expander, u8),
-    /// A port behind SPI.
+    /// An SPI port expander or shift register.
     Spi,
-    /// Its own I2C interface at this address.
+    /// The controller's built-in I2C interface at this address.
     NativeI2c(u8),
 }
 
@@ -26,36 +26,36 @@ pub struct Bench {
     pub geometry: Option<Geometry>,
     /// The character set.
     pub rom: &'static Rom,
-    /// How far a measured time can be off; `None` without times.
+    /// The largest error of a measured time; `None` if the capture has no times.
     pub resolution: Option<Time>,
     /// The times come from edges, not from a log of bytes.
     pub waveform: bool,
-    /// How the signals reach it.
+    /// How the recorded signals reach the controller.
     pub path: Path,
     /// The backpack never acknowledges.
     pub unanswered: bool,
-    /// The screen is that of a typical module, which ignores a strobe while it is busy.
+    /// The screen is decoded as on a typical module, which ignores a strobe while it is busy.
     pub ignores_early_strobes: bool,
     /// The capture may begin at any moment, unlike a simulation.
     pub may_begin_late: bool,
 }
 
 impl Bench {
-    /// The speed of a typical module, if that is the one whose screen is drawn.
+    /// The speed of a typical module, if the screen is decoded as on such a module.
     pub fn speed(&self) -> Option<Speed> {
         Some(Speed::typical(self.profile, self.resolution.filter(|_| self.ignores_early_strobes)?))
     }
 }
 
 impl Speed {
-    /// Of a typical module with this controller, in a capture with this resolution.
+    /// The speed of a typical module with this controller, in a capture with this resolution.
     pub fn typical(profile: Profile, resolution: Time) -> Self {
         let profile = at(chip_makers(profile), Profile::TYPICAL_OSCILLATOR);
         Self { profile, resolution, is_assumed: true }
     }
 }
 
-/// The sheets of the dialects give no range for the oscillator.
+/// The datasheets of controllers with a dialect give no oscillator range, so their times are not scaled.
 fn at(profile: Profile, oscillator: Hertz) -> Profile {
     if profile.dialect.is_some() { profile } else { profile.at(oscillator) }
 }
@@ -70,7 +70,7 @@ pub(super) struct Context {
 }
 
 impl Context {
-    /// For a module whose oscillator is `typical`, and no less than `slowest`.
+    /// Creates the context for a module whose oscillator is nominally `typical` and at least `slowest`.
     pub fn new(bench: Bench, width: Width, typical: Hertz, slowest: Hertz) -> Self {
         let profile = bench.profile;
         Self {
@@ -90,7 +90,7 @@ impl Context {
         if let Path::Backpack(chip, _) = self.bench.path { Some(chip) } else { None }
     }
 
-    /// Whether the module's lines are not seen, but follow from bytes.
+    /// Whether the module's lines are derived from serial bytes instead of being probed.
     pub fn is_behind_port(&self) -> bool {
         self.bench.path != Path::Direct
     }
@@ -99,7 +99,7 @@ impl Context {
         self.bench.profile.dialect
     }
 
-    /// What answers on the I2C bus, in a word, and its address.
+    /// The word that messages use for the I2C device, and the device's address.
     pub fn i2c_device(&self) -> (&'static str, u8) {
         match self.bench.path {
             Path::NativeI2c(address) => ("controller", address),
@@ -118,8 +118,8 @@ impl Context {
     }
 }
 
-/// Sitronix gives the ST7066U the execution times of Hitachi's original. The longer ones of its
-/// profiles come from module sheets, and missing those is no error.
+/// Returns the profile with the chip maker's execution times. Sitronix gives the ST7066U those of the
+/// HD44780. The longer times in its profiles come from module datasheets, and missing them is no error.
 fn chip_makers(mut profile: Profile) -> Profile {
     let sitronix = [Profile::ST7066U, Profile::ST7066U_3V];
     if sitronix.map(|listed| listed.at(profile.oscillator)).contains(&profile) {

@@ -1,8 +1,8 @@
-//! Faults as plain data. They become words only once, at the end.
+//! Faults as plain data. They are turned into messages only once, for the report.
 
 use hd44780_proto::{Hertz, Profile, Time, Work};
 
-/// A least time that the datasheet sets.
+/// A minimum time from the datasheet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Limit {
     Pulse,
@@ -13,7 +13,7 @@ pub(super) enum Limit {
     DataHold,
     ReadDelay,
     Busy(Work),
-    /// The wait after the first or the second Function Set of start-up.
+    /// The wait after the first or the second Function Set of initialisation.
     Wake(usize),
 }
 
@@ -45,7 +45,7 @@ pub(super) struct Measure {
 }
 
 impl Measure {
-    /// For a wait that the slowest module needs longer: the oscillator for which it is just enough.
+    /// The oscillator frequency at which this wait, too short for the slowest module, is just enough.
     pub fn just_in_time(self) -> Option<Hertz> {
         let cycles = i64::from(Profile::SLOWEST_OSCILLATOR.0) * self.required.0;
         u32::try_from(cycles.checked_div(self.measured.0)?).ok().map(Hertz)
@@ -58,7 +58,7 @@ pub(super) enum Slip {
     Extra,
     /// The last nibble before RS or RW changed has no partner.
     Cut,
-    /// An extra one just after the switch to four bits.
+    /// An extra nibble just after the switch to 4-bit mode.
     AfterSwitch,
 }
 
@@ -66,24 +66,24 @@ pub(super) enum Slip {
 pub(super) enum Fault {
     TooShort(Measure),
     Unresolved(Measure),
-    /// Shorter than a limit that no datasheet of this controller gives.
+    /// A time is shorter than the profile's limit, but no datasheet of this controller gives that limit.
     Unsourced(Measure),
-    /// A read of a controller's own I2C interface that does not offer any.
+    /// A read from a built-in I2C interface that does not support reads.
     NativeRead,
-    /// A control byte with further bits than Co and RS.
+    /// A control byte with bits other than Co and RS set.
     OddControl(u8),
     /// A write this long after the busy flag read as set.
     IgnoredBusy(Time),
-    /// The spare nibble of a start-up in whole bytes, this long into this work.
+    /// The spare nibble of an initialisation sent as whole bytes, which came this long into this work.
     SpareNibble(Work, Time),
-    /// A byte's last strobe once more, this long after it.
+    /// A byte's last strobe is repeated after this time.
     Echo(Time),
     Untimed,
     OneSample,
     Runt(Time),
     Stray(u64),
     NoWake(u8),
-    /// The same where the others may have come before the capture.
+    /// Like `NoWake`, but the missing Function Sets may have come before the capture began.
     CutWake(u8),
     EarlyPoll,
     StillEightBit,
@@ -98,7 +98,7 @@ pub(super) enum Fault {
     I2cGlitch(u16),
     Broken,
     Contention,
-    /// A byte with these lines undefined, and whether it is known to be a character or a glyph's row.
+    /// A write with these lines undefined. `is_data` says that it is known to be a data write.
     UndefinedWrite {
         lines: u16,
         is_data: bool,
@@ -113,23 +113,23 @@ pub(super) enum ContentFault {
     RowOffset(u8),
     RowOrder,
     LineMode,
-    /// The same on a controller that needs a line for each of three or four rows.
+    /// Like `LineMode`, on a controller that needs a DDRAM line for each of three or four rows.
     FewRows,
     Offscreen(u8),
     TextInCgram(u8),
     /// Text straight after this CGRAM address.
     RowInCgram(u8),
     CgramWraps,
-    /// This glyph, from its top row into the one before.
+    /// This custom character was written with a decrementing address, and so overwrote the previous one.
     GlyphDownwards(u8),
     UndefinedGlyph(u8),
     LineEnd(u8),
     UnusedGlyphZero,
     /// A code that would be this character in the other ROM.
     OtherRom(u8, char),
-    /// Clear at this interval.
+    /// Clear is repeated at this interval.
     Flicker(Time),
-    /// The level that the backlight was switched to and then lost.
+    /// The backlight was switched to this state, and the next write switched it back.
     BacklightUndone(bool),
     GlyphAddress(u8),
     Utf8(char),
@@ -148,7 +148,7 @@ pub(super) enum ContentFault {
     OledOff,
     Graphics,
     TextAsInstructions,
-    /// Text after this byte, which an extended table has taken for something else than an address.
+    /// Text follows this byte, which the selected extended table did not interpret as an address.
     ShadowedAddress(u8),
     IconRam,
 }
@@ -169,7 +169,7 @@ impl Fault {
         }
     }
 
-    /// Whether the two fold into one finding.
+    /// Whether the two faults are merged into one finding.
     pub fn is_like(&self, other: &Self) -> bool {
         use std::mem::discriminant;
         let limit = |fault: &Self| fault.measure().map(|measure| measure.limit);
@@ -182,7 +182,7 @@ impl Fault {
         }
     }
 
-    /// Orders alike faults. Where it is equal, the first stands for all.
+    /// Ranks faults of the same kind. The worst represents them all, or the first if they are equal.
     pub fn badness(&self) -> i64 {
         match *self {
             Self::TooShort(measure) | Self::Unresolved(measure) | Self::Unsourced(measure) => {

@@ -6,11 +6,11 @@ use std::{fmt, str::FromStr};
 /// How much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
-    /// Harmless, or a verdict that the capture cannot give.
+    /// The problem is harmless, or the capture cannot show whether there is one.
     Note,
-    /// It harms only some modules, or breaks an electrical limit.
+    /// The problem affects only some modules, or violates an electrical limit.
     Warning,
-    /// It harms a typical module's screen.
+    /// The problem corrupts a typical module's screen.
     Error,
 }
 
@@ -112,39 +112,39 @@ impl FromStr for Rule {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Finding {
-    /// What it is about.
+    /// The rule that was violated.
     pub rule: Rule,
-    /// How much it matters.
+    /// How much the problem matters.
     pub severity: Severity,
-    /// The first occurrence; `None` if the capture has no times.
+    /// The time of the first occurrence; `None` if the capture has no times.
     pub time: Option<Time>,
-    /// The start and the end of the worst occurrence, on the clock of the events.
+    /// The start and the end of the worst occurrence, in the time base of the events.
     pub worst: (Time, Time),
     /// How often it occurred.
     pub count: u64,
-    /// The worst occurrence's duration, for a limit of time.
+    /// The duration measured in the worst occurrence, if the finding is about a timing limit.
     pub measured: Option<Time>,
-    /// The limit.
+    /// The duration that the timing limit requires.
     pub required: Option<Time>,
-    /// The worst occurrence, in words.
+    /// A description of the worst occurrence.
     pub message: String,
     /// What the user would see.
     pub effect: &'static str,
     /// What to do about it.
     pub fix: String,
-    /// For a warning, the modules that it hits.
+    /// For a warning, the modules that it affects.
     pub affects: Option<String>,
     /// The rule of the earlier finding that may well have caused this one.
     pub follows: Option<Rule>,
-    /// The first occurrence, on the clock of the events.
+    /// The time of the first occurrence, in the time base of the events.
     #[doc(hidden)]
     pub first: Time,
-    /// It is about what the screen shows, on whichever module.
+    /// The finding is about what the screen shows, and so applies to every module.
     pub(crate) is_about_content: bool,
 }
 
 impl Finding {
-    /// One occurrence on every module, as in a capture without times.
+    /// Creates a finding that occurred once, affects every module and has no time to display.
     #[doc(hidden)]
     pub fn new(
         rule: Rule,
@@ -188,11 +188,11 @@ impl fmt::Display for Finding {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Margin {
-    /// The limit, in words.
+    /// The name of the limit.
     pub name: &'static str,
     /// The shortest time measured.
     pub measured: Time,
-    /// The least that the datasheet allows; for waits, with the slowest oscillator.
+    /// The datasheet's minimum. For waits, this is at the slowest oscillator.
     pub required: Time,
 }
 
@@ -200,23 +200,23 @@ pub struct Margin {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Report {
-    /// A cause first, if there is one, and what follows from it. Then errors, then what
-    /// shows on every module, then other warnings and other notes; each of those by time.
+    /// A root cause comes first, if there is one, with its effects. Then come errors, problems that
+    /// show on every module, other warnings and other notes. Each group is sorted by time.
     pub findings: Vec<Finding>,
-    /// One for each limit that the traffic put to the test.
+    /// One margin for each limit that was measured in the traffic.
     pub margins: Vec<Margin>,
-    /// After a fault that garbles bytes: the controllers as the firmware meant to leave them, with
-    /// `?` for a character of which half was lost.
+    /// After a fault that garbles bytes, the controller state that the firmware intended. A
+    /// character that lost one of its nibbles is `?`.
     pub intended: Option<[Controller; 2]>,
-    /// The fault destroyed bits, and `intended` has the likeliest in their place.
+    /// The fault destroyed bits, and `intended` uses their most likely values.
     pub intended_is_guess: bool,
-    /// In a capture too long to be repaired to its end: the earlier moment that `intended` is of,
-    /// and the controllers as they then were.
+    /// If the capture is too long to repair to its end: the earlier time that `intended` refers to,
+    /// and the actual controller state at that time.
     pub shown: Option<(Time, [Controller; 2])>,
 }
 
 impl Report {
-    /// The gravest severity among the findings.
+    /// The highest severity among the findings.
     pub fn severity(&self) -> Option<Severity> {
         self.findings.iter().map(|finding| finding.severity).max()
     }

@@ -1,8 +1,8 @@
-//! Whom a strobe that comes too early does harm.
+//! Which modules are affected by a strobe that comes too early, and how.
 
 use hd44780_proto::Hertz;
 
-/// What becomes of a module's screen.
+/// What goes wrong on a module's screen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Damage {
     /// Only the cursor is wrong.
@@ -17,20 +17,20 @@ pub(super) enum Damage {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Harm {
     pub typical: Option<Damage>,
-    /// Those whose oscillator is under this frequency.
+    /// Modules whose oscillator is below this frequency.
     pub slow: Option<(Hertz, Damage)>,
-    /// Those whose oscillator is over this one.
+    /// Modules whose oscillator is above this frequency.
     pub fast: Option<(Hertz, Damage)>,
-    /// Those that take a strobe although they are busy.
+    /// Modules that accept a strobe while they are busy.
     pub accepting: Option<Damage>,
-    /// Those that power-on has not just cleared.
+    /// Modules that have not just been cleared by power-on.
     pub uncleared: bool,
     /// A typical module ignores the strobe, with or without harm.
     pub is_ignored: bool,
 }
 
 impl Harm {
-    /// The modules of both.
+    /// The union of both sets of modules.
     pub fn and(self, other: Self) -> Self {
         Self {
             typical: self.typical.max(other.typical),
@@ -42,7 +42,7 @@ impl Harm {
         }
     }
 
-    /// The worst that happens to any of them.
+    /// The damage to a typical module if there is any, or else the worst damage to another.
     pub fn damage(&self) -> Option<Damage> {
         let by_speed = [self.slow, self.fast].map(|own| Some(own?.1));
         let uncleared = self.uncleared.then_some(Damage::Loss);

@@ -1,4 +1,4 @@
-//! Collects faults, folds repeats, and forgets those that a start-up sequence cures.
+//! Collects faults, merges repeats, and drops faults that a later initialisation makes harmless.
 
 use super::{
     Severity,
@@ -8,18 +8,18 @@ use super::{
 use hd44780_proto::Time;
 use std::collections::VecDeque;
 
-/// Strobes for which a fault stays open to being excused.
+/// For this many strobes after a fault, [`Ledger::excuse`] can still drop it.
 const GRACE: u64 = 32;
-/// The most faults that stay open, which bounds the memory on a bus without strobes.
+/// The most faults that can still be dropped. This bounds memory use on a bus without strobes.
 const MAX_OPEN: usize = 512;
 
-/// What a fault's severity rests on.
+/// What a fault's severity is based on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Ground {
     /// The datasheet alone.
     Rule,
-    /// What it does to modules, which is not known yet. Until then, an error is a strobe that a typical
-    /// module ignores, and a warning one that only a slow module does.
+    /// The effect on modules, which is not known yet. Until it is, an error means that a typical
+    /// module ignores the strobe, and a warning that only a slow module does.
     Undecided,
     Harm(Harm),
 }
@@ -30,12 +30,12 @@ pub(super) struct Observation {
     pub severity: Severity,
     pub ground: Ground,
     pub span: (Time, Time),
-    /// The number of the strobe that it came with.
+    /// The number of the strobe at which the fault occurred.
     pub strobe: u64,
 }
 
 impl Observation {
-    /// Of the `harm` that several short waits have done together, takes what this one accounts for.
+    /// Assigns to this fault its share of the `harm` that several short waits caused together.
     fn decide(&mut self, harm: Harm, has_slow_breach: bool) {
         let own = match self.severity {
             Severity::Error => {
@@ -50,7 +50,7 @@ impl Observation {
         };
         self.ground = Ground::Harm(own);
         self.severity = match (own.typical, own.damage()) {
-            // A start-up that gets back in step only at the price of its Clear has not worked.
+            // An initialisation that gets back in step only by losing its Clear has failed.
             _ if own.uncleared && matches!(self.fault, Fault::SpareNibble(..)) => Severity::Error,
             (Some(Damage::Loss | Damage::Garbage), _) => Severity::Error,
             (_, Some(_)) => Severity::Warning,
@@ -69,7 +69,7 @@ pub(super) struct Folded {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Ledger {
-    /// Strobes so far.
+    /// The number of strobes so far.
     pub strobe: u64,
     recent: VecDeque<Observation>,
     folded: Vec<Folded>,
@@ -85,7 +85,7 @@ impl Ledger {
         self.push(fault, severity, Ground::Rule, span);
     }
 
-    /// Adds a strobe that came too early, for [`Self::decide`] to give it its severity.
+    /// Adds a strobe that came too early. [`Self::decide`] sets its severity later.
     pub fn add_undecided(&mut self, fault: Fault, severity: Severity, span: (Time, Time)) {
         self.has_undecided = true;
         self.push(fault, severity, Ground::Undecided, span);
@@ -104,7 +104,7 @@ impl Ledger {
         self.has_undecided_of(Severity::Error)
     }
 
-    /// Takes what the undecided faults have done.
+    /// Sets the severity of the undecided faults from the harm that they caused.
     pub fn decide(&mut self, harm: Harm) {
         let has_slow_breach = self.has_undecided_of(Severity::Warning);
         let is_undecided = |own: &Observation| own.ground == Ground::Undecided;
@@ -160,7 +160,7 @@ impl Ledger {
 
     pub fn close(mut self) -> impl Iterator<Item = Folded> {
         std::mem::take(&mut self.recent).into_iter().for_each(|observation| self.fold(observation));
-        // A wait that does harm in one place need not be reported again where it happens not to.
+        // If a short wait does harm in one place, do not also report the places where it does none.
         let is_ignored = |own: &Observation| match own.ground {
             Ground::Harm(harm) => Some(harm.is_ignored),
             _ => None,

@@ -1,7 +1,7 @@
-//! Traffic against the datasheet. Captures and the simulator are judged by these same rules.
+//! Checks traffic against the datasheet. Captures and the simulator use the same rules.
 //!
-//! Each file of `rules` watches one subject and records faults in a ledger. Only the report turns
-//! those into words, and puts causes before their effects.
+//! Each file in `rules` checks one subject and records faults in a ledger. The report then turns
+//! the faults into messages, and puts causes before their effects.
 
 mod causes;
 mod checker;

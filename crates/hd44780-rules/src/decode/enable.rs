@@ -1,9 +1,9 @@
-//! Finds the strobes of one E among changes. Decoding, detection and diagnosis all get theirs here.
+//! Finds the strobes on one E line. Decoding, detection and diagnosis all use this.
 
 use crate::Change;
 use hd44780_proto::Time;
 
-/// A fall of E, and the levels of all lines around it.
+/// A falling edge of E, and the levels of all lines around it.
 #[derive(Clone, Copy, Debug)]
 pub struct Fall {
     /// When E fell.
@@ -27,7 +27,7 @@ impl Fall {
     }
 }
 
-/// Follows one line as E.
+/// Tracks one line as E.
 #[derive(Clone, Copy, Debug)]
 pub struct Enable {
     mask: u64,
@@ -37,12 +37,12 @@ pub struct Enable {
 }
 
 impl Enable {
-    /// For the line with this bit in the levels.
+    /// Creates a tracker for the line whose bit is set in `mask`.
     pub const fn new(mask: u64) -> Self {
         Self { mask, rises: [None; 2], at_rise: 0, moved: 0 }
     }
 
-    /// Takes a change from the levels `before`.
+    /// Processes a change from the levels `before`, and returns the falling edge if it is one.
     #[inline]
     pub fn push(&mut self, before: u64, Change { time, levels }: Change) -> Option<Fall> {
         let changed = before ^ levels;
@@ -57,7 +57,7 @@ impl Enable {
         None
     }
 
-    /// All its falls among some changes.
+    /// Returns all falling edges in a sequence of changes.
     pub fn falls(
         mut self,
         changes: impl IntoIterator<Item = Change>,

@@ -13,7 +13,7 @@ use hd44780_proto::{
 pub enum Event {
     /// The module's lines changed.
     Lines {
-        /// When.
+        /// The time of the change.
         time: Time,
         /// Bit `n` is the level of [`Line::ALL`](hd44780_proto::Line::ALL)`[n]`.
         levels: u16,
@@ -26,19 +26,19 @@ pub enum Event {
     Executed(Executed),
     /// The backlight changed, or was first seen.
     Backlight {
-        /// When.
+        /// The time of the change.
         time: Time,
         /// Whether it is lit.
         on: bool,
     },
     /// The supply came up.
     PowerOn(Time),
-    /// The backpack's share of the I2C bus.
+    /// I2C traffic addressed to the backpack.
     I2c(I2cEvent),
     /// A simulator's E, SCL or SDA became undefined, so the module may have been sent anything.
     #[non_exhaustive]
     Undefined {
-        /// When.
+        /// When the signal became undefined.
         time: Time,
         /// The signal's name.
         signal: &'static str,
@@ -51,7 +51,7 @@ impl Event {
         Self::Undefined { time, signal }
     }
 
-    /// When it happened. In a capture without times, this only gives the order.
+    /// When the event happened. In a capture without times, this only gives the order.
     pub fn time(&self) -> Time {
         match *self {
             Self::Lines { time, .. } | Self::Backlight { time, .. } | Self::PowerOn(time) => time,
@@ -68,29 +68,29 @@ impl Event {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Readback {
-    /// They do.
+    /// The data lines show the value.
     Seen,
-    /// A read through an expander whose port the host did not look at.
+    /// A read through an expander, during which the host did not read the expander's port.
     Skipped,
     /// A read through an expander that was itself pulling data lines low.
     Blocked,
 }
 
-/// A fall of E. Each duration is `None` where it began before the capture did.
+/// A falling edge of E. A duration is `None` if it began before the capture did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Strobe {
     /// When E fell.
     pub time: Time,
-    /// Whose E it was.
+    /// The controller whose E fell.
     pub controller: ControllerId,
-    /// The levels just before. Data lines that are not connected count as low.
+    /// The levels just before E fell. Data lines that are not connected count as low.
     pub levels: Transfer,
     /// Whether the data levels mean anything.
     pub readback: Readback,
     /// How long E was high.
     pub pulse: Option<Time>,
-    /// From the rise before to this one.
+    /// The time from the previous rising edge of E to this one.
     pub cycle: Option<Time>,
     /// From the last change of RS or RW to the rise; negative if they changed while E was high.
     pub address_setup: Option<Time>,
@@ -98,13 +98,13 @@ pub struct Strobe {
     pub data_setup: Option<Time>,
     /// The lines that a simulator left undefined, as in [`Event::Lines`]. They count as low.
     pub(crate) undefined: u16,
-    /// The lines just after E rose and just after it fell, likewise.
+    /// The lines just after E rose and just after it fell, as in [`Event::Lines`].
     #[doc(hidden)]
     pub at_edges: [u16; 2],
 }
 
 impl Strobe {
-    /// A whole byte that has come over a controller's own serial interface, which has no E.
+    /// Creates a strobe for a whole byte from a built-in serial interface, which has no E.
     #[doc(hidden)]
     pub fn serial(time: Time, levels: Transfer) -> Self {
         let (pulse, cycle, address_setup, data_setup) = Default::default();
@@ -124,15 +124,15 @@ impl Strobe {
     }
 }
 
-/// How long lines stayed after a fall of E.
+/// How long lines kept their levels after E fell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Hold {
-    /// When they changed.
+    /// When the lines changed.
     pub time: Time,
-    /// The data lines of a write, or else RS and RW.
+    /// `true` for the data lines of a write, `false` for RS and RW.
     pub data: bool,
-    /// For how long.
+    /// The hold time.
     pub held: Time,
 }
 
@@ -140,37 +140,37 @@ pub struct Hold {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Executed {
-    /// When its last strobe fell.
+    /// When E fell for the byte's last strobe.
     pub time: Time,
-    /// When its first strobe fell.
+    /// When E fell for the byte's first strobe.
     pub began: Time,
-    /// Which controller.
+    /// The controller that received the byte.
     pub controller: ControllerId,
     /// The byte.
     pub transfer: Transfer,
     /// The bits of the byte that the capture shows.
     pub known: u8,
-    /// It was a single strobe on a 4-bit bus, taken in 8-bit mode, as during start-up.
+    /// The byte was a single strobe on a 4-bit bus in 8-bit mode, as during initialisation.
     pub lone_nibble: bool,
     /// RS or RW differed between its nibbles.
     pub torn: bool,
-    /// The address counter before it.
+    /// The address counter before the byte was executed.
     pub location: Option<Location>,
-    /// What it is in the controller's dialect, if an HD44780 has no such instruction.
+    /// The extended instruction that the byte is, if an HD44780 has no such instruction.
     pub extended: Option<&'static Word>,
-    /// It has two strobes.
+    /// The byte took two strobes.
     pub(crate) is_paired: bool,
     pub(crate) is_spare: bool,
     pub(crate) ignored: u8,
-    /// What RAM held there.
+    /// What RAM held at `location`.
     pub(crate) held: Option<u8>,
     pub(crate) prefetched: bool,
-    /// The lines that were undefined, if that leaves open what it did.
+    /// The lines that were undefined, if they make the byte's effect unknown.
     pub(crate) undefined: u16,
 }
 
 impl Executed {
-    /// A nibble that belongs to no byte.
+    /// Creates the record of a nibble that belongs to no byte.
     pub(crate) fn spare(strobe: &Strobe) -> Self {
         Self {
             time: strobe.time,
@@ -196,33 +196,33 @@ impl Executed {
         self.ignored
     }
 
-    /// Whether the module has ignored one of its two nibbles, and taken the other.
+    /// Whether the module ignored one of the byte's two nibbles and accepted the other.
     #[doc(hidden)]
     pub fn is_half_ignored(&self) -> bool {
         self.is_paired && self.ignored == 1
     }
 
-    /// Whether it is a [lone nibble](Self::lone_nibble) that the firmware has sent too many, and that
-    /// came while the controller was busy. It does nothing.
+    /// Whether this is a surplus [lone nibble](Self::lone_nibble) that came while the controller
+    /// was busy. Such a nibble has no effect.
     #[doc(hidden)]
     pub fn is_spare(&self) -> bool {
         self.is_spare
     }
 
-    /// If a simulator's `x` or `U` leaves open what it did: those lines, such as `RS` or `D2, D3`.
+    /// The lines, such as `RS` or `D2, D3`, on which a simulator's `x` or `U` makes the effect unknown.
     pub fn undefined(&self) -> Option<String> {
         (self.undefined != 0).then(|| line_names(self.undefined))
     }
 
-    /// Whether it is not even known to be an instruction or data, or a write or a read.
+    /// Whether RS or RW was undefined, so that even the kind of transfer is unknown.
     #[doc(hidden)]
     pub fn is_of_unknown_kind(&self) -> bool {
         self.undefined & ADDRESS != 0
     }
 
-    /// What the controller took it for. D0 to D3 have pull-ups, so where they are not wired a lone
-    /// nibble ends in ones (HD44780U datasheet, page 51). An [extended](Self::extended) one that does
-    /// nothing of what an HD44780's do is `Nop`.
+    /// The instruction that the controller saw. D0 to D3 have pull-ups, so if they are not wired a
+    /// lone nibble ends in ones (HD44780U datasheet, page 51). An [extended](Self::extended)
+    /// instruction that has none of the effects of an HD44780's instructions is `Nop`.
     pub fn instruction(&self) -> Instruction {
         if self.is_foreign() || self.is_spare { Instruction::Nop } else { self.taken().decode() }
     }
@@ -232,13 +232,13 @@ impl Executed {
         Transfer { byte: self.transfer.byte | unwired, ..self.transfer }
     }
 
-    /// Whether it is extended, and no Function Set.
+    /// Whether this is an extended instruction other than a Function Set.
     #[doc(hidden)]
     pub fn is_foreign(&self) -> bool {
         self.extended.is_some_and(|word| word.kind() != WordKind::Function)
     }
 
-    /// What the host has sent, as [`Self::instruction`] but with no pull-ups.
+    /// The instruction that the host sent: like [`Self::instruction`], but without the pull-ups.
     #[doc(hidden)]
     pub fn sent(&self) -> Instruction {
         if self.is_foreign() || self.is_spare { Instruction::Nop } else { self.transfer.decode() }

@@ -12,9 +12,9 @@ const SEQOP: u8 = 0x20;
 /// What a byte did at an expander's pins. Port B of an MCP23017 is bits 8 to 15.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Port {
-    /// The expander now puts out these levels.
+    /// The expander now outputs these levels.
     Driven(u16),
-    /// The host found these levels. Pins that it did not read are high.
+    /// The host read these levels. Pins that it did not read are high.
     Read(u16),
 }
 
@@ -30,7 +30,7 @@ pub enum ExpanderAccess {
 }
 
 impl ExpanderAccess {
-    /// What an I2C byte does. A write that is not acknowledged does nothing.
+    /// Converts an I2C byte. A write that is not acknowledged has no effect.
     #[inline]
     pub fn from_i2c(kind: I2cKind) -> Option<Self> {
         match kind {
@@ -42,10 +42,10 @@ impl ExpanderAccess {
     }
 }
 
-/// The pins of a port expander, from the I2C bytes addressed to it.
+/// Decodes a port expander's pin levels from the I2C bytes addressed to it.
 ///
-/// A capture may start after an MCP230xx was set up. Until it shows otherwise, the pins are taken
-/// to be outputs, and a burst that starts at the port to stay there.
+/// A capture may start after an MCP230xx was configured. Until the capture shows otherwise, the pins
+/// are assumed to be outputs, and a burst that starts at the port register is assumed to stay there.
 #[derive(Clone, Debug)]
 pub struct ExpanderDecoder {
     chip: Expander,
@@ -83,7 +83,7 @@ impl ExpanderDecoder {
         }
     }
 
-    /// The same chip as power-on leaves it: an MCP230xx has only inputs, and its pointer advances.
+    /// Returns this chip in its power-on state: an MCP230xx has only inputs, and its pointer advances.
     #[doc(hidden)]
     #[must_use]
     pub fn reset(&self) -> Self {
@@ -91,7 +91,7 @@ impl ExpanderDecoder {
         Self { config: Some(0), inputs: u16::MAX, dormant: true, ..fresh }
     }
 
-    /// The same chip if its pins were outputs whatever IODIR says.
+    /// Returns a decoder that treats all pins as outputs, whatever IODIR says.
     #[doc(hidden)]
     #[must_use]
     pub fn with_all_outputs(self) -> Self {
@@ -104,13 +104,13 @@ impl ExpanderDecoder {
         self.inputs
     }
 
-    /// Takes a byte. Only those that are acknowledged count.
+    /// Processes an I2C byte. Bytes that are not acknowledged are ignored.
     #[inline]
     pub fn push(&mut self, kind: I2cKind) -> Option<Port> {
         self.access(ExpanderAccess::from_i2c(kind)?)
     }
 
-    /// Takes one step of an access over any bus.
+    /// Processes one step of an access over any bus.
     #[doc(hidden)]
     #[inline]
     pub fn access(&mut self, access: ExpanderAccess) -> Option<Port> {
@@ -129,7 +129,7 @@ impl ExpanderDecoder {
             }
             ExpanderAccess::Write(byte) if self.wants_pointer => {
                 (self.pointer, self.wants_pointer) = (byte, false);
-                // These numbers exist only in the MCP23017's second bank mode.
+                // These register numbers exist only on an MCP23017 with BANK = 1.
                 if self.chip == Expander::Mcp23017 && byte > 0x15 {
                     self.config.get_or_insert(BANK | SEQOP);
                 }
@@ -148,7 +148,7 @@ impl ExpanderDecoder {
         self.chip == Expander::Mcp23017 && self.config.is_none_or(|config| config & BANK == 0)
     }
 
-    /// The register at the pointer and its port's first bit. Moves the pointer on.
+    /// Returns the selected register and the first bit of its port, and advances the pointer.
     fn next_register(&mut self) -> (u8, u32) {
         let (register, port) = match (self.is_interleaved(), self.chip) {
             (true, _) => (self.pointer >> 1, self.pointer & 1),

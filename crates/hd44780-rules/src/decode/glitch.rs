@@ -2,7 +2,7 @@ use crate::Change;
 use hd44780_proto::Time;
 use std::collections::VecDeque;
 
-/// Changes that wait at most; beyond this, the width is far too large for the capture.
+/// The most changes that are buffered. More would mean that the width is far too large for the capture.
 const MAX_WAITING: usize = 1024;
 
 /// Removes short pulses from every channel. The edges that remain keep their times.
@@ -11,17 +11,17 @@ pub struct GlitchFilter {
     width: Time,
     /// Times and the channels that toggle then, for as long as a later edge could cancel them.
     waiting: VecDeque<(Time, u64)>,
-    /// The levels that came in last and those that went out last.
+    /// The last input levels and the last output levels.
     levels: Option<(u64, u64)>,
 }
 
 impl GlitchFilter {
-    /// For pulses up to `width` long.
+    /// Creates a filter that removes pulses up to `width` long.
     pub fn new(width: Time) -> Self {
         Self { width, waiting: VecDeque::new(), levels: None }
     }
 
-    /// Takes a change, and gives the earlier ones that are now certain.
+    /// Processes a change, and emits the earlier changes that can no longer be cancelled.
     pub fn push(&mut self, change: Change, mut emit: impl FnMut(Change)) {
         while self.waiting.front().is_some_and(|first| change.time - first.0 > self.width)
             || self.waiting.len() > MAX_WAITING
@@ -40,7 +40,7 @@ impl GlitchFilter {
         self.waiting.push_back((change.time, toggled));
     }
 
-    /// Gives the changes that are still waiting at the end of the capture.
+    /// Emits the changes that are still buffered at the end of the capture.
     pub fn finish(&mut self, mut emit: impl FnMut(Change)) {
         while !self.waiting.is_empty() {
             self.release(&mut emit);

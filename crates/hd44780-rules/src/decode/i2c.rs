@@ -7,7 +7,7 @@ use hd44780_proto::Time;
 pub struct Device {
     /// The bus's number in a log of several; otherwise 0.
     pub bus: u8,
-    /// Seven bits.
+    /// The seven-bit address.
     pub address: u8,
 }
 
@@ -39,9 +39,9 @@ pub enum I2cKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct I2cEvent {
-    /// For a byte, the rise of its ninth clock.
+    /// The time of the event. For a byte, this is the rising edge of its ninth clock.
     pub time: Time,
-    /// Whom the transaction addresses.
+    /// The device that the transaction addresses.
     pub device: Device,
     /// What happened.
     pub kind: I2cKind,
@@ -50,7 +50,7 @@ pub struct I2cEvent {
 }
 
 impl I2cEvent {
-    /// From a log, which does not show the clock.
+    /// Creates an event from a log, which does not show the clock.
     #[doc(hidden)]
     pub fn logged(time: Time, device: Device, kind: I2cKind) -> Self {
         Self { time, device, kind, period: None }
@@ -70,10 +70,10 @@ enum Phase {
 
 /// The longest pulse that can be a spike. Fast-mode Plus has clocks of 260 ns.
 const LONGEST_SPIKE: Time = Time(250);
-/// A spike is at least this many times shorter than the bus's own pulses.
+/// A spike is at least this many times shorter than the bus's normal pulses.
 const FAR_SHORTER: i64 = 8;
 
-/// The bits of a byte and its acknowledge, as far as they have come.
+/// The bits received so far of a byte and its acknowledge.
 #[derive(Clone, Copy, Debug, Default)]
 struct Bits {
     count: u8,
@@ -86,22 +86,22 @@ impl Bits {
     }
 }
 
-/// What the last rise of SCL has done, for the case that it turns out to be a spike.
+/// The effect of the last rising edge of SCL, kept in case the edge turns out to be a spike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Rise {
     Nothing,
     Bit,
-    /// It is a ninth clock without an acknowledge, and so early that it must first prove itself.
+    /// A ninth clock without an acknowledge, so early that it counts only once it proves not to be a spike.
     Withheld,
     Byte,
     /// A spike has ended the byte, and the ninth clock is still to come.
     TooSoon,
 }
 
-/// Bytes from SCL and SDA. It follows the clock, so stretching needs no handling.
+/// Decodes bytes from SCL and SDA. It follows the clock, so clock stretching needs no handling.
 ///
-/// A pulse on SCL that is far shorter than the bus's own is reported, and is no clock. The exception is
-/// a byte that then lacks its acknowledge: the device has counted the pulse, and answered early.
+/// A pulse on SCL that is far shorter than normal is reported and not counted as a clock, unless the
+/// byte then lacks its acknowledge. In that case the device counted the pulse, and acknowledged early.
 #[derive(Clone, Debug)]
 pub struct I2cDecoder {
     scl: u64,
@@ -110,10 +110,10 @@ pub struct I2cDecoder {
     phase: Phase,
     device: Device,
     bits: Bits,
-    /// The same with every spike as a clock.
+    /// The bits as they would be if every spike counted as a clock.
     with_spikes: Bits,
     rise: Rise,
-    /// When that was, and the level of SDA then.
+    /// When SCL last rose, and the level of SDA at that time.
     clocked: (Time, bool),
     first_rise: Time,
     period: Time,
@@ -126,7 +126,7 @@ pub struct I2cDecoder {
 }
 
 impl I2cDecoder {
-    /// For the channels with these numbers.
+    /// Creates a decoder for the channels with these numbers.
     pub fn new(scl: u8, sda: u8) -> Self {
         let mask = |channel: u8| 1u64.checked_shl(channel.into()).unwrap_or(0);
         Self {
@@ -148,10 +148,10 @@ impl I2cDecoder {
         }
     }
 
-    /// Takes a change and gives what it completes.
+    /// Processes a change, and emits the events that it completes.
     ///
-    /// Where both lines change in one sample, SDA is taken to have changed while SCL was low, as
-    /// it does for data. Only on an idle bus do two falls together make a START.
+    /// If both lines change in one sample, SDA is assumed to have changed while SCL was low, as it
+    /// does for data. Both lines falling together are a START only on an idle bus.
     #[inline]
     pub fn push(&mut self, Change { time, levels }: Change, mut emit: impl FnMut(I2cEvent)) {
         let changed = self.levels.replace(levels).map_or(0, |before| before ^ levels);
@@ -210,7 +210,7 @@ impl I2cDecoder {
         let after_spike = self.is_spike(low_for);
         match self.rise {
             Rise::TooSoon => return (self.rise, self.clocked.0) = (Rise::Byte, time),
-            // SCL has only dipped.
+            // SCL only dipped briefly, so this is not a new clock.
             Rise::Bit if after_spike => return self.with_spikes = self.with_spikes.and(sda),
             Rise::Byte if after_spike => return,
             _ => {}
@@ -241,7 +241,7 @@ impl I2cDecoder {
             }
             Rise::Withheld if !self.is_spike(length) => self.end_byte(emit),
             _ if !self.is_spike(length) => {}
-            // Where a byte has nothing but short pulses, they are its clocks.
+            // If a byte has only short pulses, they are its real clocks.
             Rise::Bit if self.bits.count <= 1 && self.with_spikes.count == 9 => {
                 (self.bits, self.shortest) = (self.with_spikes, [length; 2]);
                 self.end_byte(emit);
@@ -255,7 +255,7 @@ impl I2cDecoder {
         }
     }
 
-    /// After the ninth clock.
+    /// Completes a byte after its ninth clock.
     #[inline]
     fn end_byte(&mut self, emit: &mut impl FnMut(I2cEvent)) {
         let ((time, is_refused), counted) = (self.clocked, std::mem::take(&mut self.with_spikes));
@@ -265,7 +265,7 @@ impl I2cDecoder {
         if let Some(early) = early.filter(|early| is_refused && early & 1 == 0)
             && self.phase != (Phase::Data { read: true })
         {
-            // The device is into its next byte already.
+            // The device has already started on its next byte.
             (shifted, self.bits) = (early, Bits { count: spikes.min(8), ..counted });
             self.with_spikes = self.bits;
         }

@@ -11,7 +11,7 @@ pub(crate) const DATA_SHIFT: u16 = Line::D0 as u16;
 pub(crate) const DATA: u16 = 0xFF << DATA_SHIFT;
 pub(crate) const ENABLES: [u16; 2] = [bit(Line::E), bit(Line::E2)];
 
-/// The lines in a mask, as the datasheet writes them, with a whole bus as a range.
+/// Names the lines in a mask as the datasheet does, with a whole bus as a range.
 pub(crate) fn line_names(mask: u16) -> String {
     let lines = Line::ALL.iter().filter(|&&line| mask & bit(line) != 0);
     let names: Vec<_> = lines.map(|line| line.name().to_uppercase()).collect();

@@ -5,10 +5,10 @@ use hd44780_proto::{Register, Time, Transfer};
 const CONTINUES: u8 = 0x80;
 const IS_DATA: u8 = 0x40;
 
-/// Whole bytes for a controller with an I2C interface of its own, from the bytes addressed to it.
+/// Decodes the I2C bytes addressed to a controller that has a built-in I2C interface.
 ///
-/// A write is control bytes and payload. Bit 6 of a control byte is RS. With bit 7 it holds for one
-/// byte, and without until STOP.
+/// A write consists of control bytes and payload. Bit 6 of a control byte is RS. If bit 7 is set,
+/// the control byte applies to the next byte only; otherwise it applies until STOP.
 #[derive(Clone, Debug, Default)]
 pub struct NativeDecoder {
     is_selected: bool,
@@ -17,7 +17,7 @@ pub struct NativeDecoder {
 }
 
 impl NativeDecoder {
-    /// Whether a byte is a control byte with its unused bits zero, as all known drivers have them.
+    /// Whether a control byte's unused bits are zero, as they are in all known drivers.
     #[doc(hidden)]
     pub fn is_usual_control(byte: u8) -> bool {
         byte & !(CONTINUES | IS_DATA) == 0
@@ -29,7 +29,7 @@ impl NativeDecoder {
         self.wants_control
     }
 
-    /// Takes a byte. Only those that are acknowledged count.
+    /// Processes an I2C byte. Bytes that are not acknowledged are ignored.
     #[inline]
     pub fn push(&mut self, time: Time, kind: I2cKind) -> Option<Strobe> {
         let register =

@@ -1,7 +1,7 @@
 use super::{I2cEvent, I2cKind};
 use hd44780_proto::{Colour, RgbChip};
 
-/// A PCA9633's registers, and the bits of its first and of a register's number.
+/// The PCA9633's registers, the SLEEP bit of MODE1, and the auto-increment bit of a register number.
 const MODE1: usize = 0x00;
 const PWM0: u8 = 0x02;
 const LEDOUT: usize = 0x08;
@@ -12,9 +12,9 @@ const ADVANCES: u8 = 0x80;
 #[derive(Clone, Copy, Debug, Default)]
 struct Leds {
     registers: [Option<u8>; 9],
-    /// `None` until this write has named one.
+    /// The register pointer; `None` until the current write has set it.
     pointer: Option<u8>,
-    /// A bit for each write of its set-up that has been seen.
+    /// A bit for each of the chip's set-up writes that has been seen.
     set_up: u8,
 }
 
@@ -35,7 +35,7 @@ impl Leds {
             .map_or(0, |nth| 1 << nth);
         *self.registers.get_mut(usize::from(register))? = Some(byte);
 
-        // What has not been seen is taken to be set up.
+        // Registers that were not seen being written are assumed to be set up correctly.
         let is_asleep = is_pca9633 && self.registers[MODE1].is_some_and(|mode| mode & SLEEP != 0);
         let outputs = self.registers[LEDOUT].filter(|_| is_pca9633);
         let [red, green, blue] = chip.colours.map(|register| {
@@ -51,20 +51,19 @@ impl Leds {
     }
 }
 
-/// The colour of a backlight whose chip is on the module's bus.
+/// Decodes the colour of an RGB backlight whose driver chip is on the module's I2C bus.
 ///
-/// Sensors share those addresses, so a device counts only once all three of its colours have been
-/// written.
+/// Sensors use the same addresses, so a device counts only once all three colours have been written.
 #[derive(Clone, Debug, Default)]
 pub struct RgbDecoder {
     chips: [Leds; RgbChip::ALL.len()],
-    /// The last event was the address of a write, and such an address has had no byte after it.
+    /// Whether the last event was a write address, and whether an empty write (a probe) has been seen.
     is_called: bool,
     was_sought: bool,
 }
 
 impl RgbDecoder {
-    /// Whether a chip has been sought with an empty write or woken, as a firmware does when it starts.
+    /// Whether a chip has been probed with an empty write or set up, as firmware does when it starts.
     #[doc(hidden)]
     pub fn has_seen_set_up(&self) -> bool {
         let is_woken = |(chip, leds): (&RgbChip, &Leds)| {
@@ -73,7 +72,7 @@ impl RgbDecoder {
         self.was_sought || RgbChip::ALL.iter().zip(&self.chips).any(is_woken)
     }
 
-    /// Takes a byte for any device, and gives the colour if that may have changed.
+    /// Processes a byte for any device, and returns the colour if it may have changed.
     pub fn push(&mut self, event: &I2cEvent) -> Option<Colour> {
         let (chip, leds) = RgbChip::ALL
             .iter()

@@ -2,9 +2,9 @@ use super::{ExpanderAccess, ExpanderDecoder, Port};
 use crate::Change;
 use hd44780_proto::{Expander, SpiChip};
 
-/// An MCP23S17's first byte, but for its address in bits 3 to 1 and the read bit.
+/// An MCP23S17's first byte, without the address in bits 3 to 1 and the read bit.
 const OPCODE: u8 = 0x40;
-/// The places of IOCON in either bank mode, and its bit that makes the chip heed its address pins.
+/// The addresses of IOCON in both bank modes, and its bit that enables the address pins.
 const IOCON: [u8; 4] = [0x0A, 0x0B, 0x05, 0x15];
 const HAEN: u8 = 0x08;
 
@@ -23,16 +23,16 @@ pub struct SpiLines {
 }
 
 impl SpiLines {
-    /// From the channels' numbers.
+    /// Creates the set from channel numbers.
     pub fn new(clock: u8, mosi: u8, select: u8, miso: Option<u8>) -> Self {
         Self { clock, mosi, select, miso }
     }
 }
 
-/// The pins of a port behind SPI in mode 0 or 3, from the levels of the bus.
+/// Decodes the pin levels of an SPI port expander or shift register, in SPI mode 0 or 3.
 ///
-/// A 74HC595 shifts whatever its latch does, and shows the last eight bits as that rises. An
-/// MCP23S17 takes whole bytes while it is selected, and has the registers of an MCP23017.
+/// A 74HC595 shifts regardless of its latch pin, and outputs the last eight bits when that pin
+/// rises. An MCP23S17 takes whole bytes while it is selected, and has the registers of an MCP23017.
 #[derive(Clone, Debug)]
 pub struct SpiDecoder {
     chip: SpiChip,
@@ -47,7 +47,7 @@ pub struct SpiDecoder {
     clocks: Option<u32>,
     /// The frame's first byte.
     opcode: u8,
-    /// The frame's second byte, if the first was an MCP23S17's for a write.
+    /// The register being written: the frame's second byte, if the first was an MCP23S17 write opcode.
     register: Option<u8>,
     has_seen_haen: bool,
     was_reset: bool,
@@ -75,21 +75,21 @@ impl SpiDecoder {
         }
     }
 
-    /// Notes that the chip has just got its power.
+    /// Records that the chip has just been powered on.
     #[doc(hidden)]
     pub fn reset(&mut self) {
         (self.expander, self.was_reset, self.has_seen_haen) = (self.expander.reset(), true, false);
     }
 
-    /// The same MCP23S17 if its pins were outputs whatever IODIR says.
+    /// Returns a decoder that treats all of an MCP23S17's pins as outputs, whatever IODIR says.
     #[doc(hidden)]
     #[must_use]
     pub fn with_all_outputs(self) -> Self {
         Self { expander: self.expander.with_all_outputs(), ..self }
     }
 
-    /// Whether an MCP23S17's address counts only with HAEN, and nothing has set that. One whose A2 is
-    /// high is reported to answer without.
+    /// Whether the MCP23S17's address needs HAEN, and HAEN has not been set. A chip whose A2 pin is
+    /// high is reported to respond without HAEN.
     #[doc(hidden)]
     pub fn lacks_haen(&self) -> bool {
         (1..4).contains(&self.address) && !self.has_seen_haen
@@ -101,7 +101,7 @@ impl SpiDecoder {
         self.access.take()
     }
 
-    /// Takes a change. Data that changes in the same sample as the clock rises is the new bit.
+    /// Processes a change. If data changes in the sample in which the clock rises, the new level counts.
     #[inline]
     pub fn push(&mut self, Change { levels, .. }: Change) -> Option<Port> {
         let before = self.levels.replace(levels)?;
@@ -136,7 +136,7 @@ impl SpiDecoder {
         }
     }
 
-    /// Takes the `nth` byte of an MCP23S17's frame, counted from 1.
+    /// Processes the `nth` byte of an MCP23S17's frame, counted from 1.
     fn byte(&mut self, nth: u32) -> Option<Port> {
         let [sent, returned] = self.shifted;
         match nth {

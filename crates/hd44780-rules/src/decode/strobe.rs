@@ -5,11 +5,11 @@ use super::{
 use crate::Change;
 use hd44780_proto::{Access, ControllerId, Line, PinMap, Register, Time, Transfer};
 
-/// Strobes and their timing, from the levels of a module's lines.
+/// Decodes strobes and their timing from the levels of a module's lines.
 #[derive(Clone, Debug)]
 pub struct StrobeDecoder {
     map: PinMap,
-    /// For each byte of the channels that has any lines, its shift and the lines for each value.
+    /// Look-up tables from channels to lines: one for each byte of channels in use, with its shift.
     tables: Vec<(u32, [u16; 256])>,
     connected: u16,
     backlight_off: u16,
@@ -17,7 +17,7 @@ pub struct StrobeDecoder {
     enables: [Enable; 2],
     address_changed: Option<Time>,
     data_changed: Option<Time>,
-    /// The fall that RS and RW, and that the data lines, have been held since.
+    /// The falling edge of E since which RS and RW (first) and the data lines (second) are unchanged.
     held_since: [Option<Time>; 2],
     /// What the host read from the expander while E was high.
     sampled: Option<u16>,
@@ -53,7 +53,7 @@ impl StrobeDecoder {
         }
     }
 
-    /// Forgets all that it has seen, as after the supply has been off.
+    /// Resets the decoder, as after the supply has been off.
     #[doc(hidden)]
     pub fn forget_levels(&mut self) {
         *self = Self::new(self.map);
@@ -72,14 +72,14 @@ impl StrobeDecoder {
         self.levels.is_some_and(|before| (before ^ self.lines(change.levels)) & acting(before) != 0)
     }
 
-    /// Takes a change of directly probed lines.
+    /// Processes a change of directly probed lines.
     #[inline]
     pub fn push(&mut self, change: Change, emit: impl FnMut(Event)) {
         self.change(change.time, self.lines(change.levels), false, emit);
     }
 
-    /// [`Self::push`] for a simulator, which has left the channels in `undefined` without a level.
-    /// An E among them keeps its last one, so that no strobe is invented.
+    /// Like [`Self::push`], for a simulator that has left the channels in `undefined` without a
+    /// level. An undefined E keeps its last level, so that no false strobe appears.
     #[doc(hidden)]
     pub fn push_partly(&mut self, change: Change, undefined: u64, mut emit: impl FnMut(Event)) {
         let (undefined, has_begun) = (self.lines(undefined), self.levels.is_some());
@@ -93,7 +93,7 @@ impl StrobeDecoder {
         }
     }
 
-    /// Takes what happened at an expander's port.
+    /// Processes a write or a read of an expander's port.
     #[inline]
     pub fn push_port(&mut self, time: Time, port: Port, emit: impl FnMut(Event)) {
         match port {

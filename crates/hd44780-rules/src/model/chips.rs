@@ -12,7 +12,7 @@ use hd44780_proto::{
     model::{Controller, Interface},
 };
 
-/// What a controller has been given last, as far as it tells start-up from mid-run.
+/// What a controller received last, as far as needed to tell initialisation from normal operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Progress {
     Nothing,
@@ -24,12 +24,12 @@ enum Progress {
 #[derive(Clone, Copy, Debug)]
 struct Latched {
     time: Time,
-    /// The data lines that it shows.
+    /// A mask of the data lines whose levels the capture shows.
     seen: u8,
     undefined: u16,
 }
 
-/// Whether undefined lines leave open what a byte does. Its spare bits do not, nor those of a read.
+/// Whether undefined lines make a byte's effect unknown. Don't-care bits and read data do not.
 fn is_in_doubt(executed: &Executed) -> bool {
     let transfer = executed.transfer;
     let spare = match (transfer.access, transfer.register, executed.location) {
@@ -41,7 +41,7 @@ fn is_in_doubt(executed: &Executed) -> bool {
     executed.is_of_unknown_kind() || executed.known | spare != 0xFF
 }
 
-/// After an instruction that may have been any.
+/// Makes the controller's state unknown, after an instruction that could have been anything.
 fn forget(controller: &mut Controller) {
     *controller = Controller::unknown(controller.lines()).with_dialect(controller.dialect());
 }
@@ -56,14 +56,14 @@ pub(crate) struct Chips {
     /// The last strobe.
     strobed: [Option<Latched>; 2],
     progress: [Progress; 2],
-    /// A lone nibble has switched it to four bits since the last text.
+    /// A lone nibble has switched the controller to 4-bit mode since the last text.
     has_switched: [bool; 2],
     pub started_up: [bool; 2],
     /// A character has been written.
     pub has_text: bool,
     /// Every strobe is a whole byte, whatever DL says.
     pub is_serial: bool,
-    /// How many zero nibbles in a row bring the interface into step, and how many each has had.
+    /// How many consecutive zero nibbles resynchronise the interface, and each controller's count.
     zeros: (u8, [u8; 2]),
 }
 
@@ -107,7 +107,7 @@ impl Chips {
         self.started_up = [true; 2];
     }
 
-    /// After strobes that may have been any.
+    /// Makes both controllers' state unknown, after strobes that could have been anything.
     pub fn forget(&mut self) {
         self.controllers.iter_mut().for_each(forget);
     }
@@ -120,13 +120,13 @@ impl Chips {
         &self.workloads[controller.index()]
     }
 
-    /// Takes back a strobe that seemed to be the first of a byte.
+    /// Discards a strobe that seemed to be the first half of a byte.
     pub fn drop_half(&mut self, controller: ControllerId) {
         self.interfaces[controller.index()] = Interface::new(Width::Four);
     }
 
-    /// Where a Clear before any text is ignored, takes DDRAM to be as power-on has left it. Returns
-    /// whether that was not known already.
+    /// Handles an ignored Clear before any text, by assuming that power-on has left DDRAM blank.
+    /// Returns whether the assumption was needed.
     pub fn assume_cleared(&mut self, controller: ControllerId) -> bool {
         let (index, origin) = (controller.index(), DdramAddress::ZERO);
         let is_assumed = !self.has_text && self.controllers[index].ddram(origin).is_none();
@@ -136,25 +136,25 @@ impl Chips {
         is_assumed
     }
 
-    /// Whether both pair the next strobes in the same way.
+    /// Whether both have the same bus mode and nibble phase.
     pub fn is_in_step_with(&self, other: &Self) -> bool {
         let phase = |interface: Interface| (interface.width(), interface.is_mid_byte());
         self.interfaces.map(phase) == other.interfaces.map(phase)
     }
 
-    /// Whether both will do the same from now on.
+    /// Whether both will behave identically from now on.
     pub fn is_like(&self, other: &Self) -> bool {
         (self.interfaces, self.workloads, self.zeros)
             == (other.interfaces, other.workloads, other.zeros)
             && self.controllers == other.controllers
     }
 
-    /// Whether the last strobe was the last of the zeros that bring an interface into step.
+    /// Whether the last strobe completed the run of zero nibbles that resynchronises an interface.
     pub fn has_resynchronised(&self, controller: ControllerId) -> bool {
         self.zeros.0 > 0 && self.zeros.1[controller.index()] == self.zeros.0
     }
 
-    /// A strobe that completes a byte gives that byte, which has then been executed.
+    /// Processes a strobe. If it completes a byte, executes and returns that byte.
     #[inline]
     pub fn strobe(&mut self, strobe: Strobe) -> Option<Executed> {
         let (index, executed) = (strobe.controller.index(), self.execute(strobe));
@@ -181,7 +181,7 @@ impl Chips {
         let seen = shown & !(undefined >> DATA_SHIFT) as u8;
         let before = self.strobed[index].replace(Latched { time, seen, undefined });
         if before.is_none() && interface.is_mid_byte() {
-            // This ends a byte that began before the capture, and so says nothing.
+            // This strobe ends a byte that began before the capture, so the byte is unknown.
             *interface = Interface::new(Width::Four);
             return None;
         }
@@ -222,7 +222,7 @@ impl Chips {
             controller.learn(framed.transfer);
         }
         let word = controller.take(executed.taken());
-        // Of a lone nibble, only what the host has sent is worth a word.
+        // The pull-ups supply a lone nibble's low bits, so do not list it as an extended Function Set.
         executed.extended = word.filter(|word| !lone_nibble || word.kind() != WordKind::Function);
         let is_always_wide = self.wiring == Width::Eight
             && controller.dialect().is_some_and(|dialect| !dialect.heeds_width());
@@ -233,13 +233,13 @@ impl Chips {
         Some(executed)
     }
 
-    /// Start-up is a Function Set before any text, or one with Clear after it. Firmware that runs it
-    /// must allow for a module fresh from power-on, whose display is off.
+    /// Detects initialisation: a Function Set before any text, or one followed by Clear. Firmware
+    /// that initialises must allow for a module that has just been powered on, whose display is off.
     fn follow_start_up(&mut self, executed: &Executed) {
         let index = executed.controller.index();
         let progress = &mut self.progress[index];
         let starts = match executed.sent() {
-            // Some start-ups leave it at the lone nibble 2, and rely on the pull-ups for the rest.
+            // Some drivers send only the lone nibble 2, and rely on the pull-ups for the other bits.
             Instruction::FunctionSet(set) if executed.lone_nibble && set.width == Width::Four => {
                 self.has_switched[index] = true;
                 false

@@ -1,4 +1,4 @@
-//! A module as events leave it.
+//! The state of a module, updated by events.
 
 use super::{Speed, chips::Chips, sent::Sent, variant::Variant};
 use crate::{
@@ -10,16 +10,16 @@ use hd44780_proto::{
     model::{Busy, Controller, Interface},
 };
 
-/// A module's controllers and backlight, as events leave them.
+/// A module's controllers and backlight, updated by events.
 ///
-/// The module of a decoder or a simulator ignores a strobe that comes while it is busy. One that
-/// [`Self::new`] makes knows nothing of the clock, and takes every strobe.
+/// In a decoder or a simulator, the module ignores a strobe that comes while it is busy. A module
+/// from [`Self::new`] does not model time, and accepts every strobe.
 #[derive(Clone, Debug)]
 pub struct Module {
     pub(crate) sent: Sent,
     shown: Variant,
     backlight: Option<bool>,
-    /// What the last strobe has met.
+    /// The work during which the last strobe was ignored, if it was.
     pub(crate) ignored_during: Option<Busy>,
     pub(crate) has_dropped_spare: bool,
 }
@@ -35,31 +35,31 @@ impl Module {
         }
     }
 
-    /// A module with this many data lines connected, in an unknown state.
+    /// Creates a module with this many data lines connected, in an unknown state.
     pub fn new(wiring: Width, lines: Lines, start: Start) -> Self {
         Self::of(Chips::new(wiring, lines, start))
     }
 
-    /// A module that gets whole bytes, as from a [`NativeDecoder`](super::NativeDecoder).
+    /// Creates a module that gets whole bytes, as from a [`NativeDecoder`](crate::decode::NativeDecoder).
     pub fn serial(lines: Lines) -> Self {
         Self::of(Chips::serial(lines))
     }
 
-    /// The same module with this kind of controller.
+    /// Sets the kind of controller.
     #[must_use]
     pub fn with_controller(mut self, profile: &Profile) -> Self {
         self.sent.chips.set_controller(profile);
         self
     }
 
-    /// The same module if it ignores strobes while it is busy, at this speed.
+    /// Makes the module ignore strobes while it is busy, with the execution times of `speed`.
     #[doc(hidden)]
     #[must_use]
     pub fn with_speed(self, speed: Option<Speed>) -> Self {
         Self { shown: Variant::new(speed), ..self }
     }
 
-    /// The same module as power-on has left it, at a time that is not known.
+    /// Puts the controllers in their power-on state, without a known time of power-on.
     #[doc(hidden)]
     #[must_use]
     pub fn untouched(mut self) -> Self {
@@ -67,13 +67,13 @@ impl Module {
         self
     }
 
-    /// Whether it gets whole bytes.
+    /// Whether the module gets whole bytes over a serial interface.
     pub fn is_serial(&self) -> bool {
         self.sent.chips.is_serial
     }
 
-    /// Takes an event. A strobe that completes a byte gives that byte as the firmware has sent it.
-    /// It has then been executed, unless the module has [ignored](Executed::ignored_strobes) it.
+    /// Applies an event. If a strobe completes a byte, returns the byte as the firmware sent it.
+    /// The byte has then been executed, unless the module [ignored](Executed::ignored_strobes) it.
     #[inline]
     pub fn apply(&mut self, event: &Event) -> Option<Executed> {
         match *event {
@@ -106,24 +106,24 @@ impl Module {
         Some(Executed { ignored: self.shown.ignored_of(&executed), ..executed })
     }
 
-    /// Whether a controller's power-on or start-up has been seen.
+    /// Whether a controller's power-on or initialisation has been seen.
     #[doc(hidden)]
     pub fn has_started_up(&self, controller: ControllerId) -> bool {
         self.sent.chips.started_up[controller.index()]
     }
 
-    /// Both controllers. The second stays as it began on a module that has only one.
+    /// Both controllers. On a module that has only one, the second stays in its initial state.
     pub fn controllers(&self) -> &[Controller; 2] {
         &self.shown.chips(&self.sent).controllers
     }
 
-    /// The same if no strobe had been ignored.
+    /// Both controllers as they would be if no strobe had been ignored.
     #[doc(hidden)]
     pub fn controllers_as_sent(&self) -> &[Controller; 2] {
         &self.sent.chips.controllers
     }
 
-    /// Whether ignored strobes have left it otherwise than the bytes that were sent would.
+    /// Whether ignored strobes have made the module's state differ from what was sent.
     #[doc(hidden)]
     pub fn has_parted(&self) -> bool {
         self.shown.own.is_some()
@@ -140,7 +140,7 @@ impl Module {
         self.shown.chips(&self.sent).interface(controller)
     }
 
-    /// The same if no strobe had been ignored.
+    /// A controller's bus interface as it would be if no strobe had been ignored.
     #[doc(hidden)]
     pub fn interface_as_sent(&self, controller: ControllerId) -> Interface {
         self.sent.chips.interface(controller)

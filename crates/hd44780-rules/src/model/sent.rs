@@ -8,10 +8,10 @@ use hd44780_proto::{Access, Time, Transfer, Width};
 #[derive(Clone, Copy, Debug)]
 struct Early {
     strobe: Strobe,
-    /// Since the strobe before.
+    /// The time since the previous strobe.
     gap: Time,
-    /// If it only repeats that one, which has ended a byte at the firmware's usual pace: the time
-    /// before that byte, and within it.
+    /// Set if the strobe repeats the previous one, and that one ended a byte at the firmware's
+    /// usual pace. Holds the gap before that byte and the gap between its nibbles.
     echoes: Option<[Time; 2]>,
 }
 
@@ -27,9 +27,9 @@ struct Rhythm {
     between: Option<Time>,
 }
 
-/// Controllers that take every strobe, except one that the firmware has sent too many and that a
-/// typical module ignores: the [spare nibble](super::spare) of start-up, or an echo of a byte's last
-/// strobe. Counting such a strobe would put all later bytes out of step with the firmware.
+/// Controllers that accept every strobe, except a surplus one that a typical module ignores: the
+/// [spare nibble](super::spare) of initialisation, or a repeat of a byte's last strobe. Counting
+/// such a strobe would put all later bytes out of step with the firmware.
 #[derive(Clone, Debug)]
 pub(crate) struct Sent {
     pub chips: Chips,
@@ -41,13 +41,13 @@ impl Sent {
         Self { chips, rhythms: Default::default() }
     }
 
-    /// The strobe before this one, if the time until this one shows it to be spare.
+    /// Returns the previous strobe, if the gap before `strobe` shows that it was spare.
     #[inline]
     pub fn spare_before(&self, strobe: &Strobe) -> Option<&Strobe> {
         let rhythm = &self.rhythms[strobe.controller.index()];
         let early = rhythm.early.as_ref()?;
         let after = strobe.time - early.strobe.time;
-        // It may also be the first half of a byte that comes too early, whose second half follows now.
+        // The early strobe could also be the first half of a byte, whose second half follows now.
         let ends_byte = |[between, within]: [Time; 2]| {
             let is_like_between = (after - between).0.abs() < (after - within).0.abs();
             after.0 / 3 > early.gap.0 / 2 && is_like_between
@@ -56,7 +56,7 @@ impl Sent {
         (is_echo || rhythm.switch.is_followed_by_spare(early.gap, after)).then_some(&early.strobe)
     }
 
-    /// Takes a strobe. It gives the byte that it completes, or else the spare nibble before it.
+    /// Processes a strobe. Returns the byte that it completes, or else the spare nibble before it.
     #[inline]
     pub fn strobe(&mut self, strobe: Strobe, typical: &Speed) -> Option<Executed> {
         let (id, levels) = (strobe.controller, strobe.levels);

@@ -1,4 +1,4 @@
-//! A start-up that sends the switch to four bits as a whole byte, such as 0x20 or 0x28.
+//! Handles an initialisation that sends the switch to 4-bit mode as a whole byte, such as 0x20 or 0x28.
 //!
 //! The controller is still in 8-bit mode, and takes the high nibble as an instruction of its own. The
 //! firmware is then one nibble ahead. Such drivers work because one strobe soon afterwards comes while
@@ -12,14 +12,14 @@ pub(crate) enum Switch {
     /// Two bytes ago or more, or never.
     #[default]
     Past,
-    /// With the last strobe.
+    /// The last strobe made the switch.
     Just,
-    /// One byte ago, and that byte has given the controller this work.
+    /// One byte ago, and that byte started this work.
     ByteAgo(Work),
 }
 
 impl Switch {
-    /// After one more byte.
+    /// The state after one more byte.
     #[inline]
     pub fn then(self, transfer: Transfer, is_lone_nibble: bool) -> Self {
         let high_nibble = Transfer { byte: transfer.byte & 0xF0, ..transfer };
@@ -33,8 +33,8 @@ impl Switch {
     }
 
     /// Whether a strobe with these gaps before and after it is the spare nibble. It must come while
-    /// the controller is busy, and belong to the strobe before it: firmware waits longer between two
-    /// bytes than between the nibbles of one.
+    /// the controller is busy, and be paired with the previous strobe. The gaps show the pairing,
+    /// because firmware waits longer between two bytes than between the nibbles of one.
     #[inline]
     pub fn is_followed_by_spare(self, before: Time, after: Time) -> bool {
         let work = match self {
@@ -44,7 +44,7 @@ impl Switch {
         };
         let busy = Time::from(Profile::HD44780U.busy_time(work));
         let ends_byte = match work {
-            // Hardly any firmware means to begin with Home, so even gaps are evidence enough.
+            // Hardly any firmware intends to begin with Home, so equal gaps are enough evidence.
             Work::ClearOrHome => after.0 >= before.0 - before.0 / 16,
             _ => after.0 / 3 > before.0 / 2 && before + after >= busy,
         };

@@ -1,4 +1,4 @@
-//! One kind of module, where it parts from what the firmware has sent.
+//! Tracks how one kind of module diverges from what the firmware sent.
 
 use super::{Speed, chips::Chips, sent::Sent};
 use crate::decode::{Executed, Strobe};
@@ -10,7 +10,7 @@ use hd44780_proto::Instruction;
 pub(crate) struct Variant {
     pub speed: Option<Speed>,
     pub own: Option<Box<Chips>>,
-    /// Whether it has ignored the last strobe, and the one before.
+    /// For each controller, whether the last strobe and the one before it were ignored.
     ignored: [[bool; 2]; 2],
 }
 
@@ -23,7 +23,7 @@ impl Variant {
         self.own.as_deref().unwrap_or(&sent.chips)
     }
 
-    /// Takes a strobe before `sent` does, and returns whether it is ignored.
+    /// Processes a strobe before `sent` does, and returns whether the module ignores it.
     #[inline]
     pub fn strobe(&mut self, strobe: &Strobe, sent: &Sent) -> bool {
         let workload = self.chips(sent).workload(strobe.controller);
@@ -39,12 +39,12 @@ impl Variant {
         is_ignored
     }
 
-    /// For a caller that gives it no strobes while they are all in time.
+    /// Clears the record of ignored strobes, for a caller that skips strobes while none is early.
     pub fn forget_ignored(&mut self) {
         self.ignored = Default::default();
     }
 
-    /// How many strobes it has ignored of the byte that [`Sent`] has just given.
+    /// How many strobes this module ignored of the byte that [`Sent`] has just returned.
     #[inline]
     pub fn ignored_of(&self, executed: &Executed) -> u8 {
         let [last, before] = self.ignored[executed.controller.index()].map(u8::from);
@@ -54,8 +54,8 @@ impl Variant {
         }
     }
 
-    /// Takes the byte that `sent` has just given. Returns whether that is a Clear in start-up which
-    /// it has ignored, and for which it has only power-on to make up.
+    /// Processes the byte that `sent` has just returned. Returns whether it is a Clear during initialisation
+    /// that this module ignored, so that DDRAM is blank only if power-on has just cleared it.
     #[inline]
     pub fn follow(&mut self, executed: &Executed, sent: &Sent) -> bool {
         let missed = self.ignored_of(executed) > 0 && executed.sent() == Instruction::Clear;

@@ -5,18 +5,18 @@ use hd44780_proto::{
     Access, Profile, Register, Time, Transfer, Work, dialect::Dialect, model::Busy,
 };
 
-/// How fast a module is, for one that ignores a strobe while it is busy.
+/// The execution times of a module that ignores strobes while it is busy.
 #[derive(Clone, Copy, Debug)]
 pub struct Speed {
     pub(crate) profile: Profile,
-    /// How far a measured time can be off. A strobe counts as early only if it surely is.
+    /// The largest error of a measured time. A strobe counts as early only if it certainly is.
     pub(crate) resolution: Time,
-    /// The profile is an assumption, so a busy flag that reads as set outranks it.
+    /// The profile is an assumption, so a busy flag that reads as set overrides it.
     pub(crate) is_assumed: bool,
 }
 
 impl Speed {
-    /// Of a simulated module.
+    /// The exactly known speed of a simulated module.
     pub fn known(profile: Profile) -> Self {
         Self { profile, resolution: Time(0), is_assumed: false }
     }
@@ -38,10 +38,10 @@ impl Workload {
         Self { busy: Some(Busy { work: Work::Reset, since }), is_untimed, flagged: None }
     }
 
-    /// Takes a byte that the controller has executed.
+    /// Records a byte that the controller has executed.
     #[inline]
     pub fn take(&mut self, executed: &Executed, dialect: Option<&Dialect>) {
-        // A parameter is no Clear, whatever it looks like.
+        // An extended instruction or its parameter is not a Clear, whatever its value.
         let byte = if executed.is_foreign() { 0xFF } else { executed.transfer.byte };
         let transfer = Transfer { byte, ..executed.transfer };
         match (transfer.work(), byte) {
@@ -55,13 +55,13 @@ impl Workload {
             }
             (None, _) if executed.known & 0x80 == 0 => self.flagged = None,
             (None, ..0x80) => (self.busy, self.flagged) = (None, None),
-            // All ones are the pull-ups: no controller has its counter at 0x7F.
+            // 0xFF comes from the pull-ups: no controller has its address counter at 0x7F.
             (None, 0xFF) => {}
             (None, _) => self.flagged = Some(executed.began).filter(|_| !executed.torn),
         }
     }
 
-    /// Whether a module of this speed ignores the strobe. It answers a status read at any time.
+    /// Whether a module of this speed ignores the strobe. A status read is never ignored.
     #[inline]
     pub fn ignores(&self, strobe: &Strobe, speed: &Speed) -> bool {
         if (strobe.levels.register, strobe.levels.access) == (Register::Instruction, Access::Read) {

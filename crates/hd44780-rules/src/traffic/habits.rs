@@ -1,28 +1,28 @@
-//! What a firmware has just done, it is likely to do again: an address before every character, say,
-//! or a cursor move after each.
+//! Predicts that firmware repeats its recent patterns, such as an address before every character or
+//! a cursor move after each.
 
 use super::Bits;
 
-/// Strings up to this long are a habit. Longer ones end anywhere.
+/// A string up to this long predicts the length of the next. Longer strings can end anywhere.
 const SHORT: u8 = 3;
-/// An address this near the counter is worked out from it.
+/// An address this close to the address counter was probably computed from it.
 const NEAR: i8 = 2;
 /// The cells of a line of DDRAM.
 const LINE: u8 = 40;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Habits {
-    /// The address counter, taken to increment.
+    /// The address counter, assumed to increment.
     counter: u8,
-    /// How far the last address was from it, if that was near.
+    /// How far the last address was from the counter, if it was near.
     jump: Option<i8>,
     /// The counter is in CGRAM.
     in_cgram: bool,
-    /// A single row of a glyph has been addressed and written, as in an animation.
+    /// A single CGRAM row has been addressed and written, as in an animation.
     writes_rows: bool,
-    /// The length of the present string and of the one before.
+    /// The lengths of the current string and of the previous one.
     string: [u8; 2],
-    /// The instructions since the last string, and those before it.
+    /// The number of instructions since the last string, and the number before that string.
     instructions: [u8; 2],
 }
 
@@ -47,7 +47,7 @@ impl Habits {
         self.distance(address).abs() <= NEAR
     }
 
-    /// A status read shows the counter.
+    /// Sets the address counter, for example from a status read.
     pub fn learn(&mut self, address: u8) {
         self.counter = address & 0x7F;
     }
@@ -62,7 +62,7 @@ impl Habits {
         }
     }
 
-    /// Takes an instruction whose cost would be `usual`, and gives its cost.
+    /// Records an instruction and returns its cost, which is `usual` unless a habit predicts it.
     pub fn instruction(&mut self, byte: u8, usual: Bits) -> Bits {
         self.instructions[0] = (self.instructions[0] + 1).min(SHORT + 1);
         if self.string[0] > 0 {
@@ -77,7 +77,7 @@ impl Habits {
         let is_aligned = byte.is_multiple_of(8);
         let cost = match (jump, self.jump) {
             (Some(own), Some(before)) if own == before => usual.min(1.0),
-            // The next glyph.
+            // The address of the next CGRAM slot.
             _ if byte == 0x40 | self.counter && is_aligned => usual.min(4.0),
             (Some(_), _) => usual.min(6.5),
             _ if byte >> 6 == 1 && self.writes_rows => usual.min(7.5),

@@ -7,17 +7,17 @@ use std::sync::LazyLock;
 /// What the last instruction was, which makes some next ones likely.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum After {
-    /// The capture begins, perhaps with start-up.
+    /// The start of the capture, where initialisation may follow.
     #[default]
     Nothing,
-    /// The switch to four bits, which cannot say how many lines there are.
+    /// The switch to 4-bit mode, which cannot set the number of lines.
     FourBit,
     FunctionSet,
-    /// Clear, Home, entry mode or display control, as part of start-up.
+    /// Clear, Home, entry mode or display control, as part of initialisation.
     Setting,
-    /// One of those, or a shift, in mid-run.
+    /// Home, entry mode, display control or a shift, after initialisation.
     Adjustment,
-    /// Text, or what it follows: an address, or Clear in mid-run.
+    /// Text, or an instruction that precedes text: an address, or Clear after initialisation.
     Other,
 }
 
@@ -34,7 +34,7 @@ static COSTS: LazyLock<[[Bits; 256]; 6]> = LazyLock::new(|| {
 });
 
 impl After {
-    /// After one more instruction.
+    /// The state after one more instruction.
     pub fn then(self, byte: u8) -> Self {
         match (byte, self) {
             (0x32, _) => Self::FourBit,
@@ -47,7 +47,7 @@ impl After {
         }
     }
 
-    /// That a write to this register comes next.
+    /// The cost of the next write going to this register.
     pub fn cost_of_register(self, register: Register) -> Bits {
         let [instruction, data] = match self {
             Self::Nothing | Self::Adjustment => [1.0, 1.0],
@@ -58,7 +58,7 @@ impl After {
         if register == Register::Data { data } else { instruction }
     }
 
-    /// That the next instruction is this one.
+    /// The cost of the next instruction being this byte.
     pub fn cost_of(self, byte: u8) -> Bits {
         COSTS[self as usize][usize::from(byte)]
     }

@@ -21,33 +21,33 @@ use hd44780_proto::{Access, Register, Time, Transfer, Work};
 use instructions::After;
 use text::Text;
 
-/// The time before a byte, as far as it says anything about the byte before.
+/// The class of the gap before a byte, which is evidence about the previous byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gap {
-    /// There are no times, or the driver is so slow that every gap would do for Clear.
+    /// There are no times, or the driver is so slow that every gap is long enough for Clear.
     Unknown,
     /// Too short for any instruction.
     None,
     /// Too short for Clear or Home.
     Short,
-    /// Long enough for them, and longer than this driver's other gaps.
+    /// Long enough for Clear or Home, and longer than this driver's other gaps.
     Long,
 }
 
 impl Gap {
-    /// Clear takes 1.52 ms, and hasty drivers allow it 1 ms.
+    /// Clear takes 1.52 ms, but some drivers wait only 1 ms.
     const CLEAR: Time = Time(1_000_000);
-    /// Any other instruction takes 37 µs, and even hasty drivers allow it this.
+    /// Any other instruction takes 37 µs, and even the fastest drivers wait this long.
     const INSTRUCTION: Time = Time(10_000);
 
-    /// The gap between bytes, from those between strobes, of which half may be within a byte.
+    /// Estimates the gap between bytes from the gaps between strobes, half of which may be within a byte.
     pub fn usual_gap(gaps: impl Iterator<Item = Time>) -> Time {
         let mut gaps: Vec<_> = gaps.collect();
         gaps.sort_unstable();
         gaps.get(gaps.len() * 5 / 8).copied().unwrap_or_default()
     }
 
-    /// For a gap on a bus whose bytes are usually `usual` apart.
+    /// Classifies a gap on a bus whose bytes are usually `usual` apart.
     fn of(gap: Time, usual: Time) -> Self {
         match gap {
             Time(..=0) => Self::Unknown,
@@ -64,7 +64,7 @@ impl Gap {
 enum Glyphs {
     #[default]
     Unknown,
-    /// Start-up was seen, and no glyph since.
+    /// Initialisation was seen, and no custom character has been defined since.
     Undefined,
     Defined,
 }
@@ -72,7 +72,7 @@ enum Glyphs {
 /// The context that the cost of the next byte depends on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 struct Traffic {
-    /// The last byte other than a status read.
+    /// RS and RW of the last byte other than a status read.
     last: Option<(Register, Access)>,
     after: After,
     cleared: bool,
@@ -82,16 +82,16 @@ struct Traffic {
     glyphs: Glyphs,
     /// What the last status read returned.
     status: u8,
-    /// Whether there were status reads since the last other byte, and before that one.
+    /// Whether there were status reads after the last other byte, and whether there were before it.
     polled: [bool; 2],
-    /// The firmware has gone on although the busy flag was set.
+    /// The firmware has continued although the busy flag was set.
     impatient: bool,
     /// The last character came after a pause, as from a keyboard.
     typing: bool,
 }
 
 impl Traffic {
-    /// A single strobe on four lines while the controller is in 8-bit mode, as during start-up.
+    /// The cost of a single strobe on a 4-bit bus in 8-bit mode, as during initialisation.
     pub fn lone_nibble(&mut self, levels: Transfer) -> Bits {
         self.last = Some((levels.register, levels.access));
         self.after = if levels.byte >> 4 == 2 { After::FourBit } else { After::FunctionSet };
@@ -104,7 +104,7 @@ impl Traffic {
         }
     }
 
-    /// A whole byte.
+    /// The cost of a whole byte.
     #[inline]
     pub fn byte(&mut self, transfer: Transfer, pause: Gap) -> Bits {
         let Transfer { register, access, byte } = transfer;
@@ -118,7 +118,7 @@ impl Traffic {
         context + if register == Register::Data { self.data(byte) } else { self.instruction(byte) }
     }
 
-    /// A byte of data that is as likely as any other.
+    /// The cost of a data byte for which all values are equally likely.
     pub fn binary(&mut self, access: Access) -> Bits {
         let kind = self.kind(Register::Data, access);
         self.byte(Transfer { access, ..Transfer::data(0) }, Gap::Unknown);
@@ -126,7 +126,7 @@ impl Traffic {
         kind + 8.0
     }
 
-    /// A read whose value the capture does not show.
+    /// The cost of a read whose value the capture does not show.
     pub fn unseen_read(&mut self, register: Register) -> Bits {
         if register == Register::Instruction {
             (self.status, self.cleared) = (0, false);
@@ -137,12 +137,12 @@ impl Traffic {
         kind
     }
 
-    /// After the spare nibble of start-up, whose stray Home has not ended it.
+    /// Returns to initialisation after its spare nibble. The unintended Home did not end it.
     pub fn resume_start_up(&mut self) {
         (self.after, self.cleared) = (After::FunctionSet, false);
     }
 
-    /// That a status read comes next.
+    /// The cost of the next byte being a status read.
     fn poll(&mut self) -> Bits {
         match (std::mem::replace(&mut self.polled[0], true), self.polled[1]) {
             (true, _) => 1.0,
@@ -161,17 +161,17 @@ impl Traffic {
             true if (0..=1).contains(&moved) && before >= 0x80 && byte < 0x80 => 2.0,
             true => 12.0,
             false if moved == 0 => 1.5,
-            // It lags behind a write, or runs backwards.
+            // The counter lags behind a write, or decrements.
             false if (-2..0).contains(&moved) => 4.0,
             false => 10.0,
         };
         self.poll() + value
     }
 
-    /// That RS and RW have these levels next.
+    /// The cost of the next byte having these levels of RS and RW.
     fn kind(&self, register: Register, access: Access) -> Bits {
         let polling = match self.polled {
-            // Whoever polls waits for the flag to clear.
+            // Firmware that polls normally waits for the flag to clear.
             [true, _] if self.status >= 0x80 && !self.impatient => 5.0,
             [true, _] => 1.0,
             [false, true] => 1.5,
@@ -196,7 +196,7 @@ impl Traffic {
         polling + levels
     }
 
-    /// Drivers that do not poll wait after Clear and Home, and seldom within a string.
+    /// The cost of a gap. Drivers that do not poll wait after Clear and Home, and seldom within a string.
     fn wait(&mut self, register: Register, pause: Gap) -> Bits {
         let in_text = self.last.is_some_and(|last| last.0 == Register::Data);
         let typed = in_text && register == Register::Data && pause == Gap::Long;
@@ -243,7 +243,7 @@ impl Traffic {
             (..0x08, Glyphs::Unknown) => usual.min(8.5),
             // A string's terminator and line ends are sent by mistake often enough.
             (0x00 | b'\r' | b'\n', _) => usual,
-            // CGRAM outlasts a start-up, so after one such code others are no surprise.
+            // CGRAM survives initialisation, so after one such code others are no surprise.
             (..0x10, Glyphs::Undefined) => {
                 self.glyphs = Glyphs::Unknown;
                 usual + 4.0

@@ -1,32 +1,32 @@
-//! The one measure of how much strobes look like a display's traffic.
+//! Scores how much a sequence of strobes looks like a display's traffic.
 //!
-//! A [`Scorer`] gives the cost of each byte and of each nibble without a partner. [`walk`] adds those
-//! up along one way to pair the strobes. The diagnosis follows many ways at once, with the same costs.
+//! A [`Scorer`] gives the cost of each byte and of each unpaired nibble. [`walk`] applies the costs to
+//! one way of pairing the strobes. The diagnosis follows many pairings at once, with the same costs.
 
 use super::{Bits, Gap, Repeats, Traffic};
 use crate::{Start, model::spare::Switch};
 use hd44780_proto::{Access, Register, Time, Transfer, Width};
 use std::ops::Range;
 
-/// A byte in 4-bit mode although eight lines are wired.
+/// The cost of a byte in 4-bit mode although eight data lines are wired.
 const HALF_USED: Bits = 16.0;
-/// A string that is no text, such as a test of the RAM.
+/// The cost of starting a string that is not text, such as a RAM test.
 const BINARY: Bits = 10.0;
 
 /// The time before a strobe.
 #[derive(Clone, Copy, Debug)]
 pub struct Beat {
-    /// Since the strobe before; zero if that is not known.
+    /// The time since the previous strobe; zero if it is not known.
     pub gap: Time,
-    /// What that says about the byte before.
+    /// The class of that gap, as evidence about the previous byte.
     pub pause: Gap,
 }
 
 impl Beat {
-    /// For a strobe whose time says nothing.
+    /// The beat of a strobe whose timing is not known.
     pub const UNTIMED: Self = Self { gap: Time(0), pause: Gap::Unknown };
 
-    /// For strobes with these gaps before them.
+    /// Returns the beats of strobes that have these gaps before them.
     pub fn all(gaps: impl Iterator<Item = Time> + Clone) -> Vec<Self> {
         let usual = Gap::usual_gap(gaps.clone());
         gaps.map(|gap| Self { gap, pause: Gap::of(gap, usual) }).collect()
@@ -38,13 +38,13 @@ impl Beat {
 pub enum Unpaired {
     /// A strobe was lost or gained.
     Slip,
-    /// The capture begins within the byte, or a reset breaks in.
+    /// The capture begins within the byte, or a reset interrupts the byte.
     CutOff,
-    /// The capture ends within the byte, although the bus rests most of the time.
+    /// The capture ends within the byte, although the bus is idle most of the time.
     CaptureEnds,
-    /// The byte goes on beyond the strobes that are looked at.
+    /// The byte continues beyond the sample of strobes being scored.
     SampleEnds,
-    /// Start-up has left it over, and a module ignores it.
+    /// The nibble is left over from initialisation, and a module ignores it.
     Spare,
 }
 
@@ -60,7 +60,7 @@ impl Unpaired {
     }
 }
 
-/// Whether the gap within a byte speaks for the pairing: drivers wait longer between bytes.
+/// The cost of a pairing, from its gaps: drivers wait longer between bytes than within one.
 fn pairing_cost(before: Time, within: Time) -> Bits {
     let clearly_less = |a: Time, b: Time| a.0 > 0 && a.0 < b.0 - b.0 / 32;
     if clearly_less(within, before) {
@@ -79,12 +79,12 @@ pub struct Scorer {
     wiring: Width,
     mode: Width,
     switch: Switch,
-    /// The present string is no text.
+    /// The current string is not text.
     is_binary: bool,
 }
 
 impl Scorer {
-    /// For a controller in `mode` with `wiring` data lines.
+    /// Creates a scorer for a controller in `mode` with `wiring` data lines.
     pub fn new(wiring: Width, mode: Width) -> Self {
         Self { traffic: Traffic::default(), wiring, mode, switch: Switch::Past, is_binary: false }
     }
@@ -99,22 +99,22 @@ impl Scorer {
         if self.mode == Width::Four { 2 } else { 1 }
     }
 
-    /// Whether the next strobe is all that the controller gets of a byte, as during start-up.
+    /// Whether the next strobe is a lone nibble, as during initialisation.
     pub fn takes_lone_nibble(&self) -> bool {
         (self.wiring, self.mode) == (Width::Four, Width::Eight)
     }
 
-    /// Whether the present string is no text.
+    /// Whether the current string is not text.
     pub fn is_binary(&self) -> bool {
         self.is_binary
     }
 
-    /// Whether the firmware has gone on although the busy flag was set.
+    /// Whether the firmware has continued although the busy flag was set.
     pub fn is_impatient(&self) -> bool {
         self.traffic.impatient
     }
 
-    /// Takes a byte with a beat for each of its strobes, and gives its cost.
+    /// Processes a byte, with a beat for each of its strobes, and returns its cost.
     #[inline]
     pub fn byte(&mut self, transfer: Transfer, beats: &[Beat]) -> Bits {
         let is_lone = beats.len() == 1 && self.wiring == Width::Four;
@@ -133,20 +133,20 @@ impl Scorer {
         cost
     }
 
-    /// The same for a byte of a string that is no text, in which any code is as likely as any other.
+    /// Like [`Self::byte`], for a byte of binary data, in which all values are equally likely.
     pub fn binary(&mut self, access: Access, beats: &[Beat]) -> Bits {
         let beginning = if std::mem::replace(&mut self.is_binary, true) { 0.0 } else { BINARY };
         self.switch = Switch::Past;
         beginning + self.traffic.binary(access) + self.framing(beats)
     }
 
-    /// The same for a read whose value the capture does not show.
+    /// Like [`Self::byte`], for a read whose value the capture does not show.
     pub fn unseen_read(&mut self, register: Register) -> Bits {
         (self.switch, self.is_binary) = (Switch::Past, false);
         self.traffic.unseen_read(register)
     }
 
-    /// Takes the first of these strobes, if it is a [spare](Unpaired::Spare) nibble.
+    /// Skips the first of these strobes if it is a [spare](Unpaired::Spare) nibble, and says whether it did.
     #[inline]
     pub fn skip_spare(&mut self, beats: &[Beat]) -> bool {
         let is_spare =
@@ -168,7 +168,7 @@ impl Scorer {
     }
 }
 
-/// The byte of two strobes.
+/// Joins the nibbles of two strobes into a byte.
 #[inline]
 pub fn joined(high: Transfer, low: Transfer) -> Transfer {
     Transfer { byte: high.byte & 0xF0 | low.byte >> 4, ..high }
@@ -179,24 +179,24 @@ pub fn joined(high: Transfer, low: Transfer) -> Transfer {
 pub struct Step {
     /// The indices of its strobes.
     pub strobes: Range<usize>,
-    /// The byte.
+    /// The byte; `None` for an unpaired nibble.
     pub transfer: Option<Transfer>,
-    /// What it costs.
+    /// The cost of the step.
     pub cost: Bits,
-    /// How much it counts, which is little for a [repeat](Repeats).
+    /// The weight of the step, which is small for a [repeat](Repeats).
     pub weight: f32,
 }
 
 impl Step {
-    /// The bits that it saves against random lines.
+    /// How many bits cheaper the step is than random levels would be, after weighting.
     pub fn saved(&self, wiring: Width) -> Bits {
         self.weight * (self.strobes.len() as Bits * Scorer::random(wiring) - self.cost)
     }
 }
 
-/// Pairs the `levels` of strobes as a controller does from `start`, and gives what each step costs.
-/// Where RS or RW changes, a new byte begins, so that one slip does not spoil all that follows. `end`
-/// is the reason for a last nibble without a partner.
+/// Pairs the `levels` of strobes as a controller does from `start`, and returns each step with its
+/// cost. A new byte begins wherever RS or RW changes, so that one slip does not spoil all that
+/// follows. `end` is the reason to assume if the last nibble is unpaired.
 pub fn walk<'a>(
     (levels, beats): (&'a [Transfer], &'a [Beat]),
     wiring: Width,

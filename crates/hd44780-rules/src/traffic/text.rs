@@ -1,4 +1,4 @@
-//! What people put on a display: words, figures, glyphs, other scripts and tables of codes.
+//! A model of displayed text: words, numbers, custom characters, other scripts and tables of codes.
 
 use super::{Bits, cost::costs};
 use hd44780_text::Rom;
@@ -28,7 +28,7 @@ fn class(byte: u8) -> Class {
     }
 }
 
-/// From each [`Class`] to each, in hundredths; the last row is for the start of a string.
+/// The percentage chance of each [`Class`] after each class. The last row is for the start of a string.
 const TRANSITIONS: [[u8; 7]; 8] = [
     [30, 25, 18, 17, 6, 2, 2],
     [15, 74, 1, 2, 5, 1, 2],
@@ -75,11 +75,11 @@ const FOLLOWERS: [&str; 26] = [
     "oseit",
     "eaio",
 ];
-/// How much likelier those are than their frequency alone says.
+/// How much likelier the `FOLLOWERS` are than their frequency alone suggests.
 const FOLLOWS: f32 = 3.0;
 
-/// A character that costs this much is of no text that is known here, and then the next is as likely
-/// to be any code at all as to be what follows in words.
+/// A character that costs this much fits no known kind of text. The next character is then as
+/// likely to be a random code as to follow the text model.
 const ODD: Bits = 10.0;
 const ANY_CODE: Bits = 8.0;
 
@@ -88,7 +88,7 @@ const LOOK_ALIKES: &[u8] = b"ABCEHKMOPTXabceopxy";
 /// Cyrillic words have up to this many letters in a row that ASCII supplies.
 const WORD: u8 = 4;
 
-/// A habit that text keeps once it has shown it twice.
+/// A style that text is assumed to keep once two characters have shown it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Style {
     #[default]
@@ -142,13 +142,13 @@ fn row(from: usize, letter: Option<usize>, style: Style) -> [Bits; 256] {
     })
 }
 
-/// The rows of [`TRANSITIONS`], then one after each lower-case letter, and one after each capital.
+/// The number of cost rows: those of [`TRANSITIONS`], one for each lower-case letter, one for each capital.
 const ROWS: usize = 8 + 2 * 26;
 
-/// Each row is worked out when it is first needed.
+/// Each row is computed when it is first needed.
 static COSTS: [OnceLock<Box<[Bits; 256]>>; 3 * ROWS] = [const { OnceLock::new() }; 3 * ROWS];
 
-/// For each code, those that follow it in a table of all codes or in an alphabet of any ROM.
+/// For each code, the codes that follow it in a table of all codes or in an alphabet of any ROM.
 static SUCCESSORS: LazyLock<[[bool; 256]; 256]> = LazyLock::new(|| {
     let mut follows: [[bool; 256]; 256] =
         std::array::from_fn(|code| std::array::from_fn(|next| next == (code + 1) % 256));
@@ -161,7 +161,7 @@ static SUCCESSORS: LazyLock<[[bool; 256]; 256]> = LazyLock::new(|| {
             // Drivers write a ROM's missing soft sign as `b`.
             let encode = |&letter: &char| rom.encode(letter).or((letter == 'Ь').then_some(b'b'));
             let codes: Vec<_> = alphabet.iter().map(encode).collect();
-            // In a ROM without the script, a few look-alikes are no alphabet.
+            // Skip a ROM that lacks the script: a few look-alike letters are not an alphabet.
             if codes.iter().flatten().count() * 4 < codes.len() * 3 {
                 continue;
             }
@@ -172,11 +172,11 @@ static SUCCESSORS: LazyLock<[[bool; 256]; 256]> = LazyLock::new(|| {
     follows
 });
 
-/// The text so far, as far as it bears on the next character.
+/// The part of the text so far that affects the cost of the next character.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Text {
     last: Option<u8>,
-    /// It was somewhere else.
+    /// The cursor has been moved since the last character.
     moved: bool,
     style: Style,
     /// Counts down from [`WORD`] after each code of the upper half.
@@ -190,7 +190,7 @@ pub(super) struct Text {
 }
 
 impl Text {
-    /// After a move to another place. A table goes on there.
+    /// The state after a cursor move. A table of codes continues across the move.
     pub fn interrupted(self) -> Self {
         Self { moved: true, odd: false, ..self }
     }
@@ -211,7 +211,7 @@ impl Text {
     #[inline]
     pub fn next(&mut self, byte: u8) -> Bits {
         let counts = self.last.is_some_and(|last| SUCCESSORS[usize::from(last)][usize::from(byte)]);
-        // What it costs to count on, and what to do anything else.
+        // The cost of continuing a run of successive codes, and the cost of ending it.
         let (counting, stopping) =
             [(6.5, 0.05), (4.0, 0.1), (1.5, 0.6), (0.2, 3.0)][usize::from(self.counted)];
         let usual = self.costs()[usize::from(byte)] + stopping;

@@ -1,4 +1,4 @@
-//! A backlight bit that shares its port with the bus, and is lost at the next write.
+//! Finds a backlight bit that shares a port with the bus and is overwritten by the next write.
 
 use crate::{
     check::{Severity, fault::ContentFault, ledger::Ledger},
@@ -7,24 +7,24 @@ use crate::{
 use hd44780_proto::{ControllerId, Line, Time};
 
 const BIT: u16 = 1 << Line::Backlight as u16;
-/// The port write that sets up a strobe comes within this time of its fall, also in slow drivers.
+/// Even in slow drivers, the port write that sets up a strobe is at most this long before E falls.
 const SET_UP: Time = Time(5_000_000);
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::check) struct Backlight {
     levels: Option<u16>,
-    /// It has been switched since the last strobe.
+    /// The backlight has been switched since the last strobe.
     switched: bool,
-    /// When it was switched back together with other lines, and whether it had been on.
+    /// When the backlight was switched back together with other lines, and whether it had been on.
     undone: Option<(Time, bool)>,
 }
 
 impl Backlight {
-    /// `module` still has the backlight as it was before.
+    /// Checks a change of the lines. `module` must still have the previous backlight state.
     #[inline]
     pub fn lines(&mut self, time: Time, levels: u16, module: &Module) {
         let changed = self.levels.replace(levels).map_or(0, |before| before ^ levels);
-        // Drivers clear the whole port before start-up.
+        // Drivers clear the whole port before initialisation.
         if changed & BIT != 0 && module.has_started_up(ControllerId::First) {
             let switched = std::mem::replace(&mut self.switched, true);
             self.undone =

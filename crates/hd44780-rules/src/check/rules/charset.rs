@@ -71,14 +71,14 @@ impl Charset {
     }
 }
 
-/// The first character. Katakana can look like UTF-8 by chance, so the whole run must be, and of a
-/// likely script.
+/// Returns the first character if the bytes are UTF-8. Katakana can look like UTF-8 by chance, so
+/// the whole run must be valid and in a likely script.
 fn utf8(bytes: &[u8]) -> Option<char> {
     let likely = |character| matches!(character, '\u{A0}'..='\u{17F}' | '\u{370}'..='\u{45F}' | '\u{2010}'..='\u{27BF}' | '\u{3000}'..='\u{30FF}' | '\u{FF00}'..);
     str::from_utf8(bytes).ok().filter(|text| text.chars().all(likely))?.chars().next()
 }
 
-/// Whether a character belongs between these: a small letter in a word, or the sign of a temperature.
+/// Whether a character suits its neighbours: a lower-case letter in a word, or `°` before C or F.
 fn fits(before: [u8; 2], character: char, next: u8) -> bool {
     let in_word = before[1].is_ascii_alphabetic()
         && (next.is_ascii_lowercase() || before.iter().all(u8::is_ascii_lowercase));

@@ -1,8 +1,8 @@
-//! What strobes that come too early do to the screens of four kinds of module.
+//! Works out how early strobes affect the screens of four kinds of module.
 //!
-//! Each is followed from the strobe at which it parts from what the firmware has sent, until it is
-//! the same again or a person would have seen the difference. When all four are settled, so is the
-//! severity of the short waits since then.
+//! Each module is simulated from the strobe at which it diverges from what the firmware sent, until
+//! it matches again or a person would have seen the difference. Once that is decided for all four,
+//! the short waits in that period get their severity.
 
 use crate::{
     check::{
@@ -20,7 +20,7 @@ use hd44780_proto::{
     model::{Busy, Controller},
 };
 
-/// A difference that lasts this long is seen.
+/// A difference that lasts this long is visible.
 const SEEN: Time = Time(20_000_000);
 
 const TYPICAL: usize = 0;
@@ -28,22 +28,22 @@ const SLOW: usize = 1;
 const FAST: usize = 2;
 const ACCEPTING: usize = 3;
 
-/// One kind of module since it has last parted from what was sent.
+/// The state of one kind of module since it last diverged from what was sent.
 #[derive(Clone, Debug)]
 struct Followed {
     variant: Variant,
     has_other_text: bool,
-    /// Since when its text differs or only one of the two is dark, and since when its cursor differs.
+    /// Since when the text or the display's on/off state has differed, and since when the cursor has.
     differs_since: Option<Time>,
     cursor_differs_since: Option<Time>,
-    /// A strobe that it treats otherwise than the typical module, and the work that decides
-    /// it. For the typical module, the first that it ignores.
+    /// A strobe that this module handles differently from the typical one, and the work in progress
+    /// then. For the typical module itself, this is the first strobe that it ignores.
     deciding: Option<(Busy, Time)>,
     damage: Option<Damage>,
 }
 
 impl Followed {
-    /// Notes how its screen differs from the one that was sent.
+    /// Records how this module's screen differs from the one that was sent.
     fn compare(&mut self, sent: &Chips, panel: Geometry, now: Time) {
         let own = self.variant.own.as_ref().filter(|_| sent.has_text);
         let pairs =
@@ -69,7 +69,7 @@ pub(in crate::check) struct Consequences {
     sent: Sent,
     typical: Speed,
     modules: [Followed; 4],
-    /// The cells of one controller that can be seen.
+    /// The visible cells of one controller.
     panel: Geometry,
     /// A typical module has ignored every Clear so far.
     uncleared: bool,
@@ -105,7 +105,7 @@ fn have_same_cursor(a: &Controller, b: &Controller) -> bool {
 }
 
 impl Consequences {
-    /// `None` if the module takes every strobe.
+    /// Returns `None` if the module accepts every strobe.
     pub fn new(module: &Module, context: &Context) -> Option<Self> {
         let typical = context.bench.speed()?;
         let at = |profile| Some(Speed { profile, ..typical });
@@ -128,7 +128,7 @@ impl Consequences {
         })
     }
 
-    /// Takes each event before the other rules do.
+    /// Must be called for each event before the other rules see it.
     #[inline]
     pub fn observe(&mut self, event: &Event, ledger: &mut Ledger) {
         match *event {
@@ -152,13 +152,13 @@ impl Consequences {
         self.modules.iter().any(|module| module.variant.own.is_some())
     }
 
-    /// Ends the modules whose screens have differed for long enough.
+    /// Records damage for each module whose screen has differed for long enough to be visible.
     fn look(&mut self, now: Time) {
         for module in &mut self.modules {
             if module.differs_since.is_some_and(|since| now - since >= SEEN) {
                 module.harm(&self.sent.chips);
             } else if module.cursor_differs_since.is_some_and(|since| now - since >= SEEN) {
-                // It is followed further, as its next text may go to the wrong place.
+                // Keep simulating this module, because its next text may go to the wrong place.
                 module.damage = module.damage.max(Some(Damage::Cursor));
             }
         }
@@ -174,7 +174,7 @@ impl Consequences {
         if is_one && !may_yet_clear {
             self.settle(ledger);
         }
-        // Most strobes come in time even for the slowest.
+        // Fast path: most strobes are late enough even for the slowest module.
         let workload = self.sent.chips.workload(strobe.controller);
         let is_early = |module: &Followed| {
             module.variant.speed.as_ref().is_some_and(|speed| workload.ignores(&strobe, speed))
@@ -203,7 +203,7 @@ impl Consequences {
             return;
         }
         for (index, module) in self.modules.iter_mut().enumerate() {
-            // The screen that a Clear ends may be all that there is to see, as in a loop.
+            // In a redraw loop, the screen just before Clear may be all that is ever visible.
             if clear.is_some() && module.has_other_text {
                 module.harm(&self.sent.chips);
             }
@@ -215,11 +215,11 @@ impl Consequences {
     }
 
     fn note_ignored(&mut self, strobe: &Strobe, ignored: [bool; 4], works: [Option<Busy>; 4]) {
-        // Where the address is not known, neither is the cell that stays wrong.
+        // If the address is unknown, comparing screens cannot reveal the wrong cell.
         let (sent, id) = (&self.sent.chips, strobe.controller);
         let is_unplaced = strobe.levels.register == Register::Data
             && sent.controllers[id.index()].location().is_none()
-            // Lines that are still pulled up make stray writes.
+            // Lines that are still pulled up cause stray writes, which do not count.
             && (sent.interface(id).width() == sent.wiring && strobe.levels.byte != 0xFF);
         for (index, module) in self.modules.iter_mut().enumerate() {
             let (is_deciding, work) = match index {
@@ -231,7 +231,7 @@ impl Consequences {
             let share = |(busy, time): (Busy, Time)| {
                 (time - busy.since).0 as f32 / self.typical.profile.busy_time(busy.work).0 as f32
             };
-            // Of the slow module's, the earliest counts, while its work is still the typical one's.
+            // For the slow module, keep the earliest strobe while its work matches the typical one's.
             let is_earlier = index == SLOW
                 && work == works[TYPICAL]
                 && own.map(share) < module.deciding.map(share);
@@ -243,7 +243,7 @@ impl Consequences {
         }
     }
 
-    /// The oscillator at which a module's deciding strobe is just in time.
+    /// The oscillator frequency at which a module's deciding strobe is just late enough.
     fn limit(&self, index: usize) -> Option<(Hertz, Damage)> {
         let Followed { variant, deciding, damage, .. } = &self.modules[index];
         let (profile, (busy, time)) = (variant.speed?.profile, (*deciding)?);
@@ -252,7 +252,7 @@ impl Consequences {
         Some((Hertz(hertz), (*damage)?)).filter(|_| busy.work != Work::Reset)
     }
 
-    /// Gives the short waits so far their severity.
+    /// Sets the severity of the short waits so far.
     #[inline]
     fn settle(&mut self, ledger: &mut Ledger) {
         if !ledger.has_undecided() && self.modules.iter().all(|module| module.deciding.is_none()) {
@@ -266,7 +266,7 @@ impl Consequences {
             uncleared: std::mem::take(&mut self.uncleared),
             is_ignored: false,
         };
-        // A strobe that seemed a harmless stray has done harm after all.
+        // A strobe that was dismissed as a harmless stray has done harm after all.
         if let Some((Busy { work, since }, time)) = self.modules[TYPICAL]
             .deciding
             .filter(|_| harm.typical > Some(Damage::Cursor) && !ledger.has_undecided_error())
@@ -284,12 +284,12 @@ impl Consequences {
         }
     }
 
-    /// At the end of the traffic, a screen stays as it is, and so do a wrong phase and wrong settings.
+    /// Ends the traffic. A wrong screen, nibble phase or setting now counts as permanent.
     pub fn finish(&mut self, ledger: &mut Ledger) {
         self.look(Time(i64::MAX));
         let sent = &self.sent.chips;
-        // The rest of a start-up may put either right. Its lone zeros switch the display on too, but
-        // with a blinking cursor.
+        // An unfinished initialisation may still fix the phase or the settings. Its lone zero
+        // nibbles also switch the display on, but with a blinking cursor.
         let is_on =
             |own: &Controller| own.display_control().is_some_and(|own| own.display && !own.blink);
         let is_started = sent.controllers.iter().any(is_on);

@@ -1,11 +1,11 @@
-//! Clear in a loop.
+//! Finds flicker caused by Clear in a loop.
 
 use crate::check::{Severity, fault::ContentFault, ledger::Ledger};
 use hd44780_proto::{Instruction, Time};
 
-/// Slower than four times a second, redrawing is seen as a blink that may be meant.
+/// Redrawing less than four times a second looks like blinking, which may be intended.
 const SLOWEST: Time = Time(250_000_000);
-/// Start-up and a splash screen make fewer redraws in a row than this.
+/// Initialisation and a splash screen cause fewer consecutive redraws than this.
 const LOOP: u8 = 3;
 
 #[derive(Clone, Debug, Default)]

@@ -1,4 +1,4 @@
-//! What goes into CGRAM, and which of it is printed.
+//! Checks what is written to CGRAM, and which custom characters are printed.
 
 use crate::{
     check::{Severity, fault::ContentFault, ledger::Ledger},
@@ -6,15 +6,15 @@ use crate::{
 };
 use hd44780_proto::{Direction, Font, Instruction, Location, Time, model::Controller};
 
-/// Firmware often leaves out a glyph's eighth row, which is the cursor's.
+/// Firmware often omits a custom character's eighth row, which the cursor uses.
 const GLYPH_ROWS: u32 = 7;
 /// Fewer printable bytes than this may be a few rows with their unused bits set.
 const SHORTEST_TEXT: u32 = 3;
 
-/// More codes in order than the alphabet has letters are a table of the ROM, which has glyphs too.
+/// A run of consecutive codes longer than the alphabet is a ROM table, which includes the CGRAM codes.
 const TABLE: u8 = 28;
 
-/// A space is left out. BASCOM cannot send 0, and has 0x20 for an empty row.
+/// Spaces do not count: BASCOM cannot send 0, and uses 0x20 for an empty row.
 fn is_printable(byte: u8) -> bool {
     (0x21..0x7F).contains(&byte)
 }
@@ -27,14 +27,14 @@ struct Run {
     direction: Direction,
     rows: u32,
     spaces: u32,
-    /// How many of them are printable, and a bit for each value that their upper three bits had.
+    /// How many bytes are printable, and a bit for each value seen in their upper three bits.
     printable: u32,
     upper_bits: u8,
     overrun: bool,
 }
 
 impl Run {
-    /// Some firmware sets the three unused bits of each row, but always alike, and for whole glyphs.
+    /// Firmware that sets the three unused bits sets them alike in all rows, and writes whole characters.
     fn is_text(&self) -> bool {
         let like_glyphs = self.upper_bits.is_power_of_two()
             && (self.rows.is_multiple_of(8) || self.rows == GLYPH_ROWS);
@@ -48,12 +48,12 @@ pub(in crate::check) struct Glyphs {
     run: Option<Run>,
     /// When each code below 16 was first printed.
     printed: [Option<Time>; 16],
-    /// The character before, and whether CR LF has been sent.
+    /// The previous character, and whether CR LF has been sent.
     last: u8,
     line_end: bool,
-    /// How many codes in a row were each one more than the last, until that makes a table.
+    /// The length of the current run of consecutive codes. It stays at `TABLE` once it gets there.
     counted: u8,
-    /// When a glyph's worth of rows was written from each address within glyph 0.
+    /// For each address in CGRAM slot 0, when a whole custom character was first written from there.
     written_from: [Option<Time>; 8],
     text_after_glyph_zero: bool,
 }
@@ -110,7 +110,7 @@ impl Glyphs {
         ledger: &mut Ledger,
     ) {
         let Some(run) = self.run.as_mut().filter(|run| !run.overrun) else { return };
-        // A 5x10 glyph has 11 rows in 16 bytes, and the datasheet offers the rest as RAM.
+        // A 5x10 character uses 11 of its 16 bytes, and the datasheet offers the rest as RAM.
         if controller.font() == Font::Dots5x10 && address % 16 >= Font::Dots5x10.rows() {
             return;
         }
@@ -131,7 +131,7 @@ impl Glyphs {
     fn end_run(&mut self, controller: &Controller, ledger: &mut Ledger) {
         let Some(run @ Run { start, time, rows, .. }) = self.run.take() else { return };
         if run.is_text() {
-            // Unused glyphs may serve as RAM, but only the second line's addresses are sent by mistake.
+            // Unused CGRAM may serve as RAM. Only addresses on DDRAM's second line are sent by mistake.
             let severity = if start < 0x28 { Severity::Error } else { Severity::Note };
             return ledger.add(ContentFault::RowInCgram(start), severity, time);
         }
@@ -150,7 +150,7 @@ impl Glyphs {
         }
     }
 
-    /// Without `started_up`, glyphs may have been defined before the capture.
+    /// Unless `started_up` is set, custom characters may have been defined before the capture.
     pub fn finish(&mut self, controller: &Controller, started_up: bool, ledger: &mut Ledger) {
         self.end_run(controller, ledger);
         let known_rows =
@@ -159,8 +159,8 @@ impl Glyphs {
             [slot, slot + 8].iter().any(|&code| self.printed[usize::from(code)].is_some())
         };
 
-        // Rows may be written from anywhere. It is a mistake if the glyph of that number is then
-        // missed, or if the next number follows.
+        // Writing may start at any row. A start address of 1 to 7 was meant as a slot number if
+        // that slot is printed but undefined, or if the next address is used in the same way.
         let mut misplaced = false;
         for (slot, time) in
             (1..8).filter_map(|slot: u8| Some((slot, self.written_from[usize::from(slot)]?)))
@@ -194,7 +194,7 @@ impl Glyphs {
             }
         }
 
-        // Firmware that defines a set of glyphs and has used none yet is not missing this one.
+        // If other custom characters are defined and none is printed yet, an unused slot 0 is normal.
         let others_wait = (1..8).any(|slot| known_rows(slot) > 0) && !(1..8).any(is_printed);
         if let Some(time) = self.written_from[0]
             .filter(|_| self.text_after_glyph_zero && !is_printed(0) && !others_wait)

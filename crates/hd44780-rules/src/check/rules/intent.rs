@@ -1,4 +1,4 @@
-//! What the firmware meant, on a 4-bit bus that has lost or gained a nibble.
+//! Reconstructs what the firmware intended on a 4-bit bus that has lost or gained a nibble.
 //!
 //! Firmware changes RS and RW only between bytes. So a run of strobes with the same RS and RW that
 //! ends within a byte has one nibble too few or too many.
@@ -18,11 +18,11 @@ use hd44780_proto::{
     model::{Controller, Interface},
 };
 
-/// The most strobes that are held back; a slip further from the end of its run is misplaced.
+/// The most strobes that are buffered. A slip further from the end of its run is located wrongly.
 const MAX_RUN: usize = 4096;
 /// No driver pauses for this long between the nibbles of a byte.
 const LONGEST_BYTE: Time = Time(100_000_000);
-/// Strobes from before a run that are kept, to know the pace and the context of a short one.
+/// How many strobes before a run are kept, to provide timing and context for a short run.
 const LEAD_IN: usize = 16;
 
 #[derive(Clone, Debug)]
@@ -32,7 +32,7 @@ pub(in crate::check) struct Intent {
     /// The last strobes before the run.
     before: Vec<Nibble>,
     run: Vec<Nibble>,
-    /// A nibble has been left out, so the module is not what this controller is.
+    /// A nibble has been skipped, so `controller` differs from the module's real state.
     pub has_slipped: bool,
 }
 
@@ -44,7 +44,7 @@ impl Intent {
     #[inline]
     pub fn strobe(&mut self, strobe: &Strobe, ledger: &mut Ledger) {
         if self.interface.is_mid_byte() {
-            // This ends a byte that began before the capture.
+            // This strobe ends a byte that began before the capture.
             self.interface = Interface::new(Width::Four);
             return;
         }
@@ -63,7 +63,7 @@ impl Intent {
         self.run.push(nibble);
     }
 
-    /// Takes back the last strobe, which has turned out to be spare.
+    /// Removes the last strobe, which has turned out to be a spare nibble.
     pub fn drop_spare(&mut self) {
         self.run.pop();
     }
@@ -85,7 +85,7 @@ impl Intent {
         }
     }
 
-    /// Whether a nibble was left out, or may have to be.
+    /// Whether a nibble has been skipped, or may have to be.
     pub fn is_in_doubt(&self) -> bool {
         self.has_slipped || self.run.len() % 2 == 1
     }
@@ -98,7 +98,7 @@ impl Intent {
     }
 
     fn end_run(&mut self, next: Option<Nibble>, at_end: bool, ledger: &mut Ledger) {
-        // Only what follows the last strobe in 8-bit mode is paired.
+        // Only the strobes after the last one in 8-bit mode form pairs.
         let (mut interface, mut paired) = (self.interface, 0);
         for (index, nibble) in self.run.iter().enumerate() {
             paired = if interface.width() == Width::Eight { index + 1 } else { paired };
@@ -108,7 +108,7 @@ impl Intent {
         if interface.is_mid_byte() {
             let before = [&self.before, &self.run[..paired]].concat();
             let run = Run { before: &before, nibbles: &self.run[paired..], next, at_end };
-            // No start-up goes from the switch to an address, so that 8 is the rest of 0x28.
+            // No initialisation sets an address right after the switch to 4 bits, so this 8 ends 0x28.
             let is_rest = |first: &Nibble| first.levels == Transfer::instruction(0x80);
             let (orphan, slip) = match run.locate() {
                 _ if paired > 0 && run.nibbles.first().is_some_and(is_rest) => {

@@ -51,7 +51,7 @@ impl Link {
         if let Some((fault, severity)) = fault {
             ledger.add(fault, severity, event.time);
         }
-        // A clock set to the rating comes out a few percent either side of it.
+        // A clock set to the rated frequency measures a few percent above or below it.
         if let Some((period, error)) = event.period.zip(context.bench.resolution)
             && (period.0 + error.0 / 8).saturating_mul(context.i2c_rating().0.into()) < 900_000_000
         {

@@ -1,4 +1,4 @@
-//! Whether text reaches the glass, and where.
+//! Checks whether text appears on the screen, and where.
 
 use crate::{
     check::{Severity, fault::ContentFault, ledger::Ledger},
@@ -8,23 +8,23 @@ use hd44780_proto::{
     ControllerId, Geometry, Instruction, Layout, Lines, Location, Time, model::Controller,
 };
 
-/// A run this long goes on through every row, and is a repaint in DDRAM order.
+/// A run of text this long passes through every row, and is a repaint in DDRAM order.
 const REPAINT: u32 = 64;
 
 #[derive(Clone, Debug)]
 pub(in crate::check) struct Placement {
     id: ControllerId,
     geometry: Option<Geometry>,
-    /// The addresses that the glass shows, as the controller last had its lines and shift.
+    /// A cached mask of the visible addresses, with the layout and shift that it was computed for.
     in_view: Option<(Layout, u8, u128)>,
     /// Cells with text that has not been shown yet, and when each was written.
     unseen: u128,
     written_at: [Time; 128],
     /// The addresses that were ever set, as a mask.
     addressed: u128,
-    /// Characters since the last instruction, the last of them, and where the run crossed rows.
+    /// The number of characters since the last instruction, the last one, and when the run crossed rows.
     run: (u32, u8, Option<Time>),
-    /// The first text written since the display was last on, and whether it ever was with text.
+    /// Since when the display has been off with text in DDRAM, and whether it ever showed text.
     dark_since: Option<Time>,
     shown: bool,
     has_text: bool,
@@ -69,7 +69,7 @@ impl Placement {
             self.unseen &= !self.visible(controller);
         }
         match controller.display_control() {
-            // That is another rule's.
+            // The supply rule reports this case.
             _ if controller.extras().blank.is_some() => self.dark_since = None,
             Some(control) if !control.display && self.has_text => {
                 _ = self.dark_since.get_or_insert(time)
@@ -144,7 +144,7 @@ impl Placement {
             self.run.2 = crossed.or(Some(time));
         }
         if byte != b' ' {
-            // With entry shift the cell may be in view only before the shift that follows.
+            // With entry shift, the cell may be visible only until the shift that follows the write.
             if !controller.entry_mode().shift && self.unseen >> address & 1 == 0 {
                 self.written_at[usize::from(address)] = time;
                 self.unseen |= 1 << address;
@@ -190,7 +190,7 @@ impl Placement {
             Some(time) => ledger.add(ContentFault::NeverOn, Severity::Warning, time),
             None => {}
         }
-        // One row indented by four may be meant; the first four cells of both unused is the fault.
+        // Indenting one row by four may be intended. The fault is that both rows skip four cells.
         let first_four = 0xF << 0x10 | 0xF << 0x50;
         let overflowed =
             (0x10..0x14).chain(0x50..0x54).any(|address| self.written_at[address] != Time(0));

@@ -1,4 +1,4 @@
-//! Reads of RAM against what was written.
+//! Compares reads of RAM with what was written.
 
 use crate::{
     check::{Severity, fault::ContentFault, ledger::Ledger},
@@ -10,7 +10,7 @@ pub(in crate::check) fn judge(executed: &Executed, ledger: &mut Ledger) {
     if !executed.prefetched {
         return ledger.add(ContentFault::StaleRead, Severity::Warning, executed.time);
     }
-    // Some controllers do not store the three unused bits of a glyph row.
+    // Some controllers do not store the three unused bits of a CGRAM row.
     let stored = if matches!(executed.location, Some(Location::Cgram(_))) { 0x1F } else { 0xFF };
     let read = executed.transfer.byte;
     if let Some(held) =

@@ -1,8 +1,8 @@
-//! Finds the nibble without a partner in an odd run, and tells a lost one from an extra one.
+//! Finds the unpaired nibble in a run of odd length, and decides whether one was lost or added.
 //!
-//! It lies where pairing from the front should give way to pairing from the back. A lost strobe
-//! leaves a hole in the rhythm and half of a likely byte; an extra one is squeezed in, and repeats
-//! what was on the lines.
+//! The nibble is at the point where pairing from the front should switch to pairing from the back.
+//! A lost strobe leaves a gap in the timing and half of a likely byte. An extra strobe is squeezed
+//! between two others, and repeats the levels that were on the lines.
 
 use crate::{
     check::fault::Slip,
@@ -10,7 +10,7 @@ use crate::{
 };
 use hd44780_proto::{Time, Transfer, Width};
 
-/// What a slip must save to beat "the capture or the firmware was stopped here".
+/// How much cheaper a slip must be than the explanation that the capture or firmware stopped here.
 const STOPPED: Bits = 8.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +30,7 @@ pub(super) struct Run<'a> {
     pub at_end: bool,
 }
 
-/// The usual time from one byte to the next, and the part of it between them.
+/// The usual time from one byte to the next (`period`), and the idle part of that time (`gap`).
 #[derive(Clone, Copy)]
 struct Pace {
     period: Time,
@@ -74,7 +74,7 @@ impl Run<'_> {
         scorer.byte(joined(self.nibbles[first].levels, self.nibbles[first + 1].levels), &beats)
     }
 
-    /// What the traffic before the run leads one to expect.
+    /// A scorer that has been primed with the traffic before the run.
     fn context(&self) -> Scorer {
         let mut scorer = Scorer::new(Width::Four, Width::Four);
         for pair in self.before.rchunks_exact(2).rev() {
@@ -83,7 +83,7 @@ impl Run<'_> {
         scorer
     }
 
-    /// The likelier reason for an orphan at this index, and its cost with that of the byte after it.
+    /// The likelier cause of an unpaired nibble at this index, and its cost including the next byte.
     fn explain(&self, orphan: usize, scorer: Scorer, pace: Option<Pace>) -> (Slip, Bits) {
         let (own, at) = (self.nibbles[orphan].levels, orphan as isize);
         let next = |mut scorer: Scorer| {
@@ -107,8 +107,7 @@ impl Run<'_> {
             0 => 3.0,
             _ => 9.0,
         };
-        // The time around the orphan, beyond the gap between two bytes, is a byte's if half of one
-        // is missing.
+        // If a nibble was lost, the time around the orphan is one byte period plus the usual gap.
         let hole = self
             .between(at - 1, at + 1)
             .zip(pace)
@@ -133,7 +132,7 @@ impl Run<'_> {
         if let Some(index) = self.nibbles.iter().position(is_runt) {
             return (index, Slip::Extra);
         }
-        // Two strobes on is one byte on, however they pair.
+        // Strobes that are two apart are one byte period apart, however they are paired.
         let period = median(all().zip(all().skip(2)).map(|(first, third)| third.time - first.time));
         let gap =
             Gap::usual_gap(all().zip(all().skip(1)).map(|(first, next)| next.time - first.time));
@@ -163,7 +162,7 @@ impl Run<'_> {
         }
     }
 
-    /// Whether the firmware may have broken off after the last nibble, or been interrupted.
+    /// Whether the firmware may have stopped or been interrupted after the last nibble.
     fn is_cut(&self, slip: Slip) -> bool {
         self.at_end || self.start_up_follows() || (slip == Slip::Lost && self.next.is_some())
     }

@@ -1,4 +1,4 @@
-//! Start-up: the three Function Sets that bring the interface into step, and their waits.
+//! Checks initialisation: the three Function Sets that resynchronise the interface, and their waits.
 
 use super::timing::Timing;
 use crate::{
@@ -13,27 +13,27 @@ use crate::{
 };
 use hd44780_proto::{Access, Instruction, Profile, Register, Time, Width, Work, dialect::Dialect};
 
-/// More strobes than this before start-up are traffic, not strays.
+/// More strobes than this before initialisation are real traffic, not stray pulses.
 const MAX_STRAYS: u64 = 24;
-/// Lines that are still pulled up make a stray write or two. More are text.
+/// Lines that are still pulled up cause one or two stray writes. More writes than that are text.
 const MAX_STRAY_WRITES: u64 = 2;
 
-/// What drivers usually wait after the first Function Set, at most.
+/// The longest that drivers usually wait after the first Function Set.
 const LONGEST_WAIT: Time = Time(5_000_000);
 
 const ZEROS: u64 = Profile::WS0010.leading_zeros as u64;
 
-/// A run of strobes with 3 on the upper data lines. Zeros between them, which drivers that send
-/// whole bytes put there, and status reads do not end it.
+/// A run of strobes with 3 on the upper data lines. Status reads do not end the run, nor do the
+/// zero nibbles that come from drivers that send whole bytes.
 #[derive(Clone, Debug, Default)]
 struct Wake {
     first_strobe: u64,
-    /// This controller's strobes before the run.
+    /// How many strobes this controller had before the run.
     strays: u64,
     threes: u8,
-    /// The falls of the last three.
+    /// When E fell for the last three of these strobes.
     times: [Time; 3],
-    /// The two waits that came closest to the datasheet's, each with its end.
+    /// The pair of waits that came closest to meeting the datasheet, each with its end time.
     best: Option<[(Time, Time); 2]>,
     polled: Option<Time>,
 }
@@ -42,23 +42,23 @@ struct Wake {
 pub(in crate::check) struct Startup {
     wake: Option<Wake>,
     woken: bool,
-    /// On eight lines there is no nibble phase, so only the first start-up has to keep the waits.
+    /// An 8-bit bus has no nibble phase, so only the first initialisation has to keep the waits.
     waits_kept: bool,
     most_threes: u8,
-    /// The first Function Set, if it came before any text.
+    /// The time of the first Function Set, if it came before any text.
     function_set: Option<Time>,
-    /// Strobes other than zero nibbles, and the time of the first.
+    /// The number of strobes other than zero nibbles, and the time of the first.
     strobes: (u64, Time),
-    /// Data write strobes.
+    /// The number of data write strobes.
     writes: u64,
     /// When the capture begins, unless power-on is known to come later.
     begin: Option<Time>,
-    /// The end of the last byte, and the work that it gave.
+    /// When the last byte ended, and the work that it started.
     last: Option<(Time, Option<Work>)>,
     switch: Switch,
 }
 
-/// Whether the controller's sheet asks for the three Function Sets.
+/// Whether the controller's datasheet requires the three Function Sets.
 fn has_wake_up(context: &Context) -> bool {
     !matches!(context.bench.path, Path::NativeI2c(_))
         && context.dialect().is_none_or(Dialect::has_wake_up)
@@ -70,7 +70,7 @@ impl Startup {
         self.begin = Some(time);
     }
 
-    /// Takes a strobe that the firmware has sent too many, in place of its short wait.
+    /// Reports a surplus strobe. This replaces the fault for the short wait before it.
     pub fn spare(&mut self, spare: &Executed, context: &Context, ledger: &mut Ledger) {
         let Some((since, Some(work))) = self.last else { return };
         let (gap, span) = (spare.time - since, (since, spare.time));
@@ -136,13 +136,13 @@ impl Startup {
         }
     }
 
-    /// Takes the last of the zero nibbles that are a WS0010's way into step.
+    /// Handles the last of the zero nibbles that resynchronise a WS0010.
     pub fn end_zeros(&mut self, ledger: &mut Ledger) {
         self.forgive(ledger.strobe.saturating_sub(ZEROS - 1), self.strobes.0, ledger);
     }
 
-    /// Whatever a sequence that began with the `first` strobe repairs has done no harm. Returns
-    /// whether the `strays` before it were only that.
+    /// Drops the faults made harmless by an initialisation that began at strobe number `first`.
+    /// Returns whether there were `strays` before it and they were only stray pulses, not traffic.
     fn forgive(&mut self, first: u64, strays: u64, ledger: &mut Ledger) -> bool {
         let cold = !std::mem::replace(&mut self.woken, true)
             && strays <= MAX_STRAYS

@@ -1,4 +1,4 @@
-//! A glass that stays blank for a reason that an HD44780 does not have.
+//! Finds a screen left blank by a setting that an HD44780 lacks, such as the voltage follower.
 
 use crate::{
     check::{Severity, context::Context, fault::ContentFault, ledger::Ledger},
@@ -10,10 +10,10 @@ use hd44780_proto::{Instruction, Time, dialect::Blank, model::Controller};
 pub(in crate::check) struct Supply {
     /// When text was first written.
     text: Option<Time>,
-    /// There has been text with nothing to keep it blank.
+    /// Text has been written while no setting kept the screen blank.
     was_shown: bool,
     graphics: Option<Time>,
-    /// The booster would have been set within the capture, as the follower was.
+    /// The capture shows the follower off, so it would also show the booster being set.
     has_seen_follower: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Bytes that land in another table or register than they were meant for.
+//! Finds bytes that go to the wrong instruction table or register.
 
 use crate::{
     check::{Path, Severity, context::Context, fault::ContentFault, ledger::Ledger},
@@ -10,15 +10,15 @@ use hd44780_proto::{
     model::Controller,
 };
 
-/// To a controller, letters are CGRAM addresses. An ST7032's start-up has three in a row for one that
-/// lacks its table.
+/// Letters sent as instructions decode as CGRAM addresses. An ST7032's initialisation looks like
+/// three in a row to a controller without its extended table, so it takes four to be text.
 const WORD: u32 = 4;
 /// The bits of icon RAM.
 const ICONS: u8 = 0x1F;
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::check) struct Tables {
-    /// When the present run of printable instructions began, and its letters.
+    /// When the current run of printable instruction bytes began, and how many are letters.
     letters: Option<(Time, u32)>,
     /// The last byte, if it was an extended instruction with the code of Set DDRAM Address.
     shadowed: Option<(Time, u8)>,
@@ -46,7 +46,7 @@ impl Tables {
         }
         if dialect.has_icons() && (kind, register) == (Some(WordKind::Content), Register::Data) {
             self.icon = self.icon.or((byte != 0).then_some(executed.time));
-            // Drivers that light a whole address send all ones.
+            // Drivers send 0xFF to switch on all icons at an address.
             if byte > ICONS && byte != 0xFF {
                 ledger.add(ContentFault::IconRam, Severity::Warning, executed.time);
             }

@@ -1,4 +1,4 @@
-//! The limits on E and the lines around it, and busy times.
+//! Checks bus timing and busy times.
 
 use crate::{
     check::{
@@ -12,24 +12,24 @@ use crate::{
 };
 use hd44780_proto::{Access, Nanos, Register, Time, Work, model::Busy};
 
-/// No driver means a pulse shorter than this, nor a drop of E shorter than half of it.
+/// No driver intends a high pulse on E shorter than this, or a low pulse shorter than half of it.
 const RUNT: Time = Time(200);
-/// More short pulses than a burst of noise has.
+/// A burst of noise has no more short pulses than this.
 const HABIT: u64 = 16;
 
 #[derive(Clone, Debug)]
 pub(in crate::check) struct Timing {
-    /// Of each controller, until the next strobe has been judged by it.
+    /// Each controller's work in progress, kept until the next strobe has been checked against it.
     workloads: [Workload; 2],
-    /// No datasheet says how long the work that is being judged takes.
+    /// No datasheet gives the execution time of the work that is being checked.
     is_untimed: bool,
-    /// When power came, until the first instruction.
+    /// The time of power-on, kept until the first instruction.
     powered: Option<Time>,
-    /// The closest measure of each limit.
+    /// For each limit, the measurement with the least margin.
     closest: Vec<Measure>,
-    /// How many pulses of E have each binary order of magnitude, and the longest of them.
+    /// A histogram of E pulse widths by power of two: the count, the longest width and its time.
     pulses: [(u64, Time, Time); 64],
-    /// To find short drops of E while it is meant to be high.
+    /// Each E's last pulse width, used to find short dips while E should be high.
     last_pulse: [Option<Time>; 2],
 }
 
@@ -49,7 +49,7 @@ impl Timing {
         (self.workloads, self.powered) = (Default::default(), Some(since));
     }
 
-    /// Judges a time that ended at `end`. Below `fatal` it would corrupt a typical module.
+    /// Checks a duration that ended at `end`. Below `fatal`, it would corrupt a typical module's screen.
     #[inline]
     pub fn judge(
         &mut self,
@@ -60,8 +60,8 @@ impl Timing {
         ledger: &mut Ledger,
     ) {
         let Measure { limit, measured, required } = measure;
-        // Pins of an expander that change in one write change together, at any sample rate; and
-        // those in different writes are a whole byte apart, which no limit on the bus comes near.
+        // Expander pins that change in one write change together, whatever the sample rate. Changes
+        // in different writes are a whole byte apart, which is far longer than any bus timing limit.
         let on_bus = !matches!(limit, Limit::Busy(_) | Limit::Wake(_));
         let error = match context.bench.resolution {
             _ if on_bus && context.is_behind_port() && measured.0 <= 0 => Time(0),
@@ -116,7 +116,7 @@ impl Timing {
     ) {
         let (profile, write) = (&context.slowest, strobe.levels.access == Access::Write);
         let rise = strobe.time - strobe.pulse.unwrap_or_default();
-        // Modules commonly beat their datasheet by a third, and never by much more.
+        // Modules commonly work with times a third below the datasheet's, but never much less.
         let two_thirds = |limit: Nanos| Nanos(limit.0 / 3 * 2);
         let pulse = if write { profile.write_pulse } else { profile.read_pulse };
         for (limit, measured, required, fatal, end) in [
@@ -163,7 +163,7 @@ impl Timing {
         }
     }
 
-    /// Judges the time since the controller was given its last work.
+    /// Checks the time since the controller started its last work.
     fn wait(
         &mut self,
         strobe: &Strobe,
@@ -175,7 +175,7 @@ impl Timing {
         if (levels.register, levels.access) == (Register::Instruction, Access::Read) {
             return;
         }
-        // Lines that are still pulled up make no instruction.
+        // A strobe while the lines are still pulled up does not count as the first instruction.
         let reset = self
             .powered
             .take_if(|_| levels.access == Access::Write && levels.byte < 0xF0)
@@ -197,8 +197,8 @@ impl Timing {
         self.judge(measure, context.typical.busy_time(work).into(), strobe.time, context, ledger);
     }
 
-    /// A flag that reads as set outranks the datasheet's times. Firmware that waits an instruction's
-    /// time after it has at least taken notice.
+    /// Checks a strobe that follows a read of the busy flag as set, which overrides the datasheet's
+    /// times. Firmware that waits one instruction time after the read has at least reacted to the flag.
     fn after_flag(
         read: Time,
         busy: Option<Busy>,
@@ -209,7 +209,7 @@ impl Timing {
         if now - read >= context.typical.instruction.into() {
             return;
         }
-        // Only where a typical module finishes between the read and the write is there hope.
+        // The write can succeed only if a typical module finishes between the read and the write.
         let hope = busy.is_some_and(|busy| (read..=now).contains(&busy.until(&context.typical)));
         let (fault, span) = (Fault::IgnoredBusy(now - read), (read, now));
         match (hope, context.bench.ignores_early_strobes) {
@@ -257,7 +257,7 @@ impl Timing {
         );
     }
 
-    /// Forgets how close stray strobes came to the limits on the bus.
+    /// Discards the margins measured on stray strobes, except the wait after power-on.
     pub fn forget_strays(&mut self) {
         self.closest.retain(|measure| measure.limit == Limit::Busy(Work::Reset));
     }
@@ -266,8 +266,8 @@ impl Timing {
         self.workloads[executed.controller.index()].take(executed, context.dialect());
     }
 
-    /// Reports pulses that are far shorter than most, and too short for any driver to mean. Returns
-    /// the closest measure of each limit, those on the bus first.
+    /// Reports pulses that are far shorter than most, and too short for any driver to intend.
+    /// Returns the measurement with the least margin for each limit, bus timings first.
     pub fn finish(&self, ledger: &mut Ledger) -> Vec<Measure> {
         let total: u64 = self.pulses.iter().map(|bucket| bucket.0).sum();
         let mut below = 0;
@@ -283,7 +283,7 @@ impl Timing {
             .iter()
             .filter(|bucket| bucket.0 > 0 && bucket.1 < RUNT);
         let count: u64 = runts.clone().map(|bucket| bucket.0).sum();
-        // A firmware that drops E only briefly between two nibbles does so in most bytes.
+        // Firmware that lowers E only briefly between two nibbles does so in most bytes.
         let is_habit = count > HABIT && count * 4 > total;
         if let Some(&(_, longest, when)) = runts.clone().next_back().filter(|_| !is_habit) {
             (0..count).for_each(|_: u64| {

@@ -1,4 +1,4 @@
-//! Faults in what was sent, on a bus whose timing may be perfect.
+//! Messages for faults in what was sent, on a bus whose timing may be perfect.
 
 use super::words::{Words, words};
 use crate::check::{Rule, fault::ContentFault};

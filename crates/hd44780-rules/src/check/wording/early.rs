@@ -1,4 +1,4 @@
-//! Strobes that come while the controller is busy, and what they do to which modules.
+//! Messages for strobes that come while the controller is busy.
 
 use super::{
     limits::RANGE,
@@ -15,7 +15,7 @@ pub(super) const ACCEPTING: &str =
     "modules that take a strobe while they are busy, as some clones may";
 pub(super) const SINGLE_NIBBLES: &str = "begin initialisation with the single nibbles 3, 3, 3 and 2, which get one pulse of E each, and send whole bytes only after those";
 
-/// What the user would see on the modules that are harmed.
+/// What the user would see on the affected modules.
 pub(super) fn effect(fault: Fault, harm: &Harm) -> &'static str {
     let limit = fault.measure().map(|measure| measure.limit);
     let is_surplus = matches!(fault, Fault::SpareNibble(..) | Fault::Echo(_));
@@ -58,7 +58,7 @@ pub(super) fn victims(harm: &Harm) -> String {
     Vec::from_iter(kinds.into_iter().flatten()).join(", and ")
 }
 
-/// For a spare nibble that comes `gap` into `work`.
+/// Describes a spare nibble that comes `gap` after `work` began.
 pub(super) fn spare_nibble(work: Work, gap: Time, severity: Severity) -> Words {
     let busy = match work {
         Work::ClearOrHome => "The module takes two of the nibbles for Home",

@@ -1,4 +1,4 @@
-//! Times that are too short, or that the capture cannot resolve.
+//! Messages for times that are too short, or that the capture cannot resolve.
 
 use super::words::{Words, words};
 use crate::check::{
@@ -12,7 +12,7 @@ const FLAKY: &str = "wrong or missing characters on some modules, or with other 
 pub(super) const RANGE: &str = "the datasheets allow 190 to 350 kHz";
 pub(super) const UNRESET: &str = "modules whose own reset fails, as on a slow supply, or that stay powered while the host restarts";
 
-/// The rate with this period, to three digits.
+/// The frequency with this period, rounded to three significant digits.
 pub(super) fn rate(period: Time) -> Hertz {
     let hertz = (1_000_000_000 / period.0.max(1)) as u32;
     let unit = 10u32.pow(hertz.max(1).ilog10().saturating_sub(2));
@@ -109,7 +109,7 @@ pub(super) fn unresolved(
     context: &Context,
 ) -> Words {
     let period = context.bench.resolution.unwrap_or_default();
-    // A time of several samples is probably near its measure; a shorter one says nothing.
+    // A measurement of several samples is probably close to the truth; a shorter one says nothing.
     let needed = if measured.0 > 2 * period.0 {
         Time((measured - required).0.abs().max(required.0 / 100).min(period.0 / 2))
     } else {
@@ -130,7 +130,7 @@ pub(super) fn unresolved(
     )
 }
 
-/// The modules that a time of this length is too short for.
+/// The modules for which the measured time is too short.
 pub(super) fn hits(Measure { limit, measured, required }: Measure, context: &Context) -> String {
     let rated: fn(&Profile) -> Nanos = match limit {
         Limit::Pulse => |profile| profile.write_pulse,

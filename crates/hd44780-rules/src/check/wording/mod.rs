@@ -1,4 +1,4 @@
-//! Each fault in words: what happened, what the user would see, and what to do.
+//! The messages for each fault: what happened, what the user would see, and what to do.
 
 mod content;
 mod early;
