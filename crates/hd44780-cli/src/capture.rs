@@ -27,7 +27,7 @@ pub struct PolicyArgs {
     /// Fail on any warning or error
     #[arg(long)]
     strict: bool,
-    /// Leave out a rule's findings; may be repeated
+    /// Ignore a rule's findings; may be repeated
     #[arg(long, value_name = "RULE", value_delimiter = ',')]
     allow: Vec<Rule>,
 }
@@ -48,14 +48,14 @@ pub struct CaptureArgs {
     /// The character ROM [default: the controller's, or a00]
     #[arg(long, ignore_case = true, value_parser = values::rom())]
     pub rom: Option<&'static Rom>,
-    /// The controller whose instructions and limits apply, unless the traffic shows another
+    /// The controller whose instructions and timing limits apply, unless another is detected
     #[arg(long, ignore_case = true, default_value = "hd44780u", value_parser = values::controller())]
     controller: Profile,
-    /// When the module got power, on the capture's clock; a channel called VCC does the same
+    /// The time of power-on within the capture; a channel named VCC also provides it
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = values::time)]
     power_on: Option<Time>,
 
-    /// pcf8574, mcp23008, mcp23017, native-i2c, hc595, mcp23s17, parallel4 or parallel8
+    /// The kind of bus: pcf8574, mcp23008, mcp23017, native-i2c, hc595, mcp23s17, parallel4 or parallel8
     #[arg(long, help_heading = DETECTED)]
     bus: Option<BusKind>,
     /// The seven-bit I2C address, such as 0x27
@@ -79,13 +79,13 @@ pub struct CaptureArgs {
     /// The unit of a CSV's times or a VCD's ticks, for a file that lacks it: s, ms, us, ns or ps
     #[arg(long, value_name = "UNIT", help_heading = DETECTED)]
     time_unit: Option<TimeUnit>,
-    /// For an oscilloscope's channels: volts such as 1.65, or with hysteresis such as 1.0..2.3
+    /// The logic threshold for oscilloscope channels, in volts: 1.65, or 1.0..2.3 for hysteresis
     #[arg(long, value_name = "VOLTS", allow_hyphen_values = true, help_heading = DETECTED)]
     threshold: Option<Threshold>,
     /// Ignore pulses up to this long, such as 100ns
     #[arg(long, value_name = "TIME", value_parser = values::time)]
     glitch: Option<Time>,
-    /// Read raw samples with this many channels, or with these, such as RS,RW,E,,DB4,DB5,DB6,DB7
+    /// Read raw samples with this many channels, or with these names, such as RS,RW,E,,DB4,DB5,DB6,DB7
     #[arg(long, value_name = "COUNT|NAMES", requires = "sample_rate", conflicts_with = "analyzer", value_parser = values::channels, help_heading = DETECTED)]
     channels: Option<values::Channels>,
     #[command(flatten)]
@@ -94,16 +94,16 @@ pub struct CaptureArgs {
 
 const DETECTED: &str = "Detected unless given";
 
-/// How a command takes a capture.
+/// How a command reads a capture.
 pub struct Manner {
     pub start: StartDecoding,
-    /// It runs until it is stopped.
+    /// The command runs until it is stopped.
     pub is_endless: bool,
-    /// It has something to say about a backpack that never answers.
+    /// The command can report on a backpack that never acknowledges.
     pub takes_unanswered: bool,
-    /// Other captures that it reads, for the progress bar.
+    /// Other captures that the command reads, for the progress bar.
     pub others: Vec<Progress>,
-    /// The other files that it reads or writes, which a recording must not replace.
+    /// The other files that the command reads or writes, which a recording must not overwrite.
     pub other_files: Vec<PathBuf>,
 }
 
@@ -124,7 +124,7 @@ impl CaptureArgs {
         self.input.name()
     }
 
-    /// The options that describe the module, and so hold for a second capture of it too.
+    /// The options that describe the module, and so also apply to a second capture of it.
     pub fn module_options(&self) -> Options {
         let mut options = Options::default();
         (options.geometry, options.rom, options.controller) =
@@ -133,8 +133,8 @@ impl CaptureArgs {
         options
     }
 
-    /// Enough for an analyzer to catch the shortest usual pulse of E, or I2C at 400 kHz. An FX2
-    /// keeps either up on 16 channels.
+    /// A sample rate that catches the shortest usual pulse of E, or I2C at 400 kHz. An FX2 analyzer
+    /// can sustain either rate on 16 channels.
     fn sensible_rate(&self) -> Hertz {
         let is_i2c = match self.bus {
             Some(bus) => matches!(bus, BusKind::I2c(_) | BusKind::NativeI2c),
@@ -172,7 +172,7 @@ impl CaptureArgs {
         Ok((Decoder::new(capture, &options).with_context(|| self.name())?, bar))
     }
 
-    /// Opens the capture and detects its display. `input` keeps a live one going.
+    /// Opens the capture and detects its display. `input` keeps a live capture running.
     pub fn open(
         &self,
         manner: Manner,

@@ -9,14 +9,14 @@ use crate::{
 use hd44780_report::{json, text};
 use hd44780_trace::{live::StartDecoding, verdict::Verdict};
 
-/// Name the fault: in the wires, the framing, the timing or what was sent
+/// Find faults in the wiring, the framing, the timing or what was sent
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   hd44780 check boot.sr --geometry 20x4
   hd44780 check boot.sr --controller st7066u-3v --strict --allow i2c-speed
   hd44780 check --analyzer fx2lafw --timeout 10s")]
 pub struct Args {
-    /// What to print
+    /// The output format
     #[arg(long, short, value_enum, default_value_t = Format::Text)]
     format: Format,
     #[command(flatten)]

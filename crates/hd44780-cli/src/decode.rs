@@ -12,7 +12,7 @@ use std::io::{self, IsTerminal, Write};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
-    /// A listing for people
+    /// A human-readable listing
     Text,
     /// Every byte, the findings and the screen
     Json,
@@ -20,21 +20,21 @@ enum Format {
     Script,
     /// The rows of the last screen
     Screen,
-    /// Each screen that could be read, with its time
+    /// Each screen that was shown long enough to read, with its time
     Screens,
 }
 
-/// List what was sent, and then the screen
+/// List what was sent, and then show the screen
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   hd44780 decode boot.sr
   hd44780 decode boot.vcd --geometry 20x4 --format script > boot.lcd
   sigrok-cli -d fx2lafw --continuous -O vcd | hd44780 decode - --format screens")]
 pub struct Args {
-    /// What to print
+    /// The output format
     #[arg(long, short, value_enum, default_value_t = Format::Text)]
     format: Format,
-    /// Keep each busy poll and repeated line, and in a script the don't-care bits
+    /// Keep every busy poll and repeated line; in a script, also keep the don't-care bits
     #[arg(long)]
     exact: bool,
     /// In a script, write pauses as `wait` steps
@@ -45,7 +45,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
-    // A listing for people can start again if detection improves. One for programs cannot.
+    // Human-readable output can restart if detection improves. Machine-readable output cannot.
     let start = match args.format {
         Format::Text | Format::Screens => StartDecoding::AtOnce,
         Format::Json | Format::Script => StartDecoding::WhenCertain,
@@ -53,7 +53,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
     };
     let mut input = Input::default();
     let (mut decoder, bar) = args.capture.open(Manner::new(start), &mut input)?;
-    // Lines that appear on the terminal are progress enough.
+    // No progress bar is needed while lines appear on the terminal.
     let bar = (args.format == Format::Screen || !io::stdout().is_terminal()).then_some(bar);
     let mut options = out.text_options(&args.capture.name());
     (options.exact, options.timed) = (args.exact, args.timed);

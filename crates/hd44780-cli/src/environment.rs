@@ -1,4 +1,4 @@
-//! The command line, with the variables that stand in for some options.
+//! Parses the command line, with the environment variables that provide some options.
 
 use crate::terminal::remark;
 use clap::{
@@ -12,7 +12,7 @@ fn without_empty_variable(option: Arg) -> Arg {
     if is_empty { option.env(None) } else { option }
 }
 
-/// The variable that an invalid value has come from, which clap's message does not name.
+/// The environment variable that an invalid value came from. clap's message does not name it.
 fn source_of(error: &clap::Error, command: &Command) -> Option<String> {
     let ContextValue::String(invalid) = error.get(ContextKind::InvalidValue)? else { return None };
     let mut variables =

@@ -1,10 +1,10 @@
-//! The manual page: one for the command and all of its subcommands.
+//! Writes a single manual page for the command and all of its subcommands.
 
 use clap::Command;
 use clap_mangen::Man;
 use std::io::{self, Write};
 
-/// Text with its lines as they are, which roff cannot take for requests.
+/// Writes text with its line breaks kept, escaped so that roff does not read it as requests.
 fn write_verbatim(out: &mut impl Write, text: impl ToString) -> io::Result<()> {
     writeln!(out, ".PP\n.nf")?;
     for line in text.to_string().lines() {

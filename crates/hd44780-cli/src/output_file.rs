@@ -1,5 +1,5 @@
-//! Every file that a command writes is opened here, so that none replaces an input, and none is emptied
-//! before there is something to put in it.
+//! Opens every file that a command writes, so that no output overwrites an input and no file is
+//! truncated before there is something to write.
 
 use crate::terminal::file_name;
 use anyhow::{Context, ensure};
@@ -27,13 +27,13 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// A temporary file beside its destination, which it replaces only once it is complete.
+/// A temporary file in the destination's folder. It replaces the destination only when complete.
 pub struct OutputFile {
     path: PathBuf,
     temporary: tempfile::NamedTempFile,
 }
 
-/// A file that is of use at any length, such as a recording. It replaces an old one at the first write.
+/// A file that is useful even if incomplete, such as a recording. The first write replaces any old file.
 pub struct GrowingFile {
     path: PathBuf,
     file: Option<File>,
@@ -60,8 +60,8 @@ impl Write for GrowingFile {
 }
 
 impl OutputFile {
-    /// Fails early if the place cannot be written, or is one of the command's `others`: the files that it
-    /// reads, and those that it also writes.
+    /// Fails early if `path` cannot be written, or is one of `others`: the other files that the
+    /// command reads or writes.
     pub fn create(path: &Path, others: &[impl AsRef<Path>]) -> anyhow::Result<Self> {
         let (name, folder) = (file_name(path), folder_of(path));
         let is_ordinary = path.metadata().map_or(true, |existing| existing.is_file());

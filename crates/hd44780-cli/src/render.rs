@@ -32,26 +32,26 @@ enum Theme {
     Blue,
 }
 
-/// Draw the screen as a PNG, a GIF, or a page to step through
+/// Draw the screen as a PNG, a GIF, or an HTML page to step through
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   hd44780 render boot.sr -o boot.png --at 1.5s --theme blue
   hd44780 render boot.sr -o boot.gif --speed 2
   hd44780 render boot.sr -o boot.html")]
 pub struct Args {
-    /// The file to write; its ending, .png, .gif or .html, chooses the kind
+    /// The file to write; its extension (.png, .gif or .html) selects the format
     #[arg(long, short)]
     output: PathBuf,
-    /// For a PNG, the moment to draw [default: the end]
+    /// For a PNG, the time in the capture to draw [default: the end]
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = values::time)]
     at: Option<Time>,
     /// The module's colours
     #[arg(long, value_enum, default_value_t = Theme::Green)]
     theme: Theme,
-    /// Pixels from one dot to the next
+    /// The dot pitch in pixels
     #[arg(long, default_value_t = 6, value_parser = clap::value_parser!(u8).range(1..=32))]
     scale: u8,
-    /// For a GIF, how many times faster than the capture it runs [default: 1]
+    /// For a GIF, the playback speed as a multiple of real time [default: 1]
     #[arg(long)]
     speed: Option<f64>,
     #[command(flatten)]
@@ -65,7 +65,7 @@ impl Args {
         (options.scale, options.at, options.speed) =
             (self.scale, self.at, self.speed.unwrap_or(1.0));
         options.threads = thread::available_parallelism().map_or(1, usize::from);
-        // A page is made to be passed on, so it does not name the folders around the capture.
+        // A page is meant to be shared, so its title omits the capture's folder.
         let name = self.capture.input.capture.as_deref().and_then(Path::file_name);
         options.title = name.map_or_else(|| self.capture.name(), |name| file_name(name.as_ref()));
         options

@@ -1,4 +1,4 @@
-//! Files that hold a script, or else a capture to compare with.
+//! Reads files that hold either a script or a capture to compare with.
 
 use crate::terminal::file_name;
 use anyhow::Context;
@@ -14,7 +14,7 @@ use std::{
 };
 
 pub enum ExpectedFile {
-    /// A script's strings are in a ROM that only the capture may tell, so it is kept as text.
+    /// The script is kept as text, because its strings depend on a ROM that may be detected later.
     Script {
         text: Vec<u8>,
         ends_openly: bool,
@@ -22,7 +22,7 @@ pub enum ExpectedFile {
     Capture(Box<Capture>),
 }
 
-/// The start of a file, enough to hold any script, and the rest of it.
+/// Reads enough of a file to hold any script, and also returns a reader for the rest.
 fn head(path: &Path) -> io::Result<(Vec<u8>, Box<dyn Read + Send>)> {
     let mut stream: Box<dyn Read + Send> =
         if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
@@ -41,7 +41,7 @@ pub fn read_script(path: &Path, rom: Option<&'static Rom>) -> anyhow::Result<Scr
 }
 
 pub fn read_expected(path: &Path, rom: Option<&'static Rom>) -> anyhow::Result<ExpectedFile> {
-    // A large file is seldom a script, and would be held in memory to find out.
+    // A large file is seldom a script, so try it as a capture before reading it into memory.
     let large = path.metadata().is_ok_and(|metadata| metadata.is_dir() || metadata.len() > 1 << 20);
     if let Some(opened) = large
         .then(|| Capture::open(path))

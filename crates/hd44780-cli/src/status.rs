@@ -1,12 +1,12 @@
-//! How a command ends.
+//! The exit status of a command.
 
 use hd44780_trace::verdict::Verdict;
 use std::io;
 
-/// The exit status that shells give a program that Ctrl-C has ended.
+/// The exit status that shells report for a program ended by Ctrl-C.
 pub const INTERRUPTED: i32 = 130;
 
-/// The end of a command that could do its job.
+/// The result of a command that ran to completion.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Status {
     Success,
@@ -18,7 +18,7 @@ impl Status {
         if has_passed { Self::Success } else { Self::Failure }
     }
 
-    /// The status of a verdict on the capture with this name, whose report has been `written`.
+    /// The status for a verdict on the capture called `name`. `written` is the result of writing the report.
     pub fn of(verdict: &Verdict, name: &str, written: io::Result<()>) -> anyhow::Result<Self> {
         match &verdict.error {
             Some(error) => anyhow::bail!("{name}: {error}"),
@@ -26,7 +26,7 @@ impl Status {
         }
     }
 
-    /// The status stands even if nobody reads the report.
+    /// Keeps this status if the output failed only because the pipe was closed.
     pub fn despite_closed_pipe(self, written: io::Result<()>) -> anyhow::Result<Self> {
         match written {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
@@ -35,7 +35,7 @@ impl Status {
     }
 }
 
-/// The error of a report on the capture with this name.
+/// Converts a report's error, adding the capture's name unless it is a write error.
 pub fn report_error(error: hd44780_report::Error, name: &str) -> anyhow::Error {
     match error {
         hd44780_report::Error::Write(error) => error.into(),

@@ -1,4 +1,4 @@
-//! Standard output with colour where it is wanted, and remarks on standard error.
+//! Standard output with optional colour, and messages on standard error.
 
 use anstyle::{AnsiColor, Style};
 use hd44780_report::text::TextOptions;
@@ -35,7 +35,7 @@ impl Output {
         if self.colour { format!("{style}{text}{style:#}") } else { text.to_string() }
     }
 
-    /// How to write a report on the capture with this name.
+    /// The options for a text report on the capture with this name.
     pub fn text_options(&self, name: &str) -> TextOptions {
         let mut options = TextOptions::new(name);
         options.colour = self.colour;
@@ -57,10 +57,10 @@ impl Write for Output {
     }
 }
 
-/// A labelled message on standard error. It may hold text from a file or a file's name.
+/// Prints a labelled message on standard error, made printable as it may quote a file or its name.
 pub fn remark(label: &str, message: impl Display) {
     let lines: Vec<_> = message.to_string().split('\n').map(printable).collect();
-    // There is nowhere left to report a failure to.
+    // If standard error fails, there is nowhere left to report that.
     let _ = writeln!(io::stderr(), "hd44780: {label}: {}", lines.join("\n  "));
 }
 

@@ -86,7 +86,7 @@ pub fn position(text: &str) -> Result<(u8, u8), String> {
         .ok_or_else(|| "expected a column and a row, such as 4,1".into())
 }
 
-/// A part of [`Self::FULL`].
+/// A fraction in units of 1 / [`Self::FULL`].
 #[derive(Clone, Copy)]
 pub struct Fraction(pub u32);
 
@@ -94,7 +94,7 @@ impl Fraction {
     pub const FULL: u32 = 1_000_000;
 }
 
-/// A reading beyond the scale stays at its end, so that a loop goes on.
+/// A value outside the scale is clamped, so that a shell loop that prints measurements keeps running.
 pub fn fraction(text: &str) -> Result<Fraction, String> {
     let percent = (text.trim_end().trim_end_matches('%'), "100");
     let (value, full) = text.split_once('/').unwrap_or(percent);

@@ -26,20 +26,20 @@ use std::path::{Path, PathBuf};
   hd44780 verify boot.sr --shows \"21°C\"
   hd44780 verify --analyzer fx2lafw --shows Ready --timeout 30s")]
 pub struct Args {
-    /// Pass if a person could have read this text at some moment
+    /// Pass if this text was on the screen long enough to read
     #[arg(long, value_name = "TEXT", conflicts_with = "expected", allow_hyphen_values = true)]
     shows: Option<String>,
     /// With two captures, compare only their screens
     #[arg(long, conflicts_with = "shows")]
     glass: bool,
-    /// What to print
+    /// The output format
     #[arg(long, short, value_enum, default_value_t = Format::Text)]
     format: Format,
     #[command(flatten)]
     policy: PolicyArgs,
     #[command(flatten)]
     capture: CaptureArgs,
-    /// A script, or another capture
+    /// The script or second capture to compare with
     #[arg(required_unless_present_any = ["shows", "analyzer"])]
     expected: Option<PathBuf>,
 }
@@ -50,7 +50,7 @@ fn ending(args: &Args, input: &Input) -> Ending {
     timeout.map_or(Ending::Interrupted, Ending::Timeout)
 }
 
-/// The capture and what is expected. With an analyzer, the only file is the latter.
+/// Returns the capture and the expected file. With `--analyzer`, the only file given is the expected one.
 fn operands(args: &Args) -> anyhow::Result<(CaptureArgs, Option<PathBuf>)> {
     let (mut capture, mut expected) = (args.capture.clone(), args.expected.clone());
     if capture.input.analyzer.is_some() && expected.is_none() && args.shows.is_none() {

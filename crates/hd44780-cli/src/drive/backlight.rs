@@ -9,7 +9,7 @@ use hd44780_bus::Transport;
 use hd44780_host::Bus;
 use hd44780_proto::{Line, PinMap};
 
-/// Switch the backlight, and leave the text alone
+/// Switch the backlight on or off without changing the text
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   hd44780 backlight off --device /dev/i2c-1")]
@@ -35,7 +35,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
         map.is_none_or(|map: PinMap| map.pin(Line::Backlight).is_some()),
         "this wiring has no line to the backlight: name its pin as bl in --wiring or --pins"
     );
-    // The controller gets no strobe, so it need not be in step.
+    // No strobe is sent, so the controller does not need to be initialised.
     let mut connection = session.connect()?;
     plain(connection.reset_with_backlight(session.profile(), args.state == Switch::On))?;
     plain(connection.flush())?;

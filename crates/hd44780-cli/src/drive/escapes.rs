@@ -1,8 +1,8 @@
-//! Text with a terminal's escape sequences (ECMA-48), as orders that a display can follow.
+//! Parses text with terminal escape sequences (ECMA-48) into commands for a display.
 
 use vte::{Params, Perform};
 
-/// A part of the screen or of a line, relative to the cursor, whose own cell always belongs to it.
+/// A part of the screen or of a line, relative to the cursor. It always includes the cursor's cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     After,
@@ -13,14 +13,14 @@ pub enum Part {
 /// One coordinate of the cursor's next position.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
-    /// Counted from 0.
+    /// An absolute position, counted from 0.
     At(i32),
     By(i32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
-    /// Control characters too.
+    /// A printable or control character.
     Character(char),
     Move {
         column: Place,
@@ -83,12 +83,12 @@ impl<F: FnMut(Order)> Perform for Performer<F> {
     }
 }
 
-/// Colours, titles and all else that a display has no use for are dropped.
+/// An escape sequence parser. It drops colours, titles and other sequences that a display cannot use.
 #[derive(Default)]
 pub struct Parser(vte::Parser);
 
 impl Parser {
-    /// A sequence may go on in the next text.
+    /// Parses a piece of text. An escape sequence may continue in the next piece.
     pub fn parse(&mut self, text: &str, obey: impl FnMut(Order)) {
         self.0.advance(&mut Performer(obey), text.as_bytes());
     }

@@ -1,7 +1,7 @@
-//! A user's own glyphs, from an option or a file.
+//! Parses user-defined custom characters, from an option or a file.
 //!
-//! An entry is a character, `=`, and seven or eight rows, which may go on in further lines. A row is
-//! five dots such as `.#.#.`, or a number such as `10`, `0x0A`, `0b01010` or Arduino's `B01010`.
+//! An entry is a character, `=`, and seven or eight rows, which may continue on further lines. A row
+//! is five dots such as `.#.#.`, or a number such as `10`, `0x0A`, `0b01010` or Arduino's `B01010`.
 
 use crate::terminal::file_name;
 use anyhow::{Context, anyhow, ensure};
@@ -9,14 +9,14 @@ use hd44780_text::Glyph;
 use std::{fs::File, io::Read, path::Path};
 
 const LARGEST_FILE: u64 = 1 << 20;
-/// As many as a screen can tell apart.
+/// The most custom characters that a `Screen` can tell apart.
 const MOST_GLYPHS: usize = 4_000;
 const EXAMPLE: &str = "♡=0,10,21,17,10,4,0";
 
-/// A cause, and the line that it is about.
+/// A line number and an error message.
 type Mistake = (usize, String);
 
-/// The character that a line starts an entry for, and the rest of the line.
+/// If the line starts an entry, returns the entry's character and the rest of the line.
 fn heading(line: &str) -> Option<(char, &str)> {
     let mut characters = line.chars();
     let character = characters.next()?;
@@ -79,7 +79,7 @@ fn parse(text: &str) -> Result<Vec<Glyph>, Mistake> {
     entries.into_iter().map(glyph).collect()
 }
 
-/// The value of `--glyph`.
+/// Parses the value of `--glyph`.
 pub fn one(text: &str) -> Result<Glyph, String> {
     match parse(text).map_err(|(_, cause)| cause)?[..] {
         [glyph] => Ok(glyph),

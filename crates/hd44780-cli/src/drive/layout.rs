@@ -32,22 +32,22 @@ pub enum Switch {
 
 #[derive(clap::Args)]
 pub struct LayoutArgs {
-    /// Where short lines go
+    /// How to align lines that are shorter than the row
     #[arg(long, value_enum, default_value_t = AlignArg::Left)]
     align: AlignArg,
-    /// How long lines are broken [default: at words if all of the text then fits]
+    /// How to wrap long lines [default: word if all of the text then fits, else char]
     #[arg(long, value_enum)]
     wrap: Option<WrapArg>,
     /// Draw digits, `-`, `:` and `.` up to four rows tall
     #[arg(long, conflicts_with = "wrap")]
     big: bool,
-    /// Define a custom character by its rows of dots, such as ♡=0,10,21,17,10,4,0; it may be repeated
+    /// Define a custom character by its rows of dots, such as ♡=0,10,21,17,10,4,0; may be repeated
     #[arg(long, value_name = "CHAR=ROWS", value_parser = glyphs::one)]
     glyph: Vec<Glyph>,
-    /// A file of such custom characters
+    /// Read custom characters from a file, in the format of --glyph
     #[arg(long, value_name = "FILE", env = "HD44780_GLYPHS")]
     glyphs: Option<PathBuf>,
-    /// The backlight
+    /// Switch the backlight on or off
     #[arg(long, value_enum, ignore_case = true, default_value_t = Switch::On, env = "HD44780_BACKLIGHT")]
     backlight: Switch,
 }
@@ -66,7 +66,7 @@ impl Field {
         Self { column: 0, row: 0, width: geometry.columns(), height: geometry.rows() }
     }
 
-    /// Its `nth` row.
+    /// The field's `nth` row.
     pub fn line(self, nth: u8) -> Self {
         Self { row: self.row + nth, height: 1, ..self }
     }
@@ -100,12 +100,12 @@ impl LayoutArgs {
         self.wrap.map(|wrap| [Wrap::Word, Wrap::Character, Wrap::None][wrap as usize])
     }
 
-    /// The files that the command reads, or may.
+    /// The files that the command may read.
     pub fn inputs(&self) -> Vec<&Path> {
         [Path::new("-")].into_iter().chain(self.glyphs.as_deref()).collect()
     }
 
-    /// A blank screen that has the user's glyphs, those of `--glyph` first.
+    /// Creates a blank screen with the user's custom characters. Those from `--glyph` come first.
     pub fn screen(&self, session: &Session<'_>) -> anyhow::Result<AnyScreen> {
         let from_file = self.glyphs.as_deref().map(glyphs::read).transpose()?.unwrap_or_default();
         Ok(session.screen()?.with_glyphs([&self.glyph[..], &from_file].concat().leak()))
@@ -142,5 +142,5 @@ impl LayoutArgs {
     }
 }
 
-/// At words if all of the text then fits.
+/// Wrap at words if all of the text then fits, and otherwise at characters.
 pub const BEST_WRAP: &[Wrap] = &[Wrap::Word, Wrap::Character];

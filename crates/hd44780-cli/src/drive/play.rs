@@ -25,7 +25,7 @@ pub struct Args {
     device: DeviceArgs,
 }
 
-/// Sends a transfer with all its bits, but for the width in a Function Set, which is the bus's.
+/// Sends a transfer unchanged, except that a Function Set gets the width of the actual bus.
 fn send<T: Transport>(
     lcd: &mut Lcd<T>,
     controller: ControllerId,

@@ -1,4 +1,4 @@
-//! What `--record` writes, at the end or on Ctrl-C.
+//! The recording for `--record`, which is written at the end or on Ctrl-C.
 
 use crate::{output_file::OutputFile, status::INTERRUPTED, terminal::remark};
 use anyhow::Context;
@@ -8,10 +8,10 @@ use std::{
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
-/// The file until it is written. Whoever writes it holds the lock, so it is never cut short.
+/// The file, until it is written. The writer holds the lock, so Ctrl-C cannot truncate the file.
 type Pending = Mutex<Option<OutputFile>>;
 
-/// Dropping it unsaved leaves no file.
+/// A recording of the simulator. Dropping it without saving leaves no file.
 pub struct Recording {
     sim: Sim,
     pending: Arc<Pending>,
@@ -26,7 +26,7 @@ fn write(file: Option<OutputFile>, sim: &Sim) -> anyhow::Result<()> {
 }
 
 impl Recording {
-    /// The `inputs` are never recorded over.
+    /// Starts recording. Fails if `path` would overwrite one of the `inputs`.
     pub fn start(sim: &Sim, path: &Path, inputs: &[&Path]) -> anyhow::Result<Self> {
         let this = Self { sim: sim.clone(), pending: Arc::default() };
         let (sim, pending) = (sim.clone(), this.pending.clone());

@@ -14,21 +14,21 @@ use hd44780_proto::{Expander, Profile, dialect::Dialect};
 use hd44780_trace::printable;
 use std::io::Write;
 
-/// List adapters, buses and GPIO chips, and the backpack addresses that answer on one
+/// List adapters, buses and GPIO chips, and scan an I2C bus for backpacks
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   hd44780 scan
   hd44780 scan --device ft232h --probe")]
 pub struct Args {
-    /// Also find the chip and the wiring. This writes to each device, and sensors use these
-    /// addresses too; --address limits it to one
+    /// Also detect the expander chip and the wiring. This writes to every device found, which may
+    /// be a sensor; use --address to probe only one
     #[arg(long)]
     probe: bool,
     #[command(flatten)]
     device: DeviceArgs,
 }
 
-/// Each device as `--device` takes it, and what it calls itself.
+/// Lists each device's value for `--device`, and the name that it reports.
 fn devices() -> anyhow::Result<Vec<(String, String)>> {
     let usb = ft232h::adapters()?.into_iter().map(|adapter| {
         let serial = adapter.serial.map_or(String::new(), |serial| format!(":{serial}"));
@@ -50,11 +50,11 @@ fn list_devices(out: &mut Output) -> anyhow::Result<()> {
     Ok(out.lines(lines).and_then(|()| out.flush())?)
 }
 
-/// How a device has answered.
+/// The kind of access that a device acknowledged.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Answer {
     Read,
-    /// To a write of no bytes.
+    /// An empty write.
     Write,
 }
 
@@ -62,7 +62,7 @@ fn is_absent(error: &impl embedded_hal::i2c::Error) -> bool {
     matches!(error.kind(), ErrorKind::NoAcknowledge(_))
 }
 
-/// The dialects whose own I2C interface can have this address.
+/// The dialects whose built-in I2C interface can have this address.
 fn controllers_at(address: u8) -> impl Iterator<Item = &'static Dialect> {
     let dialects = Profile::ALL
         .iter()
@@ -70,7 +70,7 @@ fn controllers_at(address: u8) -> impl Iterator<Item = &'static Dialect> {
     dialects.filter(move |dialect| dialect.i2c_addresses().contains(&address))
 }
 
-/// A read can hang an AiP31068, and an ST7036 does not acknowledge one.
+/// Probes an address. A read can hang an AiP31068, and an ST7036 does not acknowledge one.
 fn call<I2C: I2c>(i2c: &mut I2C, address: Address, may_read: bool) -> Result<Answer, I2C::Error> {
     let refusal = match may_read.then(|| i2c.read(address.get(), &mut [0])) {
         Some(Err(error)) if is_absent(&error) && controllers_at(address.get()).count() > 0 => {
@@ -82,7 +82,7 @@ fn call<I2C: I2c>(i2c: &mut I2C, address: Address, may_read: bool) -> Result<Ans
     i2c.write(address.get(), &[]).map(|()| Answer::Write).map_err(|error| refusal.unwrap_or(error))
 }
 
-/// The options for a controller with its own I2C that may have given this answer.
+/// Suggests `--controller` values for the built-in I2C interfaces that could have given this answer.
 fn native_hint(address: Address, answer: Answer) -> Option<String> {
     let fits = |dialect: &&Dialect| answer == Answer::Write || dialect.has_i2c_reads();
     let names: Vec<_> = controllers_at(address.get()).filter(fits).map(Dialect::name).collect();

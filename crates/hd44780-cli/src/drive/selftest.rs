@@ -13,12 +13,12 @@ use hd44780_proto::Time;
 use hd44780_text::{Align, Wrap};
 use std::{io::Write, time::Duration};
 
-/// Test a module: read-back where the bus allows, and patterns to look at
+/// Test a module: read data back if the bus can read, and show test patterns
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   hd44780 selftest --device ft232h --geometry 20x4")]
 pub struct Args {
-    /// How long each pattern stays
+    /// How long to show each pattern
     #[arg(long, value_name = "TIME", default_value = "2s", value_parser = values::time)]
     pause: Time,
     #[command(flatten)]
@@ -66,7 +66,7 @@ const PATTERNS: [Pattern; 4] = [
 pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
     let mut session = Session::new(&args.device, None, None, &[])?;
     let mut connection = session.connect()?;
-    // The test of the wires sends bytes that mean something else in a dialect.
+    // The wire test sends bytes that mean something else in an extended instruction set.
     let wires = match (connection.capabilities().reads, session.profile().dialect) {
         (false, _) => None,
         (true, None) => Some(plain(selftest::wires(&mut connection, session.profile()))?),

@@ -21,7 +21,7 @@ use std::{
 /// Large enough for every geometry.
 pub type AnyScreen = Screen<160>;
 
-/// The driver's errors in the host's words.
+/// Converts a driver error to the host crate's error, for its messages.
 pub fn plain<T>(result: Result<T, hd44780_bus::Error<hd44780_host::Error>>) -> anyhow::Result<T> {
     Ok(result.map_err(hd44780_host::Error::from)?)
 }
@@ -43,7 +43,7 @@ where
     Connection::new(bus)
 }
 
-/// The way to a simulated module.
+/// Connects to a simulated module.
 pub fn simulated(sim: &Sim, bus: &Bus) -> anyhow::Result<Connection> {
     match bus {
         Bus::Backpack(backpack) => Ok(Connection::backpack(sim.i2c(), sim.delay(), backpack)?),
@@ -64,12 +64,12 @@ pub struct Session<'a> {
     rom: &'static Rom,
     sim: Option<Sim>,
     recording: Option<Recording>,
-    /// Lines of the last drawing, if the next is to replace it.
+    /// The number of lines in the last drawing, if the next one is to overwrite it.
     drawn: usize,
 }
 
 impl<'a> Session<'a> {
-    /// `geometry` and `rom` apply where the options give none. The `inputs` are never recorded over.
+    /// `geometry` and `rom` apply unless the options give them. A recording never overwrites the `inputs`.
     pub fn new(
         args: &'a DeviceArgs,
         geometry: Option<Geometry>,
@@ -130,11 +130,11 @@ impl<'a> Session<'a> {
         Lcd::new(connection, self.geometry).with_profile(self.profile)
     }
 
-    /// What a restart that is not to show begins with; it also covers the wait after power-on.
+    /// Prepares for a reinitialisation that does not show on the screen, and waits the power-on time.
     ///
-    /// On four lines a running module takes the first two nibbles 3 of start-up for an order to show
-    /// only one line. So it first gets 0x38, after which they arrive as lone nibbles, with D0 to D3
-    /// pulled up. In any other state these two strobes do no harm.
+    /// On a 4-bit bus, a running module reads the first two nibbles of initialisation (3, 3) as a
+    /// switch to one-line mode. Sending 0x38 first makes them arrive as lone nibbles, with D0 to D3
+    /// pulled up. In any other state, these two strobes do no harm.
     pub fn prepare_restart(
         &self,
         connection: &mut Connection,
@@ -158,7 +158,7 @@ impl<'a> Session<'a> {
         plain(connection.flush())
     }
 
-    /// Brings a module into step from any state, and leaves its text and glyphs.
+    /// Initialises a module from any state, keeping its text and custom characters.
     pub fn take_over(&self, backlight: bool) -> anyhow::Result<Lcd<Connection>> {
         let mut connection = self.connect()?;
         if self.geometry.controllers().len() > 1 && !connection.capabilities().dual {
@@ -169,7 +169,7 @@ impl<'a> Session<'a> {
             )));
         }
         self.prepare_restart(&mut connection, backlight)?;
-        // A module that has only just got its power has nothing to keep.
+        // A module that has only just been powered on has nothing to keep.
         let is_fresh = connection.capabilities().has_written_stray;
         let lcd = self.driver(connection).with_backlight(backlight);
         let mut lcd = if is_fresh { lcd } else { lcd.attached() };
@@ -180,14 +180,14 @@ impl<'a> Session<'a> {
         Ok(Screen::new(self.geometry, self.rom)?)
     }
 
-    /// A simulated module does not keep anyone waiting.
+    /// Waits. For a simulated module, this only advances the simulator's clock.
     pub fn pause(&self, time: Duration) {
         let Some(sim) = &self.sim else { return std::thread::sleep(time) };
         sim.delay().delay_ms(time.as_millis().try_into().unwrap_or(u32::MAX));
         sim.delay().delay_ns(time.subsec_nanos() % 1_000_000);
     }
 
-    /// Draws a simulated glass.
+    /// Draws the screen of a simulated module.
     pub fn draw(&mut self, out: &mut Output) -> io::Result<()> {
         let Some(sim) = &self.sim else { return Ok(()) };
         if self.drawn > 0 {
@@ -204,11 +204,11 @@ impl<'a> Session<'a> {
         out.flush()
     }
 
-    /// On a terminal, draws a simulated glass so that the next drawing replaces it.
+    /// On a terminal, draws the simulated screen so that the next drawing overwrites it.
     pub fn draw_live(&mut self, out: &mut Output) -> io::Result<()> {
         if self.sim.is_some() && io::stdout().is_terminal() {
             self.draw(out)?;
-            // Typed lines are echoed below the drawing, so it cannot be found again.
+            // Typed lines are echoed below the drawing, so its position is lost.
             self.drawn =
                 if io::stdin().is_terminal() { 0 } else { usize::from(self.geometry.rows()) + 2 };
         }
@@ -220,7 +220,7 @@ impl<'a> Session<'a> {
         self.recording.as_ref().map_or(Ok(()), Recording::save)
     }
 
-    /// Writes the recording and draws the glass.
+    /// Writes the recording and draws the simulated screen.
     pub fn finish(mut self, out: &mut Output) -> anyhow::Result<crate::status::Status> {
         self.save()?;
         crate::status::Status::Success.despite_closed_pipe(self.draw(out))

@@ -1,8 +1,8 @@
-//! Which options were typed, as opposed to taken from the environment.
+//! Tells options given on the command line from options taken from the environment.
 
 use clap::{ArgMatches, Command, Id, parser::ValueSource};
 
-/// Flatten it into a command's arguments. It adds none.
+/// The options given on the command line. Flatten this into a command's arguments; it adds none.
 pub struct Typed(Vec<Id>);
 
 impl Typed {

@@ -1,4 +1,4 @@
-//! Plays a script that has its own start-up strobe for strobe, with none of the driver's.
+//! Plays a script that has its own initialisation strobe for strobe, without the driver's.
 
 use hd44780_bus::{Capabilities, Error, Strobe, Transport};
 use hd44780_proto::{
@@ -12,7 +12,7 @@ fn wakes(instruction: Instruction) -> bool {
     matches!(instruction, Instruction::FunctionSet(set) if set.width == Width::Eight)
 }
 
-/// Follows a controller's dialect, in which a parameter can look like any instruction.
+/// Tracks a controller's instruction tables, because a parameter can look like any instruction.
 #[derive(Clone, Copy)]
 pub struct Meaning(Option<&'static Dialect>, Tables);
 
@@ -21,14 +21,14 @@ impl Meaning {
         Self(profile.dialect, Tables::PLAIN)
     }
 
-    /// What the next transfer does of what an HD44780 can.
+    /// Returns the HD44780 instruction that has the same effect as the next transfer.
     pub fn of(&mut self, transfer: Transfer) -> Instruction {
         let dialect = self.0.filter(|_| transfer.access == Access::Write);
         dialect.map_or(transfer.decode(), |dialect| self.1.follow(dialect, transfer))
     }
 }
 
-/// The levels of each strobe of a transfer. The interface takes it for its `effect`.
+/// Returns the levels of each strobe of a transfer, and advances `interface` according to `effect`.
 fn strobes(
     interface: &mut Interface,
     transfer: Transfer,
@@ -44,7 +44,7 @@ fn strobes(
     halves(transfer).collect()
 }
 
-/// Whether the script brings a module on this bus from any state into step, and keeps it so.
+/// Whether the script gets a module on this bus in step from any state, and keeps it in step.
 pub fn is_possible(actions: &[Action], bus: Capabilities, profile: &Profile) -> bool {
     let needed = if bus.width == Width::Four { 3 } else { 1 };
     let mut controllers = [(Interface::new(Width::Eight), Meaning::new(profile), 0); 2];
@@ -89,7 +89,7 @@ pub fn play<T: Transport>(
                 }
                 owed = transfer.work().map_or(Nanos::ZERO, |work| profile.busy_time(work));
                 if wakes(effect) && !bus.has_whole_bytes {
-                    // It may also have completed a Home.
+                    // The first nibble may also have completed a Home.
                     owed = Profile::KEPT_WAKE_WAITS[0].max(profile.clear);
                 }
             }

@@ -1,7 +1,7 @@
 //! A logic analyzer, through `sigrok-cli`.
 //!
-//! It is asked for a VCD of all channels: that has their names and the rate, and with `-C` its
-//! release 0.7.2 puts other channels' data under the names.
+//! `sigrok-cli` is asked for a VCD of all channels. A VCD includes the channel names and the sample
+//! rate, and with `-C` release 0.7.2 puts the wrong channels' data under the names.
 
 use anyhow::{Context, anyhow, bail};
 use hd44780_proto::Hertz;
@@ -17,15 +17,15 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// Names the program, where it is not on the path.
+/// The environment variable that names the program if it is not on the path.
 const PROGRAM: &str = "HD44780_SIGROK_CLI";
-/// For this long it may take to end by itself.
+/// How long `sigrok-cli` is given to exit by itself.
 const PATIENCE: Duration = Duration::from_millis(300);
-/// How many of its last messages are kept, and how much of each.
+/// How many of `sigrok-cli`'s last messages are kept, and how many bytes of each.
 const MESSAGES: usize = 3;
 const MESSAGE_LENGTH: u64 = 300;
 
-/// What its output has come to.
+/// How much `sigrok-cli` has written, and whether its output ended unexpectedly.
 #[derive(Default)]
 struct Fate {
     bytes: AtomicU64,
@@ -86,9 +86,9 @@ impl Analyzer {
             "-O",
             "vcd",
         ]);
-        // It ends at any byte on its standard input, and at once if that is the null device.
+        // sigrok-cli exits on any byte on its standard input, and at once if that is the null device.
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        // Ctrl-C is for this program, which then ends that one.
+        // A separate process group keeps Ctrl-C from reaching sigrok-cli; this program stops it.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let mut child = command.spawn().map_err(|error| match error.kind() {
@@ -107,7 +107,7 @@ impl Analyzer {
         Ok((Self { driver: driver.to_owned(), child, fate, stop, messages, listener }, samples))
     }
 
-    /// Fails if it has ended by itself. After an overrun it does so with no word and status 0.
+    /// Fails if `sigrok-cli` has exited by itself. After an overrun it does so silently, with status 0.
     pub fn check(&mut self) -> anyhow::Result<()> {
         if !self.fate.ended_unasked.load(Ordering::Relaxed) {
             return Ok(());
@@ -131,7 +131,7 @@ impl Analyzer {
 impl Drop for Analyzer {
     fn drop(&mut self) {
         self.stop.request();
-        // Each of these fails only if it has gone already.
+        // Each of these calls fails only if the process has already exited.
         let _ = self.child.stdin.take().map(|mut stdin| stdin.write_all(b"\n"));
         wait_until(|| !matches!(self.child.try_wait(), Ok(None)));
         let _ = self.child.kill().and_then(|()| self.child.wait());

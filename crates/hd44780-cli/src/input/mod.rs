@@ -29,31 +29,31 @@ const LIVE: &str = "Live captures";
 
 #[derive(Clone, clap::Args)]
 pub struct InputArgs {
-    /// The capture, in any known format; `-` is standard input
+    /// The capture file, in any supported format; `-` is standard input
     #[arg(required_unless_present = "analyzer")]
     pub capture: Option<PathBuf>,
-    /// Capture with sigrok-cli and this driver, such as fx2lafw, in place of a file
+    /// Capture live with sigrok-cli and this driver, such as fx2lafw, instead of reading a file
     #[arg(long, value_name = "DRIVER", help_heading = LIVE)]
     pub analyzer: Option<String>,
-    /// Stop a pipe or an analyzer after this time, such as 30s
+    /// Stop reading a pipe or an analyzer after this time, such as 30s
     #[arg(long, value_name = "TIME", value_parser = values::positive_time, help_heading = LIVE)]
     pub timeout: Option<Time>,
-    /// Keep the capture in this file: text as it comes, and an analyzer's or raw samples as a VCD
+    /// Save the capture to this file: text input unchanged, and analyzer or raw samples as a VCD
     #[arg(long, value_name = "FILE", help_heading = LIVE)]
     record: Option<PathBuf>,
 }
 
-/// What a command wants of a live capture.
+/// A command's settings for a live capture.
 #[derive(Clone, Copy)]
 pub struct LiveWishes {
     pub start: StartDecoding,
-    /// The command runs until it is stopped, so Ctrl-C is no reason to die.
+    /// The command runs until it is stopped, so Ctrl-C is its normal way to end.
     pub is_endless: bool,
-    /// For an analyzer, unless the user gives one.
+    /// The analyzer's sample rate, unless the user gives one.
     pub rate: Hertz,
 }
 
-/// Keeps a capture's source going until it is dropped.
+/// Keeps a capture's source running until this is dropped.
 #[derive(Default)]
 pub struct Input {
     pub stop: Stop,
@@ -66,7 +66,7 @@ impl Input {
         self.timed_out.load(Ordering::Relaxed)
     }
 
-    /// Fails if an analyzer has ended by itself, which is never a whole capture.
+    /// Fails if an analyzer has stopped by itself, which always means that the capture is incomplete.
     pub fn check(&mut self) -> anyhow::Result<()> {
         self.analyzer.as_mut().map_or(Ok(()), Analyzer::check)
     }
@@ -80,7 +80,7 @@ impl Input {
         });
     }
 
-    /// A second signal ends the program at once.
+    /// Makes the first signal stop the capture. A second signal exits the program at once.
     fn stop_on_signals(&self) -> anyhow::Result<()> {
         let (stop, mut signals) = (self.stop.clone(), 0);
         let handler = move || {
@@ -94,7 +94,7 @@ impl Input {
     }
 }
 
-/// Whether reading it can keep one waiting, as a pipe can and a file cannot.
+/// Whether reading the path can block, as it can for a pipe but not for a file.
 fn is_stream(path: &Path) -> bool {
     let metadata = match path == Path::new("-") {
         true => same_file::Handle::stdin().and_then(|stdin| stdin.as_file().metadata()),
@@ -111,8 +111,8 @@ impl InputArgs {
         }
     }
 
-    /// Opens the capture. If that fails, `input` may know why. A recording never replaces one of the
-    /// command's `other_files`.
+    /// Opens the capture. If that fails, [`Input::check`] may give the cause. A recording never
+    /// overwrites one of the command's `other_files`.
     pub fn open(
         &self,
         options: &ReadOptions,

@@ -1,4 +1,4 @@
-//! A bar on the terminal for work that lasts.
+//! A progress bar on the terminal for long operations.
 
 use hd44780_trace::capture::Progress;
 use indicatif::ProgressStyle;
@@ -12,11 +12,11 @@ use std::{
 const FIRST_AFTER: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(100);
 
-/// Shows on a terminal once the work has lasted a second, until it is dropped.
+/// A bar that appears on a terminal after one second, and disappears when it is dropped.
 pub struct ProgressBar(Option<(mpsc::Sender<()>, thread::JoinHandle<()>)>);
 
 impl ProgressBar {
-    /// `done` tells how far the work is. Without a total, it counts bytes.
+    /// `done` returns the progress so far. Without a total, the progress is shown as a byte count.
     pub fn start(
         work: &'static str,
         total: Option<u64>,
@@ -45,7 +45,7 @@ impl ProgressBar {
         Self(io::stderr().is_terminal().then(|| (stop, thread::spawn(show))))
     }
 
-    /// For reading all of these captures.
+    /// Starts a bar for reading all of these captures.
     pub fn reading(captures: Vec<Progress>) -> Self {
         let total = captures.iter().map(Progress::total).sum();
         Self::start("reading", total, move || captures.iter().map(Progress::bytes).sum())

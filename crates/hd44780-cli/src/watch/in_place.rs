@@ -1,4 +1,4 @@
-//! The screen on a terminal, drawn again in the same place, with remarks scrolling above it.
+//! Redraws the screen in place on a terminal, with messages scrolling above it.
 
 use super::outbox::Item;
 use hd44780_trace::printable;

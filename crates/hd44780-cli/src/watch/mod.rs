@@ -16,7 +16,7 @@ use in_place::InPlace;
 use outbox::{Item, Outbox};
 use std::io::{self, IsTerminal, Write};
 
-/// Screens that wait for a slow reader, beyond which the oldest are left out.
+/// The most screens that are queued for a slow reader. A live capture drops the oldest beyond that.
 const BACKLOG: usize = 2_000;
 
 /// Show the screen of a running display, live
@@ -26,7 +26,7 @@ const BACKLOG: usize = 2_000;
   hd44780 watch --analyzer fx2lafw --format json | jq -r '.screen.text[0]'
   sigrok-cli -d fx2lafw -c samplerate=24m --continuous -O binary | hd44780 watch - --sample-rate 24MHz")]
 pub struct Args {
-    /// What to print; JSON has one object a line
+    /// The output format; JSON is one object per line
     #[arg(long, short, value_enum, default_value_t = Format::Text)]
     format: Format,
     #[command(flatten)]
@@ -76,7 +76,7 @@ pub fn run(args: &Args) -> anyhow::Result<Status> {
             let mut terminal = InPlace::default();
             Outbox::start(1, true, move |item| terminal.write(item))
         }
-        // A file can wait for its reader.
+        // Unlike a live capture, a file can wait for a slow reader, so no screens are dropped.
         false => Outbox::start(BACKLOG, decoder.is_live(), write_plainly),
     };
     let post = |message| match message {

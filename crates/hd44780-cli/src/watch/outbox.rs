@@ -1,4 +1,4 @@
-//! Output on a thread of its own, so that a slow reader never holds up the samples.
+//! Writes output on a separate thread, so that a slow reader never blocks the sampling.
 
 use std::{
     collections::VecDeque,
@@ -8,7 +8,7 @@ use std::{
     time::Duration,
 };
 
-/// After a stop, a reader that takes nothing for this long is left behind.
+/// After a stop request, the program exits if the reader accepts nothing for this long.
 const LAST_CHANCE: Duration = Duration::from_millis(500);
 
 pub enum Item {
@@ -21,12 +21,12 @@ pub enum Item {
 
 #[derive(Default)]
 struct State {
-    /// There are only as many as there are rules and notes.
+    /// This queue needs no limit, because the number of rules and notes is bounded.
     remarks: VecDeque<Item>,
     screens: VecDeque<Item>,
     skipped: u64,
     is_closed: bool,
-    /// How the writer has ended.
+    /// The writer thread's result, once it has ended.
     end: Option<io::Result<()>>,
 }
 
@@ -45,7 +45,7 @@ impl Shared {
         self.changed.wait_while(self.lock(), waits).unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// `None` once it is closed and empty.
+    /// Waits for the next item. Returns `None` once the outbox is closed and empty.
     fn next(&self) -> Option<Item> {
         let mut state = self.wait_while(|state| {
             state.remarks.is_empty() && state.screens.is_empty() && !state.is_closed
@@ -61,7 +61,7 @@ impl Shared {
 pub struct Outbox {
     shared: Arc<Shared>,
     capacity: usize,
-    /// When it is full, the oldest screen goes; else the sender waits.
+    /// Whether a full queue drops its oldest screen. Otherwise the sender waits.
     skips: bool,
 }
 
@@ -82,7 +82,7 @@ impl Outbox {
         Self { shared, capacity, skips }
     }
 
-    /// Fails once writing has.
+    /// Fails if writing has failed.
     pub fn check(&self) -> io::Result<()> {
         self.shared.lock().end.take().unwrap_or(Ok(()))
     }
@@ -104,7 +104,7 @@ impl Outbox {
         state.end.take().unwrap_or(Ok(()))
     }
 
-    /// Waits until all is written, or nothing more is and the user wants to leave.
+    /// Waits until everything is written, or until writing has stalled and the user wants to quit.
     pub fn close(self, is_leaving: impl Fn() -> bool) -> io::Result<()> {
         let mut state = self.shared.lock();
         state.is_closed = true;

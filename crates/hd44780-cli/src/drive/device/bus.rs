@@ -25,7 +25,7 @@ impl DeviceArgs {
         matches!(&self.device, Some(Device::Linux(path)) if path.to_string_lossy().contains(kind_of_file))
     }
 
-    /// Where the command line asks for one kind of bus, variables for the other kind give way.
+    /// If the command line asks for one kind of bus, environment variables for the other kind are ignored.
     fn bus_options(&self) -> BusOptions {
         let typed = |field| self.typed.has(field);
         let names_parallel = matches!(self.bus, Some(BusKind::Parallel(_)));
@@ -156,7 +156,7 @@ impl DeviceArgs {
         Ok(bus)
     }
 
-    /// The controller on a bus, with its settings.
+    /// The profile of the controller on this bus, with the contrast and font table applied.
     pub fn profile(&self, bus: &Bus) -> anyhow::Result<Profile> {
         let mut profile = self.controller;
         if matches!(bus, Bus::NativeI2c(_)) && self.own_addresses().is_empty() {
@@ -199,7 +199,7 @@ impl DeviceArgs {
         Ok(profile)
     }
 
-    /// A module that is wired as the options say.
+    /// Configures a simulated module that is wired as the options say.
     pub fn simulator(
         &self,
         bus: &Bus,

@@ -44,10 +44,10 @@ impl FromStr for Device {
 #[derive(clap::Args)]
 #[command(next_help_heading = "The module")]
 pub struct DeviceArgs {
-    // It comes first, as each later field takes its value out of the matches.
+    // This field must come first, because each later field removes its value from the matches.
     #[command(flatten)]
     typed: Typed,
-    /// sim, ft232h, ft232h:SERIAL, /dev/i2c-N, /dev/spidevB.C or /dev/gpiochipN [default: sim]
+    /// The device: sim, ft232h, ft232h:SERIAL, /dev/i2c-N, /dev/spidevB.C or /dev/gpiochipN [default: sim]
     #[arg(long, short, env = "HD44780_DEVICE")]
     pub device: Option<Device>,
     /// The display's columns and rows, such as 20x4 [default: 16x2]
@@ -56,8 +56,8 @@ pub struct DeviceArgs {
     /// The character ROM [default: the controller's, or a00]
     #[arg(long, ignore_case = true, value_parser = values::rom(), env = "HD44780_ROM")]
     pub rom: Option<&'static Rom>,
-    /// pcf8574, mcp23008, mcp23017, native-i2c, hc595, mcp23s17, parallel4 or parallel8 [default:
-    /// pcf8574, or what the other options need]
+    /// The kind of bus: pcf8574, mcp23008, mcp23017, native-i2c, hc595, mcp23s17, parallel4 or
+    /// parallel8 [default: pcf8574, or what the other options imply]
     #[arg(long, env = "HD44780_BUS")]
     bus: Option<BusKind>,
     /// The I2C address [default: 0x27; 0x20 for an MCP230xx; the controller's own for native-i2c]
@@ -69,13 +69,13 @@ pub struct DeviceArgs {
     /// A parallel bus's pin numbers, such as rs=25,e=24,d4=23,d5=17,d6=18,d7=22
     #[arg(long, env = "HD44780_PINS")]
     pins: Option<PinMap>,
-    /// The I2C clock [default: 100kHz; on Linux, the bus's own]
+    /// The I2C clock [default: 100kHz; on Linux, the bus's configured clock]
     #[arg(long, value_name = "RATE", value_parser = values::rate, env = "HD44780_I2C_CLOCK")]
     i2c_clock: Option<Hertz>,
     /// The SPI clock [default: 1MHz]
     #[arg(long, value_name = "RATE", value_parser = values::rate, env = "HD44780_SPI_CLOCK")]
     spi_clock: Option<Hertz>,
-    /// The controller, for its timing and its initialisation
+    /// The controller, which determines the timing and the initialisation
     #[arg(long, ignore_case = true, default_value = "any", value_parser = values::controller())]
     #[arg(env = "HD44780_CONTROLLER")]
     controller: Profile,
@@ -85,13 +85,13 @@ pub struct DeviceArgs {
     /// The font table of a WS0010 or US2066, from 0 [default: 0]
     #[arg(long, value_name = "NUMBER", env = "HD44780_FONT_TABLE")]
     font_table: Option<u8>,
-    /// The chip of an RGB backlight beside a native-i2c controller
+    /// The driver chip of the RGB backlight, on a native-i2c module
     #[arg(long, value_name = "CHIP", ignore_case = true, value_parser = values::rgb_chip(), env = "HD44780_RGB")]
     rgb: Option<&'static RgbChip>,
     /// The colour of an RGB backlight, such as ff8000 or red [default: white]
     #[arg(long, alias = "color", value_parser = values::colour, env = "HD44780_COLOUR")]
     colour: Option<Colour>,
-    /// On an FT232H, use the HAL's plain I2C and pins in place of batches
+    /// On an FT232H, use the HAL's plain I2C and GPIO calls instead of batched transfers
     #[arg(long, env = "HD44780_PLAIN", value_parser = BoolishValueParser::new())]
     #[arg(action = clap::ArgAction::Set, num_args = 0..=1, require_equals = true, value_name = "BOOL")]
     #[arg(
@@ -101,13 +101,13 @@ pub struct DeviceArgs {
         hide_possible_values = true
     )]
     plain: bool,
-    /// With sim, write what a logic analyzer would have seen
+    /// With --device sim, record the bus signals to this VCD file
     #[arg(long, value_name = "OUT.vcd", env = "HD44780_RECORD")]
     pub record: Option<PathBuf>,
 }
 
 impl DeviceArgs {
-    /// The device, with a remark if it was left to the default.
+    /// Returns the device. If none was given, prints a note and returns the simulator.
     pub fn device_or_sim(&self) -> Device {
         self.device.clone().unwrap_or_else(|| {
             remark(

@@ -3,7 +3,7 @@
 use hd44780_host::Bus;
 use hd44780_sim::Builder;
 
-/// The module, attached as `bus` says.
+/// Wires the simulated module to `bus`.
 pub fn attached(builder: Builder, bus: &Bus) -> Builder {
     match bus {
         Bus::Parallel(map) => builder.parallel(map.width()),

@@ -1,7 +1,7 @@
-//! Writes fields of a screen over what a module shows, so that no other dot changes meanwhile.
+//! Writes fields of a screen over what a module shows, without disturbing any other cell.
 //!
-//! A flush of the text layer knows the glass from its own earlier flushes. Here an earlier program
-//! has written it, so the glyph slots are read back, or else chosen as that program would have.
+//! The text layer's flush knows the screen from its own earlier flushes. Here an earlier program wrote
+//! the screen, so the CGRAM slots are read back, or else chosen as that program would have chosen them.
 
 mod slots;
 
@@ -11,22 +11,21 @@ use hd44780_text::Appearance;
 use slots::{Found, Picture, Use};
 use std::collections::BTreeMap;
 
-/// Codes below this show a slot, the upper half of them once more.
+/// Codes below this show a CGRAM slot; 8 to 15 repeat 0 to 7.
 const FIRST_ROM_CODE: u8 = 0x10;
-/// Where RW is grounded against the wiring's word, a read gives all ones; this has zeros in both
-/// nibbles.
+/// If RW is grounded although the wiring has it, reads give all ones. This has zeros in both nibbles.
 const PROBE_ADDRESS: u8 = 0x05;
 
-/// The cells that do not show what they hold.
+/// Counts the cells that could not show their exact character.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Shortfall {
     pub approximated: usize,
     pub replaced: usize,
-    /// No glyph could be loaded, as any slot may be in use.
+    /// No custom character was loaded, because the bus cannot read which CGRAM slots are in use.
     pub is_blind: bool,
 }
 
-/// What to do when a picture gets no slot.
+/// What to do when a custom character gets no CGRAM slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StandIns {
     Allowed,
@@ -35,13 +34,13 @@ pub enum StandIns {
 }
 
 struct Cell {
-    /// `None` if it is to be left alone.
+    /// `None` if the cell is to be left unchanged.
     wanted: Option<Appearance>,
-    /// Its code, where that is known.
+    /// The code that the cell holds now, if it is known.
     shown: Option<u8>,
 }
 
-/// One controller's part of the work. The cells are in the order of their addresses.
+/// Paints one controller's cells, in the order of their addresses.
 struct Painter<'a, S> {
     sink: &'a mut S,
     controller: ControllerId,
@@ -72,7 +71,7 @@ impl<S: Sink> Painter<'_, S> {
         self.send(CgramAddress::of_glyph(slot).map(Instruction::SetCgramAddress))
     }
 
-    /// Tried on the status, as with RW grounded a read of data would write to the glass.
+    /// Tests reading with a status read, because with RW grounded a data read would write to the screen.
     fn can_read(&mut self) -> Result<bool, S::Error> {
         if !self.sink.can_read() {
             return Ok(false);
@@ -82,7 +81,7 @@ impl<S: Sink> Painter<'_, S> {
         self.set_address(0).map(|()| works)
     }
 
-    /// Reads the cells, and the slots that they show. The address has just been set.
+    /// Reads the cells, and the CGRAM slots that they show. The address must just have been set.
     fn read_back(&mut self) -> Result<[Found; slots::COUNT], S::Error> {
         let mut cells = std::mem::take(&mut self.cells);
         for (&address, cell) in &mut cells {
@@ -107,7 +106,7 @@ impl<S: Sink> Painter<'_, S> {
         Ok(found)
     }
 
-    /// The different pictures, those that have no fair look-alike first.
+    /// The distinct pictures that are needed, starting with those that have no good look-alike.
     fn pictures(&self) -> Vec<Picture> {
         let mut wanted: Vec<_> = self.cells.values().filter_map(|cell| cell.wanted).collect();
         wanted.sort_by_key(|cell| !cell.is_irreplaceable);
@@ -117,7 +116,7 @@ impl<S: Sink> Painter<'_, S> {
         })
     }
 
-    /// Writes the cells for which `code` has one, given what they want and what they show.
+    /// Writes each cell for which `code`, given the wanted appearance and the current code, returns one.
     fn write(
         &mut self,
         code: impl Fn(Appearance, Option<u8>) -> Option<u8>,
@@ -160,7 +159,7 @@ impl<S: Sink> Painter<'_, S> {
             return Ok(());
         }
         let loads = || uses.iter().filter(|used| used.needs_loading);
-        // A slot leaves the glass before its picture changes.
+        // Take a CGRAM slot off the screen before redefining it.
         self.write(|wanted, shown| match use_for(wanted) {
             None => Some(wanted.code.unwrap_or(b'?')),
             Some(used) if !used.needs_loading => Some(used.slot),
@@ -175,7 +174,7 @@ impl<S: Sink> Painter<'_, S> {
     }
 }
 
-/// The sink has just been restarted, so the display is unshifted and the entry mode normal.
+/// The sink must just have been reinitialised, so that the display is unshifted and the entry mode normal.
 pub fn paint<S: Sink>(
     sink: &mut S,
     screen: &AnyScreen,

@@ -1,21 +1,21 @@
-//! Which glyph slot each picture gets, on a module that earlier programs have written to.
+//! Assigns CGRAM slots to pictures, on a module that earlier programs have written to.
 
 pub type Picture = [u8; 8];
 
 pub const COUNT: usize = 8;
 
-/// What reading a module back has shown of a slot.
+/// What reading the module back has shown about a CGRAM slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Found {
     #[default]
     OffTheGlass,
-    /// Only cells that are about to be written show it.
+    /// Only cells that are about to be written show the slot.
     InTheField(Picture),
-    /// A cell that is not written shows it.
+    /// A cell that will not be written shows the slot.
     Elsewhere(Picture),
 }
 
-/// What becomes of a slot.
+/// The assignment of a picture to a CGRAM slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Use {
     pub slot: u8,
@@ -23,8 +23,8 @@ pub struct Use {
     pub needs_loading: bool,
 }
 
-/// Leaves each wanted picture in the slot that has it, and gives the others, in their order, the
-/// slots that no cell needs afterwards.
+/// Keeps each wanted picture in the slot that already has it. The other pictures get, in order, the
+/// slots that no cell will need afterwards.
 pub fn by_reading(wanted: &[Picture], found: [Found; COUNT]) -> Vec<Use> {
     let slots = || (0..).zip(found);
     let holder = |&picture: &Picture| {
@@ -47,9 +47,9 @@ pub fn by_reading(wanted: &[Picture], found: [Found; COUNT]) -> Vec<Use> {
     wanted.iter().filter_map(place).collect()
 }
 
-/// Gives the first eight pictures slots that follow from the pictures themselves. One that was on the
-/// glass is then loaded over itself, unless it has to give way to another; those come first, so that
-/// their cells have moved by the time that the other is loaded.
+/// Assigns slots to the first eight pictures by hashing them. A picture that was already on the
+/// screen is then loaded over itself, unless another displaces it. Displaced pictures come first,
+/// so that their cells have moved to the new slot before the old one is redefined.
 pub fn by_picture(wanted: &[Picture]) -> Vec<Use> {
     let mut pictures: Vec<Picture> = wanted.iter().take(COUNT).copied().collect();
     pictures.sort();
@@ -68,7 +68,7 @@ pub fn by_picture(wanted: &[Picture]) -> Vec<Use> {
     all.map(|(slot, picture)| Use { slot: slot as u8, picture, needs_loading: true }).collect()
 }
 
-/// A multiplicative hash, by 2⁶⁴ over the golden ratio.
+/// A picture's preferred slot: a multiplicative hash, by 2⁶⁴ over the golden ratio.
 fn home(picture: Picture) -> usize {
     (u64::from_le_bytes(picture).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - COUNT.ilog2()))
         as usize

@@ -22,13 +22,13 @@ use std::{
     num::NonZeroU8,
 };
 
-/// No more of standard input is read, as no more could be shown.
+/// The most bytes read from standard input; a screen could not show more.
 const LONGEST_INPUT: u64 = 64 * 1024;
 
-/// No argument can hold it.
+/// A prefix that hides a leading `-` from clap. No real argument can contain NUL.
 const SHIELD: &str = "\0";
 
-/// Keeps a text such as `-5°C` on a `print` command line from being taken for options.
+/// Stops text such as `-5°C` on a `print` command line from being parsed as options.
 pub fn shield_readings(arguments: &mut [OsString]) {
     let is_print = arguments.get(1).is_some_and(|command| command == "print");
     for argument in arguments.iter_mut().filter(|_| is_print) {
@@ -38,7 +38,7 @@ pub fn shield_readings(arguments: &mut [OsString]) {
     }
 }
 
-/// Show a text on a module, in place of all that it shows or of some cells
+/// Show text on a module, replacing the whole screen or only some cells
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   hd44780 print \"Grüße\" \"21°C\" --align center
@@ -48,19 +48,19 @@ pub fn shield_readings(arguments: &mut [OsString]) {
   date +%H:%M | hd44780 print - --big
   hd44780 print --device sim --bus parallel4 --record out.vcd \"Hello\"")]
 pub struct Args {
-    /// The text; each further argument, and each newline, starts a new row. `-` alone is standard input
+    /// The text; each argument and each newline starts a new row. Use `-` to read standard input
     #[arg(required_unless_present = "bar")]
     text: Vec<String>,
-    /// Write only the text's own cells, from this one on, counted from 0,0
+    /// Start at this cell, counted from 0,0, and leave the cells outside the text unchanged
     #[arg(long, value_name = "COLUMN,ROW", value_parser = values::position)]
     at: Option<(u8, u8)>,
-    /// With --at, fill a field of this many columns, and blank what the text leaves of it
+    /// With --at, write a field this many columns wide, padded with blanks
     #[arg(long, value_name = "COLUMNS", requires = "at")]
     width: Option<NonZeroU8>,
-    /// With --at, the same for rows
+    /// With --at, write a field this many rows high, padded with blanks
     #[arg(long, value_name = "ROWS", requires = "at")]
     height: Option<NonZeroU8>,
-    /// A bar in the next row, such as 73, 73% or 3/8; it may be repeated
+    /// Draw a bar graph in the next row, such as 73, 73% or 3/8; may be repeated
     #[arg(long, value_name = "PERCENT", value_parser = |text: &str| values::fraction(&text.replace(SHIELD, "")))]
     bar: Vec<Fraction>,
     #[command(flatten)]
@@ -84,7 +84,7 @@ impl Args {
         Ok(text.strip_suffix('\n').unwrap_or(&text).to_owned())
     }
 
-    /// The most that may be written.
+    /// The largest area that may be written.
     fn bounds(&self, geometry: Geometry) -> anyhow::Result<Field> {
         let (column, row) = self.at.unwrap_or_default();
         let (columns, rows) = (geometry.columns(), geometry.rows());
@@ -108,14 +108,14 @@ impl Args {
         self.at.is_none() || self.height.is_some()
     }
 
-    /// Whether each line takes only as many cells as it has.
+    /// Whether each line overwrites only the cells of its own characters.
     fn is_bare(&self) -> bool {
         let shapes_lines =
             self.layout.is_aligned() || self.layout.is_big() || self.layout.wrap().is_some();
         !self.fills_bounds() && self.width.is_none() && !shapes_lines
     }
 
-    /// Returns the fields that the text takes, top down, and whether all of it is in them.
+    /// Returns the fields that the text occupies, from the top down, and whether all of it fits.
     fn lay_out_text(&self, screen: &mut AnyScreen, room: Field, text: &str) -> (Vec<Field>, bool) {
         if !self.is_bare() {
             let wraps = if self.fills_bounds() { BEST_WRAP } else { &[Wrap::None] };

@@ -1,4 +1,4 @@
-//! One `print` after another on the same module, which the binary's simulator cannot keep.
+//! Tests successive `print` commands on one module. The binary's simulator keeps no state between runs.
 
 use super::*;
 use crate::drive::session::simulated;
@@ -34,7 +34,7 @@ fn dots(glass: &Glass<'_>) -> Dots {
 struct Module {
     session: Session<'static>,
     sim: Sim,
-    /// The time and the glass after each `print`.
+    /// The time and the screen's dots after each `print`.
     results: Vec<(Time, Dots)>,
 }
 
@@ -54,7 +54,7 @@ impl Module {
         Self { session, sim, results: Vec::new() }
     }
 
-    /// The arguments have `|` between them.
+    /// Runs `print` with the arguments in `line`, which are separated by `|`.
     fn print(&mut self, line: &str) -> Shortfall {
         let args = parse(line.split('|'));
         let shortfall = show(&args, &args.text().unwrap(), &self.session).unwrap();
@@ -63,8 +63,8 @@ impl Module {
         shortfall
     }
 
-    /// Decodes the recording. After every event, a cell that is the same before and after a `print`
-    /// must have those dots.
+    /// Decodes the recording, and asserts that a cell with the same dots before and after a `print`
+    /// has those dots after every event in between.
     #[track_caller]
     fn assert_steady(&self, name: &str) {
         self.sim.assert_no_violations();
@@ -129,7 +129,7 @@ fn glyphs_stay_while_others_come_and_go_where_the_bus_reads() {
     for bus in READING.into_iter().chain(["--geometry 40x4 --bus parallel4", "--geometry 16x1"]) {
         let (mut module, mut cells) = (Module::new(bus), ['.'; 12]);
         for _ in 0..30 {
-            // At most eight are on the glass at once.
+            // At most eight custom characters are on the screen at once.
             let (cell, new) = (random.usize(..8) * 3 / 2, glyphs[random.usize(..glyphs.len())]);
             cells[cell] = new;
             let whole = String::from_iter(cells);
@@ -192,7 +192,7 @@ fn at_writes_its_own_cells_or_its_field_and_no_others() {
 
 #[test]
 fn print_takes_over_a_module_in_any_state() {
-    // Shifted, writing leftward with a shift, dark, with a cursor, in one line, and within a glyph.
+    // Shifted, writing leftward with a shift, off, with a cursor, in one-line mode, and in CGRAM.
     let states: [&[u8]; 6] = [&[0x18, 0x18], &[0x05], &[0x08], &[0x0F], &[0x24], &[0x43]];
     let faults = [None, Some(Fault::ExtraStrobe), Some(Fault::PowerCycle)];
     for bus in READING.into_iter().chain(WRITING) {

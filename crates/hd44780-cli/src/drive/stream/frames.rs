@@ -1,13 +1,13 @@
-//! Input as a sequence of whole screens.
+//! Splits the input into frames, each of which is a whole screen.
 
 use crate::drive::escapes::{HOME, Order, Part};
 
-/// More of one frame than this cannot be shown.
+/// The most bytes kept of one frame; a screen could not show more.
 const LONGEST: usize = 16 * 1024;
 
 #[derive(Default)]
 pub struct Frames {
-    /// The last one that is complete.
+    /// The last complete frame.
     pub newest: Option<String>,
     unfinished: String,
     is_at_line_start: bool,

@@ -31,7 +31,7 @@ use std::{
 use terminal::Terminal;
 
 const RETRY: Duration = Duration::from_millis(500);
-/// Input is taken in for at most this long before the glass is updated.
+/// Input is collected for at most this long before the screen is updated.
 const FRAME_TIME: Duration = Duration::from_millis(50);
 
 /// Show standard input on a module, as a scrolling terminal or frame by frame
@@ -43,7 +43,7 @@ pub struct Args {
     /// Replace the whole screen at each empty line, form feed or `clear`
     #[arg(long)]
     frames: bool,
-    /// Restore the whole module this often, in case it lost power; 0s never does
+    /// Reinitialise and redraw the module this often, in case it lost power; 0s disables this
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = values::time)]
     refresh: Time,
     #[command(flatten)]
@@ -79,7 +79,7 @@ struct Typist<'a> {
     parser: Parser,
     terminal: Terminal,
     frames: Frames,
-    /// That has been said once.
+    /// The note about a frame that does not fit has been printed.
     has_cut: bool,
 }
 
@@ -111,7 +111,7 @@ impl Typist<'_> {
     }
 }
 
-/// Whether plugging something in, or switching it on, could cure an error.
+/// Whether plugging something in, or switching it on, could fix an error.
 fn may_pass(error: &anyhow::Error) -> bool {
     error
         .downcast_ref()
@@ -122,8 +122,8 @@ fn announce_wait(error: &anyhow::Error) {
     remark("warning", format!("{error:#}\nWaiting for the module."));
 }
 
-/// Brings the glass up to date. The device is opened again after a failure, since an adapter that
-/// comes back is a new one.
+/// Updates the module's screen. The device is reopened after a failure, because an adapter that is
+/// plugged in again is a new device.
 fn update(
     link: &mut Option<Lcd<Connection>>,
     screen: &mut AnyScreen,

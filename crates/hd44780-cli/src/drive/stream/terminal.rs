@@ -1,4 +1,4 @@
-//! Input as a scrolling terminal shows it.
+//! Shows the input as a scrolling terminal would.
 
 use crate::drive::{
     escapes::{Order, Part, Place},
@@ -6,8 +6,8 @@ use crate::drive::{
 };
 use std::fmt::Write;
 
-/// Rows are too few to keep the last one blank after each line. So a newline there leaves the cursor
-/// below the screen, which scrolls only once more is written.
+/// A display has too few rows to keep the last one blank. So a newline in the last row leaves the
+/// cursor below the screen, which scrolls only when more text is written.
 #[derive(Default)]
 pub struct Terminal {
     is_below: bool,
@@ -15,7 +15,7 @@ pub struct Terminal {
 }
 
 impl Terminal {
-    /// It may be just beyond the last column or the last row.
+    /// The cursor position, which may be just beyond the last column or the last row.
     fn cursor(&self, screen: &AnyScreen) -> (u8, u8) {
         let (column, row) = screen.cursor();
         if self.is_below { (0, row + 1) } else { (column + u8::from(screen.is_row_full()), row) }
@@ -32,7 +32,7 @@ impl Terminal {
         screen.set_cursor(column, row);
     }
 
-    /// Also beyond the last column or the last row.
+    /// Restores the saved cursor position, even if it is beyond the last column or the last row.
     fn restore(&mut self, screen: &mut AnyScreen) {
         let ((column, row), geometry) = (self.saved, screen.geometry());
         self.move_to(screen, (column, row));
@@ -64,7 +64,7 @@ impl Terminal {
         match order {
             Order::Character(character) => self.write(screen, character),
             Order::Move { column: across, row: down } => {
-                // A move within the line that is to come, or further down, brings that line.
+                // A move within or below the pending line scrolls that line into view.
                 if matches!(down, Place::By(0..)) {
                     self.scroll_into_view(screen);
                 }
