@@ -5,9 +5,9 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ending {
-    /// It had run for this long.
+    /// The capture reached this time limit.
     Timeout(Time),
-    /// The user asked for it.
+    /// The user stopped the capture.
     Interrupted,
 }
 

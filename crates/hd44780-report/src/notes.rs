@@ -1,4 +1,4 @@
-//! What there is to say about how a capture was read.
+//! Notes for the user on how a capture was read.
 
 use hd44780_trace::{BusKind, Decoder, Reading, verdict};
 
@@ -11,7 +11,7 @@ pub(crate) fn early_notes(decoder: &Decoder) -> Vec<String> {
     info.notes.iter().chain(&detection.notes).cloned().chain(rival).collect()
 }
 
-/// For a live capture whose detected settings have changed.
+/// The note for a live capture whose detected settings have changed.
 pub(crate) fn restart_note(decoder: &Decoder) -> String {
     let options = decoder.detection().reading.options(decoder.info());
     format!("more traffic gives better settings, so decoding starts again: {options}")
@@ -51,16 +51,16 @@ pub(crate) fn guessed_geometry(decoder: &Decoder) -> Option<String> {
         .then(|| format!("the geometry {} is a guess; give it with --geometry", decoder.geometry()))
 }
 
-/// The notes on a capture that has been decoded to its end. Show them beside an output that has no room
-/// for them: a script, a bare screen or a picture.
+/// The notes on a capture that has been decoded to its end. Show them separately when the output
+/// has no room for them, as with a script, a bare screen or a picture.
 pub fn decoding_notes(decoder: &Decoder) -> Vec<String> {
     let doubt = verdict::on_screen(&decoder.report());
     let notes = early_notes(decoder).into_iter().chain(late_notes(decoder));
     notes.chain(guessed_geometry(decoder)).chain(doubt).collect()
 }
 
-/// The notes on a capture that has been verified, apart from the doubts that its verdict has. A guessed
-/// geometry is among them if `geometry_matters`, as it does when a text is looked for.
+/// The notes on a verified capture, except the doubts already in its verdict. They mention a
+/// guessed geometry only if `geometry_matters`, as it does when searching for a text.
 pub fn verification_notes(
     decoder: &Decoder,
     verdict: &verdict::Verdict,

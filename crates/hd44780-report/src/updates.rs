@@ -3,7 +3,7 @@
 use hd44780_trace::{Decoder, capture::ReadError, live::Update, stage::Event};
 use std::io;
 
-/// Gives `visit` every update. Damage to the file ends that, and is returned.
+/// Calls `visit` for every update. Stops at damage in the file, and returns that as the inner error.
 #[inline]
 pub fn each_update(
     decoder: &mut Decoder,
@@ -18,7 +18,7 @@ pub fn each_update(
     Ok(Ok(()))
 }
 
-/// Gives `visit` every event.
+/// Calls `visit` for every event.
 pub fn each_event(
     decoder: &mut Decoder,
     mut visit: impl FnMut(&Event, &Decoder),

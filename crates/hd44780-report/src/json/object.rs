@@ -13,7 +13,7 @@ use serde::Serialize;
 use serde_json::json;
 use std::io::{self, Write};
 
-/// Writes one object a field at a time, so that events need not be held.
+/// Writes an object one field at a time, so that events need not be kept in memory.
 pub struct Object<'a> {
     out: &'a mut dyn Write,
     events: usize,

@@ -1,4 +1,4 @@
-//! The objects of `decode`, `check` and `verify`.
+//! The JSON output of `decode`, `check` and `verify`.
 
 use super::{
     object::Object,
@@ -92,7 +92,7 @@ pub fn verify(
     writeln!(out, "{object}")
 }
 
-/// The JSON of [`text::nothing_seen`](crate::text::nothing_seen).
+/// The JSON form of [`text::nothing_seen`](crate::text::nothing_seen).
 pub fn nothing_seen(mut out: impl Write, ending: Ending, cause: &str) -> io::Result<()> {
     let mut mismatch = Mismatch::default();
     (mismatch.expected, mismatch.found) = ("a display's traffic".into(), cause.into());

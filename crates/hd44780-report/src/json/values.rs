@@ -1,4 +1,4 @@
-//! The values that several objects have.
+//! The JSON values that several outputs share.
 
 use crate::screen::rows;
 use hd44780_proto::{CgramAddress, Time, model::Controller};
@@ -40,7 +40,7 @@ pub fn screen(glass: &Glass<'_>) -> Value {
     json!({ "codes": codes, "text": rows(glass), "display_on": glass.is_on() })
 }
 
-/// A slot that was never written is null; so is each unwritten row of one that was.
+/// A CGRAM slot that was never written is null, and so is each unwritten row of the other slots.
 pub fn cgram(controller: &Controller) -> [Option<[Option<u8>; 8]>; 8] {
     let row = |address: usize| Some(controller.cgram(CgramAddress::new(address as u8)?)? & 0x1F);
     std::array::from_fn(|slot| {

@@ -13,23 +13,23 @@ use std::{
     thread,
 };
 
-/// Each half of a blink lasts 409.6 ms at 250 kHz, and so this long at 270 kHz.
+/// Each half of a blink lasts 409.6 ms at 250 kHz, which is this many seconds at 270 kHz.
 const BLINK_PHASE: f64 = 0.3792;
 /// A screen that changes too fast to be read gets a frame this often, in seconds of the GIF.
 const UNREADABLE_EVERY: f64 = 0.5;
-/// Browsers stretch anything shorter, in hundredths of a second.
+/// The shortest frame delay, in hundredths of a second. Browsers lengthen shorter ones.
 const SHORTEST_DELAY: i64 = 2;
 /// The last screen stays for three blinks.
 const LAST_SCREEN: f64 = 6.0 * BLINK_PHASE;
 const MAX_FRAMES: usize = 5_000;
-/// Frames that are compressed at a time, by one thread.
+/// How many frames one thread compresses at a time.
 const BATCH: usize = 64;
 
 /// The screens of a capture.
 pub struct Film {
     speed: f64,
     settler: Settler,
-    /// When each appears, in seconds of the GIF.
+    /// Each screen with the time at which it appears, in seconds of the GIF.
     screens: Vec<(f64, Module)>,
     cut: Option<Time>,
 }
@@ -37,7 +37,7 @@ pub struct Film {
 /// How the frames are compressed.
 pub struct Work<'a> {
     pub threads: usize,
-    /// It is told how many frames are done, and how many there are.
+    /// Called with the number of frames done and the total.
     pub progress: &'a mut dyn FnMut(usize, usize),
 }
 
@@ -73,7 +73,7 @@ impl Film {
         }
     }
 
-    /// Returns what had to be left out.
+    /// Writes the GIF, and returns a note if anything had to be left out.
     pub fn write(
         mut self,
         decoder: &Decoder,
@@ -89,7 +89,7 @@ impl Film {
         let showing = face(&screens[0].1, Blink::Character);
         let mut frames =
             Frames { done: Vec::new(), showing, since: (screens[0].0 * 100.0).round() as i64 };
-        // Sped up a lot, a true blink would only flicker.
+        // At a high speed, a blink scaled to match would only flicker.
         let phase = (BLINK_PHASE / self.speed).max(0.05);
         let end = screens[screens.len() - 1].0 + LAST_SCREEN;
         for (index, (shown, module)) in screens.iter().enumerate() {
@@ -129,7 +129,7 @@ impl Film {
 }
 
 struct Frames {
-    /// Each with how long it stays. Times are in hundredths of a second.
+    /// The finished frames with their durations. Times are in hundredths of a second.
     done: Vec<(Face, u16)>,
     showing: Face,
     since: i64,
@@ -153,7 +153,7 @@ impl Frames {
     }
 }
 
-/// After the first frame, each holds only the cells that differ from the one before.
+/// Encodes the frames. Each frame after the first holds only the cells that changed.
 fn encode(
     frames: &[(Face, u16)],
     look: Look,

@@ -26,13 +26,13 @@ use std::io::Write;
 pub struct RenderOptions {
     /// The module's colours.
     pub theme: Theme,
-    /// Pixels from one dot to the next, from 1 to 32. The default is 6.
+    /// The dot pitch in pixels, from 1 to 32. The default is 6.
     pub scale: u8,
     /// For a PNG, the moment to draw. The default is the end.
     pub at: Option<Time>,
-    /// For a GIF, how many times faster than the capture it runs, from 0.000001 to 1000000.
+    /// For a GIF, the playback speed as a multiple of real time, from 0.000001 to 1000000.
     pub speed: f64,
-    /// For a GIF, how many threads compress its frames. With the default of 1, none is started.
+    /// For a GIF, how many threads compress the frames. The default of 1 starts no extra thread.
     pub threads: usize,
     /// For a page, its title.
     pub title: String,
@@ -60,7 +60,7 @@ impl RenderOptions {
     }
 }
 
-/// Draws one moment.
+/// Draws the screen at one moment as a PNG.
 pub fn png(
     mut out: impl Write,
     decoder: &mut Decoder,
@@ -79,8 +79,8 @@ pub fn png(
     Ok(look.draw(&face, None).write_png(&mut out)?)
 }
 
-/// Draws the screens in their timing, and returns a note if some had to be left out. While the frames
-/// are compressed, `progress` is told how many are done and how many there are.
+/// Draws the screens as a GIF with their real timing, and returns a note if some had to be left
+/// out. During compression, `progress` is called with the number of frames done and the total.
 pub fn gif(
     mut out: impl Write,
     decoder: &mut Decoder,
@@ -96,7 +96,7 @@ pub fn gif(
     Ok(film.write(decoder, look, work, &mut out)?)
 }
 
-/// Writes a page that needs no other file, and returns a note if later steps had to be left out.
+/// Writes a self-contained HTML page, and returns a note if later steps had to be left out.
 pub fn page(
     mut out: impl Write,
     decoder: &mut Decoder,

@@ -1,11 +1,11 @@
-//! The module, dot for dot.
+//! Draws the module's screen dot by dot.
 
 use hd44780_proto::Geometry;
 use hd44780_text::{Blink, Glass};
 use hd44780_trace::{Decoder, stage::Module};
 use std::io::{self, Write};
 
-/// A module as it once was, with the geometry that the whole capture suggests.
+/// The screen of a snapshot of the module, with the geometry detected from the whole capture.
 pub fn glass<'a>(module: &'a Module, decoder: &Decoder) -> Glass<'a> {
     Glass::new(module.controllers(), decoder.geometry(), decoder.options().rom)
 }
@@ -21,7 +21,7 @@ pub enum Theme {
     Blue,
 }
 
-/// The indices of a palette. With the backlight off, all but the first two are `UNLIT` higher.
+/// Palette indices. With the backlight off, `UNLIT` is added to all but the first two.
 const BEZEL: u8 = 0;
 const EDGE: u8 = 1;
 const GLASS: u8 = 2;
@@ -29,7 +29,7 @@ const CLEAR: u8 = 3;
 const DARK: u8 = 4;
 const UNKNOWN: u8 = 5;
 const UNLIT: u8 = 4;
-/// Beyond the palette: in a GIF, the frame before shows through.
+/// The index after the theme's colours. In a GIF, the previous frame shows through it.
 pub const TRANSPARENT: u8 = 10;
 
 impl Theme {
@@ -54,11 +54,11 @@ impl Theme {
 #[derive(Clone, Copy)]
 pub struct Look {
     pub theme: Theme,
-    /// Pixels from one dot to the next.
+    /// The dot pitch in pixels.
     pub scale: usize,
 }
 
-/// Indices into the theme's palette.
+/// An image whose pixels are indices into the theme's palette.
 pub struct Picture {
     pub theme: Theme,
     pub width: usize,
@@ -66,18 +66,18 @@ pub struct Picture {
     pub pixels: Vec<u8>,
 }
 
-/// In dots: the bezel, and the bezel with the bare panel inside it.
+/// The width in dots of the bezel, and of the bezel plus the blank border inside it.
 const FRAME: usize = 3;
 const MARGIN: usize = 6;
 
-/// All that is drawn of a module.
+/// Everything that is needed to draw a module's screen.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Face {
     geometry: Geometry,
     is_lit: bool,
-    /// The rows of dots in a cell.
+    /// The number of dot rows in a cell.
     rows: usize,
-    /// Row by row; `None` where they are unknown.
+    /// The dots of each cell, row by row; `None` for an unknown cell.
     cells: Vec<Option<[u8; 11]>>,
 }
 
@@ -99,7 +99,7 @@ impl Face {
         if self.is_lit { colour } else { colour + UNLIT }
     }
 
-    /// The place of a cell's first dot.
+    /// The position of a cell's top left dot.
     fn corner(&self, cell: usize, cell_rows: usize) -> (usize, usize) {
         let columns = usize::from(self.geometry.columns());
         (MARGIN + cell % columns * 6, MARGIN + cell / columns * (cell_rows + 1))
@@ -124,7 +124,7 @@ impl Look {
         picture
     }
 
-    /// The smallest picture that turns `before` into `face`, and the pixel at which it goes.
+    /// The smallest picture that turns `before` into `face`, and its position in pixels.
     pub fn draw_changes(
         self,
         face: &Face,

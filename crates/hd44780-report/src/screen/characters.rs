@@ -8,7 +8,7 @@ use std::{cell::RefCell, collections::HashMap};
 /// The font's characters by their pictures.
 type Names = HashMap<[u8; 8], char>;
 
-/// [`Glass::character`], which searches the whole font for each glyph, by way of a table.
+/// Like [`Glass::character`], but uses a table instead of searching the font for each custom character.
 pub fn character(glass: &Glass<'_>, column: u8, row: u8) -> char {
     thread_local!(static NAMES: RefCell<HashMap<&'static str, Names>> = RefCell::default());
     let Some(slot @ ..0x10) = glass.code(column, row) else { return glass.character(column, row) };
@@ -30,7 +30,7 @@ pub fn rows(glass: &Glass<'_>) -> Vec<String> {
     (0..glass.geometry().rows()).map(row).collect()
 }
 
-/// Two rows of a glyph's dots as one line of half blocks.
+/// Draws two dot rows of a custom character as one line of half blocks.
 pub fn half_blocks(upper: u8, lower: u8) -> String {
     let block =
         |bit: u8| [' ', '▀', '▄', '█'][usize::from(upper >> bit & 1 | (lower >> bit & 1) << 1)];
@@ -46,7 +46,7 @@ pub fn frame(rows: &[String]) -> Vec<String> {
 
 /// A time in milliseconds, in a column of fixed width.
 pub fn stamp(time: Option<Time>, decoder: &Decoder) -> String {
-    // A test bench with shortened delays sends many bytes in a microsecond.
+    // An HDL test bench with shortened delays sends many bytes in a microsecond.
     let (step, decimals) = if decoder.detection().hurried { (1, 6) } else { (1_000, 3) };
     time.map_or(" ".repeat(2), |Time(nanos)| {
         let (sign, nanos) = (if nanos < 0 { "-" } else { "" }, nanos.unsigned_abs());
@@ -55,7 +55,7 @@ pub fn stamp(time: Option<Time>, decoder: &Decoder) -> String {
     })
 }
 
-/// What a screen's characters do not show, such as a display that is off. Each part follows a comma.
+/// Describes what the characters do not show, such as a display that is off. Each part starts with `, `.
 pub fn state(glass: &Glass<'_>, backlight: Option<bool>) -> String {
     let geometry = glass.geometry();
     let unknown = (0..geometry.rows())

@@ -1,4 +1,4 @@
-//! The screen as it was, beside what the firmware meant.
+//! The screen that was shown, beside the screen that the firmware intended.
 
 use hd44780_proto::Time;
 use hd44780_text::Glass;
@@ -8,12 +8,12 @@ pub struct ShownAndMeant<'a> {
     pub shown: Glass<'a>,
     pub meant: Glass<'a>,
     pub is_guess: bool,
-    /// The moment of both, if it is not the end of the capture.
+    /// The time of both screens, if it is not the end of the capture.
     pub time: Option<Time>,
 }
 
 impl<'a> ShownAndMeant<'a> {
-    /// `None` unless a fault has garbled bytes, and that shows.
+    /// Returns `None` unless a fault has garbled bytes and the two screens differ.
     pub fn of(decoder: &'a Decoder, report: &'a Report) -> Option<Self> {
         let (geometry, rom) = (decoder.intended_geometry(report), decoder.options().rom);
         let shown = report.shown.as_ref().map_or(decoder.module().controllers(), |shown| &shown.1);

@@ -1,4 +1,4 @@
-//! The screens that are worth listing.
+//! Selects the screens that are worth listing.
 
 use hd44780_proto::Time;
 use hd44780_trace::{
@@ -13,7 +13,7 @@ pub const UNREADABLE_EVERY: Time = Time(1_000_000_000);
 /// Picks each screen that a person could have read.
 pub struct ScreenList {
     settler: Settler,
-    /// The time of the last screen that was listed, or of the first that was not.
+    /// The time of the last screen listed or, until one is listed, of the first screen seen.
     last: Option<Time>,
 }
 
@@ -38,7 +38,7 @@ impl ScreenList {
             .inspect(|screen| self.last = Some(screen.time))
     }
 
-    /// The present screen, unless the bus has rested since.
+    /// The current screen, unless the bus has been idle since it was drawn.
     pub fn unsettled(&self) -> Option<Snapshot> {
         self.settler.unsettled()
     }

@@ -1,4 +1,4 @@
-//! What the outputs share about screens.
+//! Screen formatting that the outputs share.
 
 mod characters;
 mod intended;

@@ -42,7 +42,7 @@ fn write_finding(out: &mut Output<'_>, finding: &Finding) -> io::Result<()> {
     writeln!(out, "  {} {}", out.paint(DIM, "Fix:"), finding.fix)
 }
 
-/// A cause, with a line for each of its effects.
+/// Writes a cause, with a line for each of its effects.
 fn write_group(out: &mut Output<'_>, group: &[Finding]) -> io::Result<()> {
     write_finding(out, &group[0])?;
     if group.len() > 1 {
@@ -63,7 +63,7 @@ fn write_comparison(out: &mut Output<'_>, comparison: &ShownAndMeant<'_>) -> io:
     out.side_by_side([(&shown, &rows(&comparison.shown)), (&meant, &rows(&comparison.meant))])
 }
 
-/// What a capture without faults shows, and what it cannot.
+/// For a capture without faults, writes the timing margins and what the capture cannot show.
 fn write_all_clear(out: &mut Output<'_>, decoder: &Decoder, report: &Report) -> io::Result<()> {
     if !report.margins.is_empty() {
         let heading = format!("{:28}{:>12}{:>12}", "Margins", "shortest", "required");

@@ -10,7 +10,7 @@ use hd44780_trace::{
 };
 use std::io;
 
-/// What a listing is made of.
+/// One item of a listing.
 pub enum Entry<'a> {
     Group(&'a Group),
     /// A live capture has nothing more for now.

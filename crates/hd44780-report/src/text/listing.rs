@@ -83,16 +83,16 @@ fn write_group(out: &mut Output<'_>, group: &Group, decoder: &Decoder) -> io::Re
     Ok(())
 }
 
-/// Folds long runs of the same line, as an E that is the clock makes while the design idles.
+/// Folds long runs of identical lines, which an idle design produces if E is its clock.
 #[derive(Default)]
 struct Repeats {
-    /// What the last line had, but for its time and address.
+    /// The content of the last line, without its time and address.
     last: Option<(ControllerId, Vec<Option<u8>>, Option<Transfer>)>,
     count: u64,
 }
 
 impl Repeats {
-    /// More lines alike than start-up or a scroll across a row has.
+    /// Identical lines shown before folding: more than initialisation or a scroll across a row sends.
     const SHOWN: u64 = 40;
 
     fn folds(&mut self, group: &Group, out: &mut Output<'_>) -> io::Result<bool> {

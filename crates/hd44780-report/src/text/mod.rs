@@ -1,4 +1,4 @@
-//! Listings and reports for people, as the `hd44780` command prints them.
+//! Human-readable listings and reports, as the `hd44780` command prints them.
 //!
 //! The functions that take a mutable [`Decoder`](hd44780_trace::Decoder) write while they decode, so
 //! give them a buffered writer.

@@ -1,4 +1,4 @@
-//! Text with colour where it is wanted.
+//! Text output with optional colour.
 
 use crate::screen::frame;
 use anstyle::{AnsiColor, Style};
@@ -18,9 +18,9 @@ pub const CYAN: Style = AnsiColor::Cyan.on_default();
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct TextOptions {
-    /// What to call the capture.
+    /// The capture's name in the output.
     pub name: String,
-    /// What to call the script that it is verified against.
+    /// The name of the script that the capture is verified against.
     pub script_name: String,
     /// Use ANSI colours.
     pub colour: bool,
@@ -31,7 +31,7 @@ pub struct TextOptions {
 }
 
 impl TextOptions {
-    /// For a capture with this name, without colour.
+    /// Creates options for a capture with this name, without colour.
     pub fn new(name: impl AsRef<str>) -> Self {
         Self { name: hd44780_trace::printable(name.as_ref()), ..Self::default() }
     }

@@ -1,4 +1,4 @@
-//! Screens alone.
+//! Output of the screens only.
 
 use super::{
     TextOptions,

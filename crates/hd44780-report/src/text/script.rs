@@ -12,8 +12,8 @@ use std::{
     time::{Duration, Instant},
 };
 
-/// A live capture's script is flushed after this long without a step. A flush changes its first
-/// backlight line, and a piped file must give the same script as one on disk.
+/// A live capture's script is flushed only after this long without a step. Flushing changes the
+/// script's first backlight line, and a piped file must give the same script as one on disk.
 const FLUSH_AFTER: Duration = Duration::from_millis(200);
 
 /// Decodes a capture, and writes it in the notation that `hd44780 verify` and `play` read.

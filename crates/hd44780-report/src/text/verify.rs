@@ -87,8 +87,8 @@ pub fn verify(
     write_doubts(out, &verdict.doubts)
 }
 
-/// Writes the failure of a live capture that was stopped before it showed a display, with the `cause`
-/// that opening it gave.
+/// Reports a live capture that was stopped before a display was detected. `cause` is the error from
+/// opening the capture.
 pub fn nothing_seen(
     mut out: impl Write,
     ending: Ending,

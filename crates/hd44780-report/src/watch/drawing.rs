@@ -14,7 +14,7 @@ const fn black_on(colour: u8) -> Style {
 const LIT: Style = black_on(148);
 const UNLIT: Style = black_on(101);
 
-/// The lines of the screen, and under it each custom character that it shows.
+/// Draws the screen, and below it each custom character that it shows.
 pub fn draw(screen: &Screen, decoder: &Decoder, has_colour: bool) -> String {
     let paint = |style: Style, text: &str| {
         if has_colour { format!("{style}{text}{style:#}") } else { text.to_owned() }

@@ -1,4 +1,4 @@
-//! The findings of a capture that goes on, each once.
+//! Reports each finding of a running capture once.
 
 use hd44780_trace::{
     Decoder,
@@ -7,7 +7,7 @@ use hd44780_trace::{
 };
 use std::time::{Duration, Instant};
 
-/// A report takes milliseconds, and gets this small a part of the time.
+/// Building a report takes milliseconds, so reports get at most 1 / `SHARE` of the time.
 const SHARE: u32 = 50;
 const SHORTEST_REST: Duration = Duration::from_millis(100);
 
@@ -15,7 +15,7 @@ const SHORTEST_REST: Duration = Duration::from_millis(100);
 pub struct Findings {
     /// There were events since the last report.
     are_stale: bool,
-    /// Before the first byte, a report would call the bus dead.
+    /// A byte has been executed. Before the first one, a report would call the bus dead.
     has_begun: bool,
     next_report: Option<Instant>,
     told: Vec<(Rule, Severity)>,
@@ -27,8 +27,8 @@ impl Findings {
         self.has_begun |= matches!(event, Event::Executed(_));
     }
 
-    /// The warnings and errors of rules that had none so far. Unless it `is_last`, it may put the
-    /// search off.
+    /// Returns the warnings and errors of a rule and severity not reported before. Unless `is_last`
+    /// is set, the check may be postponed.
     pub fn take_new(&mut self, decoder: &Decoder, is_last: bool) -> Vec<Finding> {
         let start = Instant::now();
         let is_early = !self.has_begun || self.next_report.is_some_and(|next| start < next);

@@ -11,9 +11,9 @@ pub struct Screen {
     pub geometry: Geometry,
     pub rom: &'static Rom,
     pub backlight: Option<bool>,
-    /// Of the last step that made it.
+    /// The time of the last step that changed the screen.
     pub time: Time,
-    /// A nibble was lost or gained, and this is what the firmware meant.
+    /// A nibble was lost or added, and this is the screen that the firmware intended.
     pub is_realigned: bool,
 }
 
@@ -36,20 +36,20 @@ impl Screen {
         Glass::new(&self.controllers, self.geometry, self.rom)
     }
 
-    /// Row by row.
+    /// The column and row of each cell, row by row.
     pub fn cells(&self) -> impl Iterator<Item = (u8, u8)> + use<> {
         let geometry = self.geometry;
         (0..geometry.rows())
             .flat_map(move |row| (0..geometry.columns()).map(move |column| (column, row)))
     }
 
-    /// Whether any cell is known to hold more than a space.
+    /// Whether any cell is known to hold something other than a space.
     pub fn has_ink(&self) -> bool {
         self.cells()
             .any(|(column, row)| self.glass().code(column, row).is_some_and(|code| code != b' '))
     }
 
-    /// The cell of a cursor that can be seen, and whether it is an underline and whether it blinks.
+    /// The cell of the visible cursor, whether it is an underline, and whether it blinks.
     pub fn cursor(&self) -> Option<((u8, u8), bool, bool)> {
         self.cells().filter(|&(column, row)| self.glass().has_cursor(column, row)).find_map(
             |(column, row)| {
@@ -64,7 +64,7 @@ impl Screen {
         )
     }
 
-    /// Whatever its characters do not show, each part after a comma.
+    /// Describes what the characters do not show. Each part starts with a comma.
     pub fn state(&self) -> String {
         let realigned =
             if self.is_realigned { ", as meant: the bus has slipped by a nibble" } else { "" };
@@ -77,12 +77,12 @@ impl Screen {
         })
     }
 
-    /// The rest of the stamp's line, and the rows in a frame.
+    /// The text that follows the timestamp: the state, and then the rows in a frame.
     pub fn framed(&self) -> String {
         format!("{}\n{}\n", self.state(), screen::frame(&screen::rows(&self.glass())).join("\n"))
     }
 
-    /// All of [`Self::json_line`] that tells one screen from another.
+    /// The part of [`Self::json_line`] that distinguishes one screen from another.
     pub fn json(&self, decoder: &Decoder) -> Value {
         let mut object = json!({
             "schema": json::SCHEMA,

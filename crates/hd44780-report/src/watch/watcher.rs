@@ -26,9 +26,9 @@ pub enum Style {
     Lines,
     /// Each screen as a line of JSON, with the findings that are new.
     Json,
-    /// A drawing that is to replace the one before. It also follows screens that have not settled.
+    /// A drawing that replaces the previous one. Screens that have not settled are drawn too.
     Drawing,
-    /// The same with ANSI colours.
+    /// Like [`Self::Drawing`], with ANSI colours.
     ColourDrawing,
 }
 
@@ -50,20 +50,20 @@ pub struct Watcher {
     messages: Vec<Message>,
     screens: ScreenList,
     findings: Findings,
-    /// The findings that no line of JSON has had yet.
+    /// The findings that have not yet been written as JSON.
     unreported: Vec<Finding>,
     /// The time of the last event.
     latest: Time,
     /// The time of the last screen.
     shown_at: Option<Time>,
-    /// The notes that were given.
+    /// The notes that have already been shown.
     noted: Vec<String>,
-    /// What tells the last screen from others, and when it was shown.
+    /// The text that identifies the last screen, and when that screen was shown.
     shown: Option<(String, Instant)>,
 }
 
 impl Watcher {
-    /// For a decoder that has given no update yet.
+    /// Creates a watcher for a decoder that has not been polled yet.
     pub fn new(decoder: &Decoder, style: Style) -> Self {
         let mut watcher = Self {
             style,
@@ -80,7 +80,7 @@ impl Watcher {
         watcher
     }
 
-    /// Takes what [`Decoder::poll`] has just given.
+    /// Processes the update that [`Decoder::poll`] has just returned.
     #[inline]
     pub fn update(&mut self, update: Update, decoder: &Decoder) -> impl Iterator<Item = Message> {
         let settled = self.screens.take(&update, decoder);
@@ -110,7 +110,7 @@ impl Watcher {
         self.messages.drain(..)
     }
 
-    /// Gives what is left at the end of the capture.
+    /// Returns the remaining messages at the end of the capture.
     pub fn finish(mut self, decoder: &Decoder) -> Vec<Message> {
         self.add_notes(decoder);
         self.add_findings(decoder, true);
@@ -123,7 +123,7 @@ impl Watcher {
         matches!(self.style, Style::Drawing | Style::ColourDrawing)
     }
 
-    /// Gives the notes on detection that are new.
+    /// Queues the detection notes that are new.
     fn add_notes(&mut self, decoder: &Decoder) {
         let options = decoder.detection().reading.options(decoder.info());
         let settings = format!("{}: {options}", notes::bus_in_words(decoder));
@@ -147,19 +147,19 @@ impl Watcher {
         self.unreported.iter().any(|finding| finding.severity == Severity::Error)
     }
 
-    /// An error that no screen is coming for gets a line of its own.
+    /// If the bus is idle, no new screen will carry a new error, so write a line for it now.
     fn show_for_findings(&mut self, decoder: &Decoder, is_at_rest: bool) {
         if is_at_rest && self.has_new_error() {
             self.show(&Screen::of(decoder.module(), self.latest, decoder), decoder);
         }
     }
 
-    /// A screen that the next byte has ended `is_late`: the decoder has gone past it.
+    /// `is_late` means that the next byte ended this screen, so the decoder has already moved on.
     #[inline]
     fn show_snapshot(&mut self, snapshot: Option<Snapshot>, is_late: bool, decoder: &Decoder) {
         let Some(Snapshot { module, time, .. }) = snapshot else { return };
         let screen = Screen::of(&module, time, decoder);
-        // What the firmware meant is known only for the present moment.
+        // The intended screen is known only for the decoder's current position.
         let is_due = self.shown_at.is_none_or(|last| time - last >= UNREADABLE_EVERY);
         if !(screen.is_realigned && is_late) || is_due {
             self.shown_at = Some(time);
@@ -169,7 +169,7 @@ impl Watcher {
 
     fn show(&mut self, screen: &Screen, decoder: &Decoder) {
         let has_new_error = self.has_new_error();
-        // Initialisation and a first address say nothing yet.
+        // Skip the blank screens of initialisation and of the first address.
         if self.shown.is_none() && !self.is_drawing() && !screen.has_ink() && !has_new_error {
             return;
         }

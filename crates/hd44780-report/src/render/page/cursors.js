@@ -3,7 +3,7 @@
 
 /** Two marks on the waveform, and the time between them. */
 class Cursors {
-  /** In pixels: how near an edge draws a mark to it, and how near a mark can be picked up. */
+  /** The distance in pixels within which a mark snaps to an edge, or can be picked up. */
   static REACH = 8;
 
   /**
@@ -18,7 +18,7 @@ class Cursors {
   }
 
   /**
-   * The mark at a place, or -1.
+   * The index of the mark near `x`, or -1.
    * @param {number} x
    * @returns {number}
    */

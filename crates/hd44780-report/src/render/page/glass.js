@@ -1,7 +1,7 @@
 /* exported drawGlass, drawMemory, element */
 
 /**
- * Text is only ever set as text, so nothing from a capture can become markup.
+ * Creates an element. Strings become text nodes, so nothing from a capture can become markup.
  * @param {string} tag
  * @param {string} className
  * @param {...(string | Node)} children
@@ -18,7 +18,7 @@ function element(tag, className, ...children) {
  * @param {HTMLCanvasElement} canvas
  * @param {Pick<Capture, 'columns' | 'rows' | 'palette'>} capture
  * @param {Pick<Moment, 'lit' | 'cellRows' | 'cells'>} moment
- * @param {number} phase The half of the blink, 0 or 1.
+ * @param {number} phase Which half of the blink cycle to draw, 0 or 1.
  */
 function drawGlass(canvas, capture, moment, phase) {
   const [scale, margin, pitch] = [6, 6, moment.cellRows + 1];

@@ -1,7 +1,7 @@
 /* global element, lastAtOrBefore */
 /* exported StepList */
 
-/** The instructions. Only the rows in view exist, however many there are. */
+/** The list of instructions. Only the visible rows are in the DOM, however long the list is. */
 class StepList {
   static ROW = 22;
 

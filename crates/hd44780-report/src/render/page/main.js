@@ -12,7 +12,7 @@ function byId(id, type) {
   return found;
 }
 
-/** Ties the parts of the page to the chosen step. */
+/** Keeps all parts of the page on the selected step. */
 class Viewer {
   static BLINK_MILLIS = 379;
 
@@ -26,7 +26,7 @@ class Viewer {
     this.last = this.timeline.times.length - 1;
     this.step = this.last;
     this.phase = 0;
-    /** The animation frame that playing has asked for; 0 while paused. */
+    /** The ID of the animation frame requested for playback; 0 while paused. */
     this.playing = 0;
     this.buttons = capture.findings.map((finding) => this.findingButton(finding));
     const items = this.findingItems();
@@ -36,7 +36,7 @@ class Viewer {
   }
 
   /**
-   * Each finding, with those that follow from it folded under it.
+   * A list item for each finding, with its effects folded under it.
    * @returns {HTMLElement[]}
    */
   findingItems() {

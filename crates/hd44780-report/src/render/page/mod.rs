@@ -1,4 +1,4 @@
-//! The page to step through. Everything that it shows is computed here; its scripts only look it up.
+//! The HTML page. Everything that it shows is computed here; its scripts only look it up.
 
 mod steps;
 mod tables;
@@ -15,7 +15,7 @@ use std::io::{self, Write};
 use steps::Span;
 use tables::Tables;
 
-/// Beyond this, the page would be too slow to open.
+/// With more state changes than this, the page would be too slow to open.
 const MAX_CHANGES: usize = 6_000_000;
 
 fn differences(times: impl Iterator<Item = Time>) -> Vec<i64> {
@@ -44,7 +44,7 @@ fn signals(
 }
 
 impl Steps {
-    /// Returns what had to be left out.
+    /// Writes the page, and returns a note if steps had to be left out.
     pub fn write(
         &self,
         decoder: &Decoder,

@@ -1,9 +1,9 @@
 /* global lastAtOrBefore, sums */
 /* exported Plot, SpanLane, SignalLane */
 
-/** A canvas whose width is a stretch of time. */
+/** A canvas whose horizontal axis is time. */
 class Plot {
-  /** The width of the lanes' names. */
+  /** The width in pixels of the column of lane names. */
   static LABELS = 40;
   static ROW = 22;
 
@@ -24,19 +24,19 @@ class Plot {
     context.font = '11px system-ui, sans-serif';
   }
 
-  /** @param {string} colour The name of one in the style sheet. */
+  /** @param {string} colour The name of a colour variable in the style sheet. */
   use(colour) {
     this.canvas.style.color = `var(--${colour})`;
     this.context.fillStyle = this.context.strokeStyle = getComputedStyle(this.canvas).color;
   }
 
-  /** @returns {number} In nanoseconds. */
+  /** @returns {number} The duration of one pixel in nanoseconds. */
   pixel() {
     return this.length / Math.max(1, this.width - Plot.LABELS);
   }
 
   /**
-   * Where a time is, or the edge beyond which it lies.
+   * The x coordinate of a time, clamped to the plot.
    * @param {number} time
    * @returns {number}
    */
@@ -61,7 +61,7 @@ class Plot {
   }
 
   /**
-   * Round times, each with the digits that tell it from the next.
+   * The ruler's ticks at round times, labelled with enough digits to tell them apart.
    * @returns {{time: number, text: string}[]}
    */
   ticks() {
@@ -96,7 +96,7 @@ class SpanLane {
   /**
    * @param {Plot} plot
    * @param {number} top
-   * @returns {string[]} The labels that had room.
+   * @returns {string[]} The labels that fitted.
    */
   draw(plot, top) {
     const { context } = plot;
@@ -109,12 +109,12 @@ class SpanLane {
     while (start(index) <= plot.start + plot.length) {
       const [left, right, next] = [plot.x(start(index)), plot.x(this.times[index]), plot.x(start(index + 1))];
       context.fillRect(left, top + 2, Math.max(1, right - left - 1), Plot.ROW - 5);
-      // A label may run on into the pause after its box.
+      // A label may extend into the pause after its box.
       const text = this.texts[this.spans.texts[index]];
       const room = Math.max(right, next) - left - 4;
       const fitting = room > 8 && [text, text.replace(/^write /, '')].find((form) => context.measureText(form).width <= room);
       if (fitting) labels.push([fitting, left + Math.max(2, (right - left - context.measureText(fitting).width) / 2)]);
-      // One box for each column of pixels keeps any zoom quick.
+      // Drawing at most one box per pixel column keeps this fast at any zoom.
       index = Math.max(index + 1, lastAtOrBefore(this.times, plot.time(right + 1)));
     }
     plot.use('ink');
@@ -136,7 +136,7 @@ class SignalLane {
 
   /**
    * @param {string} name
-   * @param {Float64Array} times Of the changes of any line of its bus.
+   * @param {Float64Array} times The times at which any line of the bus changed.
    * @param {(edge: number) => number} level
    */
   constructor(name, times, level) {
@@ -154,7 +154,7 @@ class SignalLane {
     const { context } = plot;
     plot.use('ink');
     context.beginPath();
-    // One look-up for each column of pixels keeps any zoom quick.
+    // One look-up per pixel column keeps this fast at any zoom.
     let before = Math.max(0, lastAtOrBefore(this.times, plot.start));
     for (let x = Plot.LABELS; x <= plot.width; x++) {
       const edge = lastAtOrBefore(this.times, plot.time(x));

@@ -1,4 +1,4 @@
-//! What the page keeps of a capture while it is decoded.
+//! Collects the page's steps while the capture is decoded.
 
 use crate::updates::is_step;
 use hd44780_proto::{ControllerId, Instruction, Line, Location, Time};
@@ -9,10 +9,10 @@ use hd44780_trace::{
     stage::{Event, Executed, I2cEvent, I2cKind, Module},
 };
 
-/// Beyond these, the page would be too slow to open.
+/// With more steps or edges than this, the page would be too slow to open.
 const MAX_STEPS: usize = 200_000;
 pub const MAX_EDGES: usize = 2_000_000;
-/// The most characters in one row of the list, which then fits a phone.
+/// The most characters in one row of the list, so that a row fits on a phone.
 const STRING: usize = 20;
 /// Characters further apart than this are not one string.
 const STRING_GAP: Time = Time(20_000_000);
@@ -30,10 +30,10 @@ pub(super) struct Span {
 pub(super) struct Step {
     pub time: Time,
     pub text: String,
-    /// From the rise of its first strobe, with its byte in hex.
+    /// The byte's span from the rising edge of its first strobe, labelled in hex.
     pub byte: Option<Span>,
     controller: ControllerId,
-    /// What a write puts in DDRAM, which search looks through as running text.
+    /// The character written to DDRAM. The page's search treats these as running text.
     pub character: Option<char>,
     pub polls: u32,
     pub module: Module,
@@ -44,13 +44,13 @@ pub struct Steps {
     pub(super) steps: Vec<Step>,
     pub(super) edges: Vec<(Time, u16)>,
     pub(super) i2c: Vec<Span>,
-    /// When E last rose, and the time before.
+    /// The times of the last two rising edges of E, latest first.
     rises: [Option<Time>; 2],
-    /// When the first thing was left out, and how many steps were.
+    /// The time of the first step that was left out, and how many were left out.
     pub(super) cut: Option<(Time, usize)>,
 }
 
-/// Two hex digits, of which one with an unknown bit is `?`. A lone nibble has one.
+/// Formats a byte as two hex digits, or one for a lone nibble. A digit with an unknown bit is `?`.
 fn hex(executed: &Executed) -> String {
     let digit = |shift: u8| match executed.known >> shift & 0xF {
         0xF => format!("{:X}", executed.transfer.byte >> shift & 0xF),
@@ -118,11 +118,11 @@ impl Steps {
         self.steps.push(step);
     }
 
-    /// Fills in the step of a byte. A poll takes the place of the polls before it.
+    /// Fills in the step for a byte. Consecutive polls are merged into one step.
     fn executed(&mut self, executed: &Executed, rom: &Rom, mut step: Step) -> Step {
         let undefined = executed.undefined();
         let rise = self.rises.into_iter().flatten().find(|&rise| rise <= executed.began);
-        // On a controller's own I2C interface no E rises, and a byte lasts as long as on the wire.
+        // A built-in I2C interface has no E, so the byte's span is that of the I2C byte.
         let on_wire =
             self.i2c.last().filter(|byte| byte.end == executed.began).map(|byte| byte.start);
         let mut start = rise.or(on_wire).unwrap_or(executed.began);
@@ -162,8 +162,7 @@ impl Steps {
     }
 }
 
-/// How many steps make the row that starts with the first: characters that follow each other, with
-/// the polls between them.
+/// How many steps form the next row of the list: consecutive characters, and the polls between them.
 fn row_length(steps: &[Step]) -> usize {
     let is_near = |pair: &[Step]| {
         pair[1].controller == pair[0].controller

@@ -1,4 +1,4 @@
-//! The module's states as numbers, so that a page holds each cell and each text once.
+//! Encodes the module's states as numbers, so that the page stores each distinct cell and text once.
 
 use crate::screen;
 use hd44780_proto::{CgramAddress, DdramAddress, Instruction, Location};
@@ -9,7 +9,7 @@ use std::{collections::HashMap, hash::Hash};
 
 const UNKNOWN: i32 = -1;
 
-/// Numbers each distinct value once.
+/// Assigns a number to each distinct value.
 pub struct Table<K, V> {
     numbers: HashMap<K, i32>,
     pub values: Vec<V>,
@@ -44,7 +44,7 @@ impl Tables {
         self.texts.number(text, String::clone)
     }
 
-    /// The cells of a glass, row by row.
+    /// The numbers of a screen's cells, row by row.
     pub fn cells(&mut self, glass: &Glass<'_>) -> Vec<i32> {
         let geometry = glass.geometry();
         let places = (0..geometry.rows())
@@ -66,7 +66,7 @@ impl Tables {
         places.map(number).collect()
     }
 
-    /// All that the page shows of one moment, as numbers: the layout is described in `timeline.js`.
+    /// Encodes everything that the page shows of one moment. `timeline.js` describes the layout.
     pub fn state(&mut self, glass: &Glass<'_>, module: &Module) -> Vec<i32> {
         let geometry = glass.geometry();
         let first = &module.controllers()[0];

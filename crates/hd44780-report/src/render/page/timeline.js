@@ -9,15 +9,15 @@
  * @property {string} effect
  * @property {string} fix
  * @property {string | null} affects
- * @property {boolean} follows From the nearest finding before it that does not.
- * @property {number} start Of the worst occurrence, in nanoseconds.
+ * @property {boolean} follows It is an effect of the nearest earlier finding without this flag.
+ * @property {number} start The start of the worst occurrence, in nanoseconds.
  * @property {number} end
  * @property {number | null} required
  */
 
 /**
  * @typedef {object} Spans
- * @property {number[]} ends Each since the one before.
+ * @property {number[]} ends Each is relative to the previous one.
  * @property {number[]} lengths
  * @property {number[]} texts
  */
@@ -25,7 +25,7 @@
 /**
  * @typedef {object} Signals
  * @property {{name: string, bit: number}[]} lines
- * @property {number[]} times Each since the one before.
+ * @property {number[]} times Each is relative to the previous one.
  * @property {number[]} levels
  */
 
@@ -39,24 +39,24 @@
  * @property {number} rows
  * @property {number} controllers
  * @property {string[]} palette
- * @property {string[]} characters By code.
+ * @property {string[]} characters The ROM's characters, indexed by code.
  * @property {{character: string, phases: (number[] | null)[]}[]} cells
  * @property {string[]} texts
  * @property {Finding[]} findings
  * @property {{title: string, columns: number, rows: number, cellRows: number, cells: number[]}[]} screens
- *   The glass as it was and as it was meant, after a fault that garbles bytes.
- * @property {Spans} listing The rows of the list. One of several steps is `write "` and their characters.
- * @property {number[]} rowLengths In steps.
+ *   The screen as shown and as intended, after a fault that garbles bytes.
+ * @property {Spans} listing The rows of the list. A row of several steps reads `write "…"`.
+ * @property {number[]} rowLengths The number of steps in each row.
  * @property {Spans} bytes
  * @property {Signals} lines
  * @property {Spans} i2cBytes
  * @property {Signals} i2cLines
- * @property {number[]} stepTimes Each since the one before.
+ * @property {number[]} stepTimes Each is relative to the previous one.
  * @property {number[]} stepTexts
  * @property {string} stepCharacters A newline for an instruction, and U+0001 for a poll.
  * @property {number} stateSize
  * @property {number[]} changeCounts
- * @property {number[]} changes Pairs of a slot of the state and its new value.
+ * @property {number[]} changes Pairs of an index into the state and its new value.
  */
 
 /**
@@ -106,7 +106,7 @@ function sums(differences) {
 
 /** Looks up what the model computed for each step. */
 class Timeline {
-  /** Steps between two stored states. */
+  /** The number of steps between two stored states. */
   static STRIDE = 256;
 
   /** @param {Capture} capture */
@@ -182,7 +182,7 @@ class Timeline {
   }
 
   /**
-   * The steps whose notation holds `query`, or at which it has just been written as text.
+   * The steps whose notation contains `query`, or that finish writing it as text.
    * @param {string} query
    * @returns {number[]}
    */

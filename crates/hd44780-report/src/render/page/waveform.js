@@ -63,8 +63,8 @@ class Waveform {
   }
 
   /**
-   * @param {number} factor By which the stretch of time grows.
-   * @param {number} [around] The time that stays in its place: the chosen moment, or else the middle.
+   * @param {number} factor The factor by which the visible time span grows.
+   * @param {number} [around] The time that stays fixed; by default the selected moment or the middle.
    */
   zoom(factor, around) {
     const { plot } = this;
@@ -82,7 +82,7 @@ class Waveform {
   }
 
   /**
-   * Shows the edges that lead up to a time, or the span of a finding. From step to step the zoom stays.
+   * Shows the edges that lead up to a time, or the span of a finding. Stepping keeps the zoom.
    * @param {number} time
    * @param {Finding | null} finding
    */
@@ -124,7 +124,7 @@ class Waveform {
 
   /**
    * @param {number} bottom
-   * @returns {string[]} Its labels.
+   * @returns {string[]} The ruler's labels.
    */
   drawRuler(bottom) {
     const { plot } = this;
