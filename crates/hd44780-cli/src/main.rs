@@ -91,7 +91,7 @@ fn run(command: Command, out: &mut Output) -> anyhow::Result<Status> {
 
 fn main() -> ExitCode {
     let mut arguments: Vec<_> = std::env::args_os().collect();
-    drive::print::shield_readings(&mut arguments);
+    drive::print::escape_negative_numbers(&mut arguments);
     let (command, mut out) = (environment::parse::<Cli>(arguments).command, Output::stdout());
     let result = run(command, &mut out);
     let flushed = out.flush();

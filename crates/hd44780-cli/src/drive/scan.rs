@@ -71,7 +71,7 @@ fn controllers_at(address: u8) -> impl Iterator<Item = &'static Dialect> {
 }
 
 /// Probes an address. A read can hang an AiP31068, and an ST7036 does not acknowledge one.
-fn call<I2C: I2c>(i2c: &mut I2C, address: Address, may_read: bool) -> Result<Answer, I2C::Error> {
+fn ping<I2C: I2c>(i2c: &mut I2C, address: Address, may_read: bool) -> Result<Answer, I2C::Error> {
     let refusal = match may_read.then(|| i2c.read(address.get(), &mut [0])) {
         Some(Err(error)) if is_absent(&error) && controllers_at(address.get()).count() > 0 => {
             Some(error)
@@ -104,7 +104,7 @@ fn scan(
     };
     for address in (0..0x80).filter(wanted).filter_map(Address::new) {
         let may_read = address != Address::NATIVE || args.device.names_expander();
-        let answer = call(&mut i2c, address, may_read);
+        let answer = ping(&mut i2c, address, may_read);
         let hint = answer.as_ref().ok().and_then(|&answer| native_hint(address, answer));
         let hint = hint.map_or(String::new(), |hint| format!("; {hint}"));
         let about = match answer {

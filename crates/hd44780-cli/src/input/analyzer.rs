@@ -20,19 +20,19 @@ use std::{
 /// The environment variable that names the program if it is not on the path.
 const PROGRAM: &str = "HD44780_SIGROK_CLI";
 /// How long `sigrok-cli` is given to exit by itself.
-const PATIENCE: Duration = Duration::from_millis(300);
+const EXIT_TIMEOUT: Duration = Duration::from_millis(300);
 /// How many of `sigrok-cli`'s last messages are kept, and how many bytes of each.
 const MESSAGES: usize = 3;
 const MESSAGE_LENGTH: u64 = 300;
 
 /// How much `sigrok-cli` has written, and whether its output ended unexpectedly.
 #[derive(Default)]
-struct Fate {
+struct OutputState {
     bytes: AtomicU64,
     ended_unasked: AtomicBool,
 }
 
-pub struct Samples(ChildStdout, Arc<Fate>, Stop);
+pub struct Samples(ChildStdout, Arc<OutputState>, Stop);
 
 impl Read for Samples {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -46,7 +46,7 @@ impl Read for Samples {
 pub struct Analyzer {
     driver: String,
     child: Child,
-    fate: Arc<Fate>,
+    output: Arc<OutputState>,
     stop: Stop,
     messages: Arc<Mutex<Vec<String>>>,
     listener: thread::JoinHandle<()>,
@@ -68,7 +68,7 @@ fn keep_last_lines(stream: impl Read, kept: &Mutex<Vec<String>>) {
 
 fn wait_until(mut is_done: impl FnMut() -> bool) {
     let start = Instant::now();
-    while !is_done() && start.elapsed() < PATIENCE {
+    while !is_done() && start.elapsed() < EXIT_TIMEOUT {
         thread::sleep(Duration::from_millis(2));
     }
 }
@@ -100,16 +100,16 @@ impl Analyzer {
         })?;
         let (out, errors) =
             child.stdout.take().zip(child.stderr.take()).context("sigrok-cli has no pipes")?;
-        let (fate, messages) = (Arc::<Fate>::default(), Arc::<Mutex<_>>::default());
+        let (output, messages) = (Arc::<OutputState>::default(), Arc::<Mutex<_>>::default());
         let kept = messages.clone();
         let listener = thread::spawn(move || keep_last_lines(errors, &kept));
-        let samples = Samples(out, fate.clone(), stop.clone());
-        Ok((Self { driver: driver.to_owned(), child, fate, stop, messages, listener }, samples))
+        let samples = Samples(out, output.clone(), stop.clone());
+        Ok((Self { driver: driver.to_owned(), child, output, stop, messages, listener }, samples))
     }
 
     /// Fails if `sigrok-cli` has exited by itself. After an overrun it does so silently, with status 0.
     pub fn check(&mut self) -> anyhow::Result<()> {
-        if !self.fate.ended_unasked.load(Ordering::Relaxed) {
+        if !self.output.ended_unasked.load(Ordering::Relaxed) {
             return Ok(());
         }
         wait_until(|| self.listener.is_finished());
@@ -117,7 +117,7 @@ impl Analyzer {
         let said: String =
             messages.iter().map(|line| format!("\nsigrok-cli said: {line}")).collect();
         let driver = &self.driver;
-        match self.fate.bytes.load(Ordering::Relaxed) {
+        match self.output.bytes.load(Ordering::Relaxed) {
             0 => bail!(
                 "no capture came from the analyzer {driver}{said}\nCheck that `sigrok-cli --scan` lists it, that no other program has it open, and that it can do this --sample-rate."
             ),

@@ -9,7 +9,7 @@ use std::{
 };
 
 /// After a stop request, the program exits if the reader accepts nothing for this long.
-const LAST_CHANCE: Duration = Duration::from_millis(500);
+const STALL_TIMEOUT: Duration = Duration::from_millis(500);
 
 pub enum Item {
     Screen(String),
@@ -117,7 +117,7 @@ impl Outbox {
             (state, waited) = self
                 .shared
                 .changed
-                .wait_timeout(state, LAST_CHANCE)
+                .wait_timeout(state, STALL_TIMEOUT)
                 .unwrap_or_else(PoisonError::into_inner);
             if waited.timed_out() && is_leaving() {
                 // The writer holds standard output, so even flushing that would block.

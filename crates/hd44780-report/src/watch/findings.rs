@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 /// Building a report takes milliseconds, so reports get at most 1 / `SHARE` of the time.
 const SHARE: u32 = 50;
-const SHORTEST_REST: Duration = Duration::from_millis(100);
+const MIN_INTERVAL: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
 pub struct Findings {
@@ -18,7 +18,7 @@ pub struct Findings {
     /// A byte has been executed. Before the first one, a report would call the bus dead.
     has_begun: bool,
     next_report: Option<Instant>,
-    told: Vec<(Rule, Severity)>,
+    reported: Vec<(Rule, Severity)>,
 }
 
 impl Findings {
@@ -37,12 +37,12 @@ impl Findings {
         }
         let mut findings = decoder.report().findings;
         (self.are_stale, self.next_report) =
-            (false, Some(start + SHORTEST_REST.max(SHARE * start.elapsed())));
+            (false, Some(start + MIN_INTERVAL.max(SHARE * start.elapsed())));
         let kind = |finding: &Finding| (finding.rule, finding.severity);
         findings.retain(|finding| {
-            finding.severity > Severity::Note && !self.told.contains(&kind(finding))
+            finding.severity > Severity::Note && !self.reported.contains(&kind(finding))
         });
-        self.told.extend(findings.iter().map(kind));
+        self.reported.extend(findings.iter().map(kind));
         findings
     }
 }

@@ -44,7 +44,7 @@ impl Screen {
     }
 
     /// Whether any cell is known to hold something other than a space.
-    pub fn has_ink(&self) -> bool {
+    pub fn has_text(&self) -> bool {
         self.cells()
             .any(|(column, row)| self.glass().code(column, row).is_some_and(|code| code != b' '))
     }

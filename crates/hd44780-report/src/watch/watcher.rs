@@ -170,7 +170,7 @@ impl Watcher {
     fn show(&mut self, screen: &Screen, decoder: &Decoder) {
         let has_new_error = self.has_new_error();
         // Skip the blank screens of initialisation and of the first address.
-        if self.shown.is_none() && !self.is_drawing() && !screen.has_ink() && !has_new_error {
+        if self.shown.is_none() && !self.is_drawing() && !screen.has_text() && !has_new_error {
             return;
         }
         let identity = match self.style {

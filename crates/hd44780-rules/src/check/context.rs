@@ -50,7 +50,7 @@ impl Bench {
 impl Speed {
     /// The speed of a typical module with this controller, in a capture with this resolution.
     pub fn typical(profile: Profile, resolution: Time) -> Self {
-        let profile = at(chip_makers(profile), Profile::TYPICAL_OSCILLATOR);
+        let profile = at(with_chip_times(profile), Profile::TYPICAL_OSCILLATOR);
         Self { profile, resolution, is_assumed: true }
     }
 }
@@ -75,7 +75,7 @@ impl Context {
         let profile = bench.profile;
         Self {
             bench,
-            typical: at(chip_makers(profile), typical),
+            typical: at(with_chip_times(profile), typical),
             slowest: at(profile, slowest),
             width,
         }
@@ -120,7 +120,7 @@ impl Context {
 
 /// Returns the profile with the chip maker's execution times. Sitronix gives the ST7066U those of the
 /// HD44780. The longer times in its profiles come from module datasheets, and missing them is no error.
-fn chip_makers(mut profile: Profile) -> Profile {
+fn with_chip_times(mut profile: Profile) -> Profile {
     let sitronix = [Profile::ST7066U, Profile::ST7066U_3V];
     if sitronix.map(|listed| listed.at(profile.oscillator)).contains(&profile) {
         let Profile { clear, instruction, data, .. } = Profile::HD44780U.at(profile.oscillator);

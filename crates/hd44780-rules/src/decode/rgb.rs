@@ -58,8 +58,8 @@ impl Leds {
 pub struct RgbDecoder {
     chips: [Leds; RgbChip::ALL.len()],
     /// Whether the last event was a write address, and whether an empty write (a probe) has been seen.
-    is_called: bool,
-    was_sought: bool,
+    is_addressed: bool,
+    was_probed: bool,
 }
 
 impl RgbDecoder {
@@ -69,7 +69,7 @@ impl RgbDecoder {
         let is_woken = |(chip, leds): (&RgbChip, &Leds)| {
             leds.set_up != 0 && leds.set_up.count_ones() as usize == chip.set_up.len()
         };
-        self.was_sought || RgbChip::ALL.iter().zip(&self.chips).any(is_woken)
+        self.was_probed || RgbChip::ALL.iter().zip(&self.chips).any(is_woken)
     }
 
     /// Processes a byte for any device, and returns the colour if it may have changed.
@@ -78,8 +78,8 @@ impl RgbDecoder {
             .iter()
             .zip(&mut self.chips)
             .find(|own| own.0.address == event.device.address)?;
-        let is_call = matches!(event.kind, I2cKind::Address { read: false, .. });
-        self.was_sought |= std::mem::replace(&mut self.is_called, is_call) && is_call;
+        let is_address = matches!(event.kind, I2cKind::Address { read: false, .. });
+        self.was_probed |= std::mem::replace(&mut self.is_addressed, is_address) && is_address;
         match event.kind {
             I2cKind::Write { byte, acked: true } => leds.write(chip, byte),
             _ => {

@@ -88,7 +88,7 @@ impl<S: Sink> Painter<'_, S> {
             self.go_to(address)?;
             cell.shown = self.sink.read(self.controller, Register::Data)?;
         }
-        let mut found = [Found::OffTheGlass; slots::COUNT];
+        let mut found = [Found::NotShown; slots::COUNT];
         for (slot, found) in (0..).zip(&mut found) {
             let users = cells.values().filter(|cell| slot_of(cell.shown) == Some(slot));
             let Some(is_elsewhere) = users.map(|cell| cell.wanted.is_none()).max() else {

@@ -8,7 +8,7 @@ pub const COUNT: usize = 8;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Found {
     #[default]
-    OffTheGlass,
+    NotShown,
     /// Only cells that are about to be written show the slot.
     InTheField(Picture),
     /// A cell that will not be written shows the slot.
@@ -32,7 +32,7 @@ pub fn by_reading(wanted: &[Picture], found: [Found; COUNT]) -> Vec<Use> {
         kinds.into_iter().find_map(|kind| slots().find(|slot| slot.1 == kind)).map(|slot| slot.0)
     };
     let kept: Vec<u8> = wanted.iter().filter_map(holder).collect();
-    let unused = slots().filter(|slot| slot.1 == Found::OffTheGlass);
+    let unused = slots().filter(|slot| slot.1 == Found::NotShown);
     let leaving =
         slots().filter(|slot| matches!(slot.1, Found::InTheField(_)) && !kept.contains(&slot.0));
     let mut free = unused.chain(leaving).map(|slot| slot.0);

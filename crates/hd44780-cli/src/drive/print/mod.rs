@@ -26,14 +26,14 @@ use std::{
 const LONGEST_INPUT: u64 = 64 * 1024;
 
 /// A prefix that hides a leading `-` from clap. No real argument can contain NUL.
-const SHIELD: &str = "\0";
+const ESCAPE: &str = "\0";
 
 /// Stops text such as `-5°C` on a `print` command line from being parsed as options.
-pub fn shield_readings(arguments: &mut [OsString]) {
+pub fn escape_negative_numbers(arguments: &mut [OsString]) {
     let is_print = arguments.get(1).is_some_and(|command| command == "print");
     for argument in arguments.iter_mut().filter(|_| is_print) {
         if matches!(argument.as_encoded_bytes(), [b'-', b'0'..=b'9', ..]) {
-            *argument = [OsStr::new(SHIELD), argument].into_iter().collect();
+            *argument = [OsStr::new(ESCAPE), argument].into_iter().collect();
         }
     }
 }
@@ -61,7 +61,7 @@ pub struct Args {
     #[arg(long, value_name = "ROWS", requires = "at")]
     height: Option<NonZeroU8>,
     /// Draw a bar graph in the next row, such as 73, 73% or 3/8; may be repeated
-    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| values::fraction(&text.replace(SHIELD, "")))]
+    #[arg(long, value_name = "PERCENT", value_parser = |text: &str| values::fraction(&text.replace(ESCAPE, "")))]
     bar: Vec<Fraction>,
     #[command(flatten)]
     layout: LayoutArgs,
@@ -76,7 +76,7 @@ impl Args {
 
     fn text(&self) -> anyhow::Result<String> {
         if !self.reads_input() {
-            return Ok(escapes::strip(&self.text.join("\n").replace(SHIELD, "")));
+            return Ok(escapes::strip(&self.text.join("\n").replace(ESCAPE, "")));
         }
         let mut bytes = Vec::new();
         std::io::stdin().take(LONGEST_INPUT).read_to_end(&mut bytes).context("standard input")?;

@@ -74,7 +74,7 @@ fn input() -> Receiver<io::Result<String>> {
 }
 
 /// Turns text into the screen's content.
-struct Typist<'a> {
+struct Feeder<'a> {
     args: &'a Args,
     parser: Parser,
     terminal: Terminal,
@@ -83,7 +83,7 @@ struct Typist<'a> {
     has_cut: bool,
 }
 
-impl Typist<'_> {
+impl Feeder<'_> {
     fn take(&mut self, text: &str, screen: &mut AnyScreen) {
         self.parser.parse(text, |order| match self.args.frames {
             true => self.frames.obey(order),
@@ -112,7 +112,7 @@ impl Typist<'_> {
 }
 
 /// Whether plugging something in, or switching it on, could fix an error.
-fn may_pass(error: &anyhow::Error) -> bool {
+fn is_temporary(error: &anyhow::Error) -> bool {
     error
         .downcast_ref()
         .is_some_and(|error| !matches!(error, Error::Unsupported(_) | Error::Permission(_)))
@@ -152,14 +152,14 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
     screen.set_wrap(args.layout.wrap().unwrap_or_default());
     let mut link = match open(&session) {
         Ok(lcd) => Some(lcd),
-        Err(error) if may_pass(&error) => {
+        Err(error) if is_temporary(&error) => {
             announce_wait(&error);
             None
         }
         Err(error) => return Err(error),
     };
     let (parser, terminal, frames) = Default::default();
-    let (input, mut typist) = (input(), Typist { args, parser, terminal, frames, has_cut: false });
+    let (input, mut feeder) = (input(), Feeder { args, parser, terminal, frames, has_cut: false });
     let refresh = if args.refresh > Time(0) {
         Duration::from_nanos(args.refresh.0.unsigned_abs())
     } else {
@@ -176,7 +176,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
         for text in first.into_iter().chain(std::iter::from_fn(|| {
             (Instant::now() < deadline).then(|| input.try_recv().ok())?
         })) {
-            typist.take(&text.context("standard input")?, &mut screen);
+            feeder.take(&text.context("standard input")?, &mut screen);
         }
         if Instant::now() >= due {
             let backlight = args.layout.backlight();
@@ -197,7 +197,7 @@ pub fn run(args: &Args, out: &mut Output) -> anyhow::Result<Status> {
             session.draw_live(out)?;
         }
     }
-    typist.finish(&mut screen);
+    feeder.finish(&mut screen);
     update(&mut link, &mut screen, || open(&session))?;
     session.finish(out)
 }

@@ -21,7 +21,7 @@ use hd44780_proto::{
 };
 
 /// A difference that lasts this long is visible.
-const SEEN: Time = Time(20_000_000);
+const VISIBLE: Time = Time(20_000_000);
 
 const TYPICAL: usize = 0;
 const SLOW: usize = 1;
@@ -134,7 +134,7 @@ impl Consequences {
         match *event {
             Event::Strobe(strobe) => self.strobe(strobe, ledger),
             Event::PowerOn(time) => {
-                self.look(time);
+                self.record_visible_damage(time);
                 self.modules.iter_mut().for_each(|module| module.variant.own = None);
                 self.settle(ledger);
                 self.sent.power_on(time);
@@ -153,11 +153,11 @@ impl Consequences {
     }
 
     /// Records damage for each module whose screen has differed for long enough to be visible.
-    fn look(&mut self, now: Time) {
+    fn record_visible_damage(&mut self, now: Time) {
         for module in &mut self.modules {
-            if module.differs_since.is_some_and(|since| now - since >= SEEN) {
+            if module.differs_since.is_some_and(|since| now - since >= VISIBLE) {
                 module.harm(&self.sent.chips);
-            } else if module.cursor_differs_since.is_some_and(|since| now - since >= SEEN) {
+            } else if module.cursor_differs_since.is_some_and(|since| now - since >= VISIBLE) {
                 // Keep simulating this module, because its next text may go to the wrong place.
                 module.damage = module.damage.max(Some(Damage::Cursor));
             }
@@ -167,11 +167,11 @@ impl Consequences {
     #[inline]
     fn strobe(&mut self, strobe: Strobe, ledger: &mut Ledger) {
         if self.has_parted() {
-            self.look(strobe.time);
+            self.record_visible_damage(strobe.time);
         }
-        let is_one = !self.has_parted() && self.sent.spare_before(&strobe).is_none();
+        let all_match = !self.has_parted() && self.sent.spare_before(&strobe).is_none();
         let may_yet_clear = self.uncleared && !self.sent.chips.has_text;
-        if is_one && !may_yet_clear {
+        if all_match && !may_yet_clear {
             self.settle(ledger);
         }
         // Fast path: most strobes are late enough even for the slowest module.
@@ -179,7 +179,10 @@ impl Consequences {
         let is_early = |module: &Followed| {
             module.variant.speed.as_ref().is_some_and(|speed| workload.ignores(&strobe, speed))
         };
-        if is_one && !may_yet_clear && workload.flagged.is_none() && !is_early(&self.modules[SLOW])
+        if all_match
+            && !may_yet_clear
+            && workload.flagged.is_none()
+            && !is_early(&self.modules[SLOW])
         {
             self.sent.strobe(strobe, &self.typical);
         } else {
@@ -286,7 +289,7 @@ impl Consequences {
 
     /// Ends the traffic. A wrong screen, nibble phase or setting now counts as permanent.
     pub fn finish(&mut self, ledger: &mut Ledger) {
-        self.look(Time(i64::MAX));
+        self.record_visible_damage(Time(i64::MAX));
         let sent = &self.sent.chips;
         // An unfinished initialisation may still fix the phase or the settings. Its lone zero
         // nibbles also switch the display on, but with a blinking cursor.

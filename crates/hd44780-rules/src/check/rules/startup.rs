@@ -94,7 +94,7 @@ impl Startup {
         match (levels.register, levels.access, levels.byte) {
             _ if matches!(context.bench.path, Path::NativeI2c(_)) => {}
             (Register::Instruction, Access::Write, 0x30..=0x3F) => {
-                self.three(strobe.time, timing, ledger)
+                self.wake_strobe(strobe.time, timing, ledger)
             }
             (Register::Instruction, Access::Write, 0x00) if strobe.undefined == 0 => return,
             (Register::Instruction, Access::Read, _) => {
@@ -111,7 +111,7 @@ impl Startup {
             u64::from((levels.register, levels.access) == (Register::Data, Access::Write));
     }
 
-    fn three(&mut self, time: Time, timing: &mut Timing, ledger: &mut Ledger) {
+    fn wake_strobe(&mut self, time: Time, timing: &mut Timing, ledger: &mut Ledger) {
         let wake = self.wake.get_or_insert(Wake {
             first_strobe: ledger.strobe,
             strays: self.strobes.0,
@@ -131,19 +131,19 @@ impl Startup {
         wake.best = wake.best.filter(|&best| kept(best) >= kept(waits)).or(Some(waits));
 
         let (first, strays) = (wake.first_strobe, wake.strays);
-        if self.forgive(first, strays, ledger) {
+        if self.excuse_faults(first, strays, ledger) {
             timing.forget_strays();
         }
     }
 
     /// Handles the last of the zero nibbles that resynchronise a WS0010.
     pub fn end_zeros(&mut self, ledger: &mut Ledger) {
-        self.forgive(ledger.strobe.saturating_sub(ZEROS - 1), self.strobes.0, ledger);
+        self.excuse_faults(ledger.strobe.saturating_sub(ZEROS - 1), self.strobes.0, ledger);
     }
 
     /// Drops the faults made harmless by an initialisation that began at strobe number `first`.
     /// Returns whether there were `strays` before it and they were only stray pulses, not traffic.
-    fn forgive(&mut self, first: u64, strays: u64, ledger: &mut Ledger) -> bool {
+    fn excuse_faults(&mut self, first: u64, strays: u64, ledger: &mut Ledger) -> bool {
         let cold = !std::mem::replace(&mut self.woken, true)
             && strays <= MAX_STRAYS
             && self.writes <= MAX_STRAY_WRITES;

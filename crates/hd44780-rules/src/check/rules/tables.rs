@@ -12,7 +12,7 @@ use hd44780_proto::{
 
 /// Letters sent as instructions decode as CGRAM addresses. An ST7032's initialisation looks like
 /// three in a row to a controller without its extended table, so it takes four to be text.
-const WORD: u32 = 4;
+const MIN_LETTERS: u32 = 4;
 /// The bits of icon RAM.
 const ICONS: u8 = 0x1F;
 
@@ -61,7 +61,7 @@ impl Tables {
         let is_letter = matches!(executed.sent(), Instruction::SetCgramAddress(_));
         let (since, count) = self.letters.get_or_insert((executed.time, 0));
         *count = count.saturating_add(is_letter.into());
-        if is_letter && *count == WORD {
+        if is_letter && *count == MIN_LETTERS {
             ledger.add(ContentFault::TextAsInstructions, Severity::Error, *since);
         }
     }

@@ -15,7 +15,7 @@ use hd44780_proto::{Access, Nanos, Register, Time, Work, model::Busy};
 /// No driver intends a high pulse on E shorter than this, or a low pulse shorter than half of it.
 const RUNT: Time = Time(200);
 /// A burst of noise has no more short pulses than this.
-const HABIT: u64 = 16;
+const MAX_NOISE_PULSES: u64 = 16;
 
 #[derive(Clone, Debug)]
 pub(in crate::check) struct Timing {
@@ -210,9 +210,10 @@ impl Timing {
             return;
         }
         // The write can succeed only if a typical module finishes between the read and the write.
-        let hope = busy.is_some_and(|busy| (read..=now).contains(&busy.until(&context.typical)));
+        let may_work =
+            busy.is_some_and(|busy| (read..=now).contains(&busy.until(&context.typical)));
         let (fault, span) = (Fault::IgnoredBusy(now - read), (read, now));
-        match (hope, context.bench.ignores_early_strobes) {
+        match (may_work, context.bench.ignores_early_strobes) {
             (true, _) => ledger.add_span(fault, Severity::Warning, span),
             (false, true) => ledger.add_undecided(fault, Severity::Error, span),
             (false, false) => ledger.add_span(fault, Severity::Error, span),
@@ -284,8 +285,8 @@ impl Timing {
             .filter(|bucket| bucket.0 > 0 && bucket.1 < RUNT);
         let count: u64 = runts.clone().map(|bucket| bucket.0).sum();
         // Firmware that lowers E only briefly between two nibbles does so in most bytes.
-        let is_habit = count > HABIT && count * 4 > total;
-        if let Some(&(_, longest, when)) = runts.clone().next_back().filter(|_| !is_habit) {
+        let is_regular = count > MAX_NOISE_PULSES && count * 4 > total;
+        if let Some(&(_, longest, when)) = runts.clone().next_back().filter(|_| !is_regular) {
             (0..count).for_each(|_: u64| {
                 ledger.add_span(Fault::Runt(longest), Severity::Warning, (when - longest, when))
             });

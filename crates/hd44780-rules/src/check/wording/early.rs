@@ -43,7 +43,7 @@ pub(super) fn effect(fault: Fault, harm: &Harm) -> &'static str {
 }
 
 /// The modules that a warning is about.
-pub(super) fn victims(harm: &Harm) -> String {
+pub(super) fn affected(harm: &Harm) -> String {
     if harm.typical.is_some() {
         return "every module that is no faster than typical".into();
     }

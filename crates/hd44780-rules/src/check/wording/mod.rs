@@ -30,7 +30,7 @@ pub(super) fn finding(&Folded { first, worst, count }: &Folded, context: &Contex
     let mut words = describe(worst.fault, worst.severity, context);
     words.effect = harm.map_or(words.effect, |harm| early::effect(worst.fault, &harm));
     let Words { rule, message, effect, fix } = words;
-    let modules = harm.map(|harm| early::victims(&harm)).or_else(|| hits(worst.fault, context));
+    let modules = harm.map(|harm| early::affected(&harm)).or_else(|| hits(worst.fault, context));
     let (plain, measure) =
         (Finding::new(rule, worst.severity, first, message, effect, fix), worst.fault.measure());
     Finding {
