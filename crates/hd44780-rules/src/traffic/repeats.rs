@@ -26,7 +26,7 @@ impl Default for Repeats {
 }
 
 impl Repeats {
-    /// The weight of this occurrence of a byte. The weights of its repeats add up to less than 1.
+    /// The weight of this occurrence of a byte: 1, 1/4, 1/9 and so on, which sum to less than 2.
     #[inline]
     pub fn weight(&mut self, Transfer { register, access, byte }: Transfer) -> f32 {
         let count =
