@@ -67,9 +67,9 @@ impl Film {
         let is_full = self.screens.len() == MAX_FRAMES;
         match self.screens.last_mut() {
             _ if !is_shown => {}
-            Some(last) if (now - last.0) * 100.0 < SHORTEST_DELAY as f64 => last.1 = screen.module,
+            Some(last) if (now - last.0) * 100.0 < SHORTEST_DELAY as f64 => last.1 = *screen.module,
             _ if is_full => self.cut = self.cut.or(Some(screen.time)),
-            _ => self.screens.push((now, screen.module)),
+            _ => self.screens.push((now, *screen.module)),
         }
     }
 

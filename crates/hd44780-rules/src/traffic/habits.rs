@@ -13,7 +13,7 @@ const LINE: u8 = 40;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Habits {
     /// The address counter, assumed to increment.
-    counter: u8,
+    pub counter: u8,
     /// How far the last address was from the counter, if it was near.
     jump: Option<i8>,
     /// The counter is in CGRAM.

@@ -99,6 +99,11 @@ impl Scorer {
         if self.mode == Width::Four { 2 } else { 1 }
     }
 
+    /// The fields in which scorers most often differ. Comparing these first is much faster than `==`.
+    pub fn fingerprint(&self) -> u16 {
+        u16::from_le_bytes([self.traffic.text.last.unwrap_or(0), self.traffic.habits.counter])
+    }
+
     /// Whether the next strobe is a lone nibble, as during initialisation.
     pub fn takes_lone_nibble(&self) -> bool {
         (self.wiring, self.mode) == (Width::Four, Width::Eight)

@@ -175,7 +175,7 @@ static SUCCESSORS: LazyLock<[[bool; 256]; 256]> = LazyLock::new(|| {
 /// The part of the text so far that affects the cost of the next character.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Text {
-    last: Option<u8>,
+    pub last: Option<u8>,
     /// The cursor has been moved since the last character.
     moved: bool,
     style: Style,

@@ -40,6 +40,7 @@ pub(super) struct Meant {
 #[derive(Clone, Copy)]
 struct Path {
     scorer: Scorer,
+    fingerprint: u16,
     sense: Sense,
     /// The last entry of the likeliest of them in [`Lattice::history`].
     last: Option<u32>,
@@ -82,6 +83,7 @@ impl<'a> Lattice<'a> {
         });
         let begin = |mode| Path {
             scorer: Scorer::new(wiring, mode),
+            fingerprint: 0,
             sense: Sense::default(),
             last: None,
             byte: None,
@@ -92,9 +94,13 @@ impl<'a> Lattice<'a> {
         Self { latches, wiring, beats: Beat::all(gaps), ahead, history: Vec::new() }
     }
 
-    fn arrive(&mut self, distance: usize, path: Path) {
+    fn arrive(&mut self, distance: usize, mut path: Path) {
+        path.fingerprint = path.scorer.fingerprint();
         let paths = &mut self.ahead[distance];
-        match paths.iter_mut().find(|known| known.scorer == path.scorer) {
+        let is_same = |known: &&mut Path| {
+            known.fingerprint == path.fingerprint && known.scorer == path.scorer
+        };
+        match paths.iter_mut().find(is_same) {
             Some(known) => {
                 let all = add_bits(known.sense.all, path.sense.all);
                 if path.sense.likeliest > known.sense.likeliest {

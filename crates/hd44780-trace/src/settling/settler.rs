@@ -86,7 +86,7 @@ impl Settler {
             _ if decoder.is_simulation() => Clock::Shortened,
             _ => Clock::Real,
         };
-        let (module, blurred) = (decoder.module().clone(), CellSet::default());
+        let (module, blurred) = (Box::new(decoder.module().clone()), CellSet::default());
         Self {
             clock,
             speed: 1.0,
@@ -146,7 +146,7 @@ impl Settler {
         }
         // A module that is out of step by a nibble changes between the bytes that were sent.
         if matches!(event, Event::Strobe(_)) && module.has_parted() {
-            self.current.module.clone_from(module);
+            Module::clone_from(&mut self.current.module, module);
         }
         rested
     }
@@ -208,7 +208,7 @@ impl Settler {
         }
 
         self.record_changes(byte, is_change, now);
-        self.current.module.clone_from(module);
+        Module::clone_from(&mut self.current.module, module);
         self.current.step += 1;
         if is_change || self.current.time == LONG_AGO {
             self.current.time = now;
@@ -220,7 +220,7 @@ impl Settler {
     fn is_change(&self, byte: Option<&Executed>, module: &Module) -> bool {
         let Some(byte) = byte else { return true };
         let [before, after] =
-            [&self.current.module, module].map(|own| &own.controllers()[byte.controller.index()]);
+            [&*self.current.module, module].map(|own| &own.controllers()[byte.controller.index()]);
         let has_shifted = before.shift() != after.shift();
         match (byte.instruction(), before.location()) {
             _ if module.has_parted() => before != after,

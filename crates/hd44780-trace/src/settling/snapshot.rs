@@ -10,7 +10,7 @@ pub(super) type CellSet = [u128; 2];
 #[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Snapshot {
-    pub module: Module,
+    pub module: Box<Module>,
     /// When the screen last changed.
     pub time: Time,
     /// The bus paused after this state, if only briefly.

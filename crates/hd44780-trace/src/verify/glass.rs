@@ -74,7 +74,7 @@ impl Film {
             last >= index || (!screen.precedes_pause && self.frames[last].digest == digest)
         });
         if (screen.is_readable() || screen.precedes_pause) && !is_blank && !is_repeat {
-            self.settled.push((index, screen.module));
+            self.settled.push((index, *screen.module));
         }
     }
 
