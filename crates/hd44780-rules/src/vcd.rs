@@ -9,19 +9,30 @@ pub fn write_vcd(
     channels: &[impl AsRef<str>],
     changes: impl IntoIterator<Item = Change>,
 ) -> io::Result<()> {
+    let channels: Vec<&str> = channels.iter().map(AsRef::as_ref).collect();
+    write(&mut out, comment, &channels, &mut changes.into_iter())
+}
+
+/// The body of [`write_vcd`]. It is not generic, so that it is compiled only once.
+fn write(
+    out: &mut dyn Write,
+    comment: &str,
+    channels: &[&str],
+    changes: &mut dyn Iterator<Item = Change>,
+) -> io::Result<()> {
     let invalid = |cause| Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
     let bad_name = |name: &str| name.is_empty() || name.contains(char::is_whitespace);
-    if channels.len() > MAX_CHANNELS || channels.iter().any(|name| bad_name(name.as_ref())) {
+    if channels.len() > MAX_CHANNELS || channels.iter().any(|name| bad_name(name)) {
         return invalid("a VCD needs at most 64 channels, each named with one word");
     }
-    let identifier = |channel: usize| char::from(b'%' + channel as u8);
+    let identifier = |channel: usize| b'%' + channel as u8;
     writeln!(
         out,
         "$comment {} $end\n$timescale 1 ns $end\n$scope module lcd $end",
         comment.replace('$', "")
     )?;
     for (channel, name) in channels.iter().enumerate() {
-        writeln!(out, "$var wire 1 {} {} $end", identifier(channel), name.as_ref())?;
+        writeln!(out, "$var wire 1 {} {name} $end", char::from(identifier(channel)))?;
     }
     writeln!(out, "$upscope $end\n$enddefinitions $end")?;
     let mut last: Option<Change> = None;
@@ -34,7 +45,8 @@ pub fn write_vcd(
         }
         let changed = last.map_or(u64::MAX, |last| last.levels ^ change.levels);
         for channel in (0..channels.len()).filter(|channel| changed >> channel & 1 != 0) {
-            writeln!(out, "{}{}", change.levels >> channel & 1, identifier(channel))?;
+            let level = b'0' + (change.levels >> channel & 1) as u8;
+            out.write_all(&[level, identifier(channel), b'\n'])?;
         }
         last = Some(change);
     }

@@ -1,11 +1,37 @@
 //! Every wire and framing fault, planted in every driver's trace; and benches that have none.
 
 use hd44780_trace::check::Severity;
-use xtask::plant::{Counts, SEED, count, false_alarms, programs};
+use xtask::{
+    corpus::{self, Trace},
+    plant::{Counts, SEED, count, false_alarms, programs},
+};
+
+fn drivers() -> Vec<Trace> {
+    programs(&[corpus::bundled().join("drivers")]).unwrap()
+}
 
 #[test]
 fn with_labels_nearly_every_fault_is_named_first_and_hardly_any_passes() {
-    let kinds = count(&programs(&[]).unwrap(), SEED, true).unwrap();
+    assert_labelled(&drivers());
+}
+
+#[test]
+fn without_labels_every_pass_says_that_it_rests_on_inference() {
+    assert_unlabelled(&drivers());
+}
+
+#[test]
+#[ignore = "takes minutes; .ci/run includes it"]
+fn the_same_holds_for_all_bundled_programs() {
+    let all = programs(&[]).unwrap();
+    std::thread::scope(|scope| {
+        scope.spawn(|| assert_labelled(&all));
+        assert_unlabelled(&all);
+    });
+}
+
+fn assert_labelled(traces: &[Trace]) {
+    let kinds = count(traces, SEED, true).unwrap();
     let Counts { planted, named, passed, refused, misses, .. } = Counts::total(&kinds);
     assert!(planted > 700 && kinds.len() == 16);
     assert!(named * 100 >= planted * 95 && passed * 100 <= planted, "{misses:#?}");
@@ -14,9 +40,8 @@ fn with_labels_nearly_every_fault_is_named_first_and_hardly_any_passes() {
     assert!(kinds.iter().all(|kind| kind.1.named * 2 > kind.1.planted), "{misses:#?}");
 }
 
-#[test]
-fn without_labels_every_pass_says_that_it_rests_on_inference() {
-    let kinds = count(&programs(&[]).unwrap(), SEED, false).unwrap();
+fn assert_unlabelled(traces: &[Trace]) {
+    let kinds = count(traces, SEED, false).unwrap();
     assert_eq!(Counts::total(&kinds).passed_unqualified, 0);
     // Framing does not depend on knowing the wires.
     let framing: Vec<_> = kinds.into_iter().skip_while(|kind| kind.0 != "A lost nibble").collect();

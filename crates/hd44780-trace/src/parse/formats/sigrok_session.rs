@@ -231,7 +231,8 @@ impl Reader for Lane {
 
 #[cfg(test)]
 mod tests {
-    use crate::{capture::Capture, parse::Batch};
+    use super::*;
+    use crate::parse::stream::Progress;
     use std::io::{Cursor, Write};
 
     #[test]
@@ -246,10 +247,14 @@ mod tests {
             zip.write_all(bytes).unwrap();
         }
         let file = Cursor::new(zip.finish().unwrap().into_inner());
-        let mut capture = Capture::from_reader(file).unwrap();
-        let (mut batch, mut total) = (Batch::default(), 0);
-        while let Some(result) = capture.read(&mut batch) {
-            result.unwrap();
+        let archive = Archive::open(file, Progress::default()).unwrap();
+        let metadata = archive.read_text("metadata").unwrap();
+        let device = Section::parse("metadata", &metadata, "device 1");
+        let (_, mut reader) = logic(&archive, &device, SampleClock::new(None), false).unwrap();
+        let (mut total, mut is_over) = (0, false);
+        while !is_over {
+            let mut batch = Batch::default();
+            is_over = matches!(reader.read(&mut batch).unwrap(), Flow::Done);
             assert!(batch.len() <= 2 * Batch::FULL, "{}", batch.len());
             total += batch.len();
         }

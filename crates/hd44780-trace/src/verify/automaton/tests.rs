@@ -1,7 +1,12 @@
 //! Tests the automaton against a simple one that tracks each position and time separately.
 
 use super::{masks::accepts, *};
-use crate::{Decoder, Options, capture::Capture, script::Script, verify::steps::Steps};
+use crate::{script::Script, stage::Event};
+use hd44780_proto::{Lines, Transfer};
+use hd44780_rules::{
+    decode::{self, Strobe},
+    model::Module,
+};
 use std::collections::BTreeSet;
 
 /// A position, and for a gap with bounds when it was entered.
@@ -62,18 +67,18 @@ fn block(random: &mut fastrand::Rng, depth: u8) -> String {
     (0..3 - usize::from(depth.min(1))).map(statement).collect()
 }
 
-/// Up to 30 letters on eight lines, with pauses of 1 to 5 ms.
-fn capture(random: &mut fastrand::Rng) -> Decoder {
-    let mut csv = String::from("Time [ms],RS,E,DB0,DB1,DB2,DB3,DB4,DB5,DB6,DB7\n");
-    let mut time = 0;
+/// Up to 30 letters with pauses of 1 to 5 ms, each with the module as it was before, and then the end.
+fn capture(random: &mut fastrand::Rng) -> (Vec<(Module, Option<Seen>)>, Time) {
+    let (mut module, mut time, mut steps) = (Module::serial(Lines::Two), Time(0), Vec::new());
     for _ in 0..random.u8(1..30) {
-        let letter = b'a' + random.u8(..2);
-        let data: String = (0..8).map(|bit| format!(",{}", letter >> bit & 1)).collect();
-        csv += &format!("{time}.0,1,0{data}\n{time}.1,1,1{data}\n{time}.2,1,0{data}\n");
-        time += random.u32(1..=5);
+        time = time + Time(random.i64(1..=5) * 1_000_000);
+        let strobe = Strobe::serial(time, Transfer::data(b'a' + random.u8(..2)));
+        let before = module.clone();
+        let event = Event::Executed(module.apply(&decode::Event::Strobe(strobe)).unwrap());
+        steps.push((before, Some(Seen { event, began: time, is_sole: true })));
     }
-    let options = Options { bus: "parallel8".parse().ok(), ..Options::default() };
-    Decoder::new(Capture::from_reader(std::io::Cursor::new(csv)).unwrap(), &options).unwrap()
+    steps.push((module, None));
+    (steps, time)
 }
 
 #[test]
@@ -82,15 +87,12 @@ fn it_agrees_with_the_plain_one() {
     for _ in 0..1_500 {
         let text = block(&mut random, 0) + ["", "...\n"][random.usize(..2)];
         let Ok(script) = Script::parse(&text, None) else { continue };
-        let mut decoder = capture(&mut random);
-        let (mut steps, mut automaton) =
-            (Steps::new(&mut decoder, false, false), Automaton::new(&script.steps));
+        let ((steps, end), mut automaton) = (capture(&mut random), Automaton::new(&script.steps));
         let (mut threads, mut since, mut was_certain) = (BTreeSet::from([(0, None)]), None, false);
-        loop {
-            let (module, is_shown) = (steps.decoder.module().clone(), random.bool());
-            let next = steps.next().unwrap();
-            let moment =
-                Moment { module: &module, shows: &|_| is_shown, next, end: steps.decoder.end() };
+        for (module, next) in steps {
+            let is_shown = random.bool();
+            let end = next.is_none().then_some(end);
+            let moment = Moment { module: &module, shows: &|_| is_shown, next, end };
             let was_stuck = automaton.is_stuck();
             let (outcome, complete);
             (outcome, (threads, complete)) =
@@ -103,10 +105,7 @@ fn it_agrees_with_the_plain_one() {
             );
             (since, was_certain) =
                 (next.map(|seen| seen.event.time()), was_certain || outcome.is_certain);
-            if next.is_none() {
-                matches += usize::from(complete);
-                break;
-            }
+            matches += usize::from(next.is_none() && complete);
         }
     }
     assert!((200..1_300).contains(&matches), "{matches}");
