@@ -1,4 +1,4 @@
-//! Tells options given on the command line from options taken from the environment.
+//! Records which options were given on the command line, as opposed to in the environment.
 
 use clap::{ArgMatches, Command, Id, parser::ValueSource};
 

@@ -1,4 +1,4 @@
-//! Plays a script that has its own initialisation strobe for strobe, without the driver's.
+//! Plays a script strobe for strobe if it has its own initialisation, and skips the driver's initialisation.
 
 use hd44780_bus::{Capabilities, Error, Strobe, Transport};
 use hd44780_proto::{

@@ -1,7 +1,8 @@
 //! A logic analyzer, through `sigrok-cli`.
 //!
-//! `sigrok-cli` is asked for a VCD of all channels. A VCD includes the channel names and the sample
-//! rate, and with `-C` release 0.7.2 puts the wrong channels' data under the names.
+//! `sigrok-cli` is asked for a VCD of all channels. VCD is used because it includes the channel names and the
+//! sample rate. No channels are selected with `-C`, because release 0.7.2 then puts the wrong channels' data
+//! under the names.
 
 use anyhow::{Context, anyhow, bail};
 use hd44780_proto::Hertz;

@@ -1,4 +1,4 @@
-//! JSON for scripts, as the `hd44780` command prints it. Fields are only ever added.
+//! Machine-readable JSON, as the `hd44780` command prints it. Fields are only ever added.
 
 mod object;
 mod reports;

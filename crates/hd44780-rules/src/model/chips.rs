@@ -1,4 +1,4 @@
-//! Controllers that execute every strobe that they are given.
+//! Models a module's controllers as if they were never busy, so that they execute every strobe.
 
 use super::workload::Workload;
 use crate::{

@@ -2,8 +2,8 @@
 //!
 //! A cost is the negative binary logarithm of a probability. The probabilities are rough: they follow
 //! what drivers do and how text looks, and were adjusted on the traces and programs that
-//! docs/figures.md counts. They only have to make true traffic cheaper than the same with lines
-//! swapped or nibbles shifted.
+//! docs/figures.md counts. They only have to give correct traffic a lower cost than the same traffic with
+//! lines swapped or nibbles shifted.
 
 mod cost;
 mod habits;

@@ -1,4 +1,4 @@
-//! Passes a capture to the decoder of its bus while the module has power.
+//! Passes a capture to the decoder for its bus, except while the module's supply is off.
 
 use super::{
     Observations, Reading,

@@ -1,4 +1,4 @@
-//! Grows the window until it shows a display, or the capture ends.
+//! Examines a growing part of the capture (the window) until it finds a display or the capture ends.
 
 use super::{
     Detection, backpack,

@@ -1,4 +1,4 @@
-//! Guessing the panel from the addresses that the firmware uses.
+//! Guesses the display's geometry from the addresses that the firmware uses.
 
 use crate::stage::{Executed, Module};
 use hd44780_proto::{Geometry, Instruction, Layout, Location, model::Controller};

@@ -1,4 +1,4 @@
-//! Tells the labels that someone gave to channels from an analyzer's own names for them.
+//! Distinguishes channel names that the user chose from an analyzer's default names.
 
 use crate::{
     names::{Role, mentions_lcd, role},

@@ -1,7 +1,7 @@
 //! Finds controllers with an I2C interface of their own among the devices on a bus.
 //!
-//! A graphic SSD1306 has the same addresses and control bytes, and a PCF8574A the same addresses. So
-//! the bytes must also suit a character display: its initialisation, or text.
+//! A graphic SSD1306 uses the same addresses and control bytes, and a PCF8574A uses the same addresses. So
+//! the bytes must also look like a character display's initialisation or text.
 
 use super::{
     candidate::Candidate,

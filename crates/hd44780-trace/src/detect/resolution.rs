@@ -1,4 +1,4 @@
-//! The sample period of a file that does not state it.
+//! Infers the sample period from the times of the edges, for a file that does not state it.
 
 use crate::parse::Change;
 use hd44780_proto::Time;

@@ -1,4 +1,4 @@
-//! All that a hypothesis may look at.
+//! The data about a capture that each hypothesis (a possible kind of fault) is tested against.
 
 use super::{
     Evidence,

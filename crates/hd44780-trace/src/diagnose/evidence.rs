@@ -1,4 +1,4 @@
-//! The parts of a capture that are kept for diagnosis, in bounded memory: its opening, and the
+//! The parts of a capture that are kept for diagnosis, in bounded memory: its start, and the
 //! strobes around each signal's last change.
 
 use super::latch::{HIGH_NIBBLE, LOW_NIBBLE, Latch, Standing, bit, transfer, weigh};

@@ -1,8 +1,9 @@
 //! Diagnosis: finds the single fault that would turn sensible traffic into the captured traffic.
 //!
-//! While a capture is decoded, [`Evidence`] keeps a bounded part of it. At the end each hypothesis
-//! examines that part and may name suspects. Most do so by undoing their fault: the better the traffic
-//! then scores, the greater the suspect's weight. The heaviest becomes the report's first finding.
+//! While a capture is decoded, [`Evidence`] keeps a bounded part of it. At the end, each hypothesis (one kind
+//! of fault) examines that part and may return suspects, which are findings with a weight. Most hypotheses
+//! undo their fault: the better the traffic then scores, the greater the weight. The suspect with the
+//! greatest weight becomes the report's first finding.
 
 mod case;
 mod credible;

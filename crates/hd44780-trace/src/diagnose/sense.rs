@@ -1,8 +1,8 @@
 //! Scores strobes by the bits saved in describing them as a working display's traffic, compared
 //! with describing each signal as random.
 //!
-//! Where levels are unknown, a beam search follows every interpretation and adds up their
-//! likelihoods. Any nibble may also be left unpaired at a cost, so one slip costs only that much
+//! Where levels are unknown, a beam search follows the likeliest interpretations and adds up their
+//! likelihoods. Any nibble may also be left unpaired at a cost, so a lost or extra nibble adds only that cost
 //! and does not garble all that follows.
 
 use super::latch::{DATA, HIGH_NIBBLE, Latch, RS, RW, Standing, transfer};

@@ -1,4 +1,4 @@
-//! A piece of a capture's stream.
+//! A batch of consecutive level changes or I2C events from a capture.
 
 use super::Change;
 use crate::stage::I2cEvent;

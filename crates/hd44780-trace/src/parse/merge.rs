@@ -1,4 +1,4 @@
-//! Joins formats that store each channel on its own.
+//! Merges channels into one stream of level changes, for formats that store each channel separately.
 
 use super::{Batch, Change, Flow, ReadError, Reader};
 use hd44780_proto::Time;

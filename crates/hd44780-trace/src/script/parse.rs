@@ -1,4 +1,4 @@
-//! From lines of tokens to steps. Single instructions are left to `hd44780-proto`.
+//! Parses lines of tokens into steps. Single instructions are left to `hd44780-proto`.
 
 use super::{
     ScriptError,

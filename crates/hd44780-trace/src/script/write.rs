@@ -1,4 +1,4 @@
-//! Groups as lines of the notation.
+//! Writes each group of decoded events as a line of a script.
 
 use super::{Group, Ignored, Item};
 use crate::stage::Executed;

@@ -1,7 +1,8 @@
 //! Which screens a person could have read. Every command that lists, draws or compares screens
 //! takes them from here.
 //!
-//! A display changes one cell at a time, so most of its states are half-drawn. A state is a screen:
+//! A display changes one cell at a time, so most of its states are half-drawn. A state counts as a settled
+//! screen:
 //!
 //! - when the bus rests after it, for 20 ms and three times its usual gap between bytes;
 //! - in a loop that never rests, at the end of each round, just before the firmware draws over it;

@@ -1,4 +1,4 @@
-//! Tells a pause on the bus from the gaps within one drawing.
+//! Distinguishes a pause on the bus from the ordinary gaps between the bytes of one screen update.
 
 use hd44780_proto::Time;
 

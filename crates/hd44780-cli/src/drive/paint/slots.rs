@@ -1,4 +1,5 @@
-//! Assigns CGRAM slots to pictures, on a module that earlier programs have written to.
+//! Assigns CGRAM slots to the dot patterns of custom characters, on a module that earlier programs have
+//! written to.
 
 pub type Picture = [u8; 8];
 

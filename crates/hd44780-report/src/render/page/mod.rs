@@ -1,4 +1,4 @@
-//! The HTML page. Everything that it shows is computed here; its scripts only look it up.
+//! The HTML page. Everything that it shows is computed here; its JavaScript only looks up the results.
 
 mod steps;
 mod tables;

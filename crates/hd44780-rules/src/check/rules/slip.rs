@@ -1,6 +1,7 @@
-//! Finds the unpaired nibble in a run of odd length, and decides whether one was lost or added.
+//! Finds the unpaired nibble in a run with an odd number of strobes, and decides whether one was lost or
+//! added.
 //!
-//! The nibble is at the point where pairing from the front should switch to pairing from the back.
+//! Nibbles before it pair up from the start of the run, and nibbles after it pair up from the end.
 //! A lost strobe leaves a gap in the timing and half of a likely byte. An extra strobe is squeezed
 //! between two others, and repeats the levels that were on the lines.
 

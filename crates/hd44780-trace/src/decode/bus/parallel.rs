@@ -1,4 +1,4 @@
-//! A module whose own pins are probed.
+//! Decodes a parallel bus, where the probes are on the module's own pins.
 
 use super::Bus;
 use crate::stage::{Event, StrobeDecoder};

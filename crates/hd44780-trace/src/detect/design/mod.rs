@@ -1,7 +1,7 @@
 //! Picks a capture's channels from the hundreds of signals of a simulated design.
 //!
-//! A design is often broken between an inner signal that looks right and the port that the module
-//! is on. So names and scopes decide first, and the traffic only breaks ties.
+//! A design's fault often lies between an internal signal that looks right and the port that drives the
+//! module. So names and scopes decide first, and the traffic only breaks ties.
 
 mod bus;
 mod channels;

@@ -1,4 +1,4 @@
-//! Variables with the same waveform, taken as one.
+//! Merges a dump's variables that have the same waveform into one net.
 
 use crate::{
     names::design::{Direction, Name},

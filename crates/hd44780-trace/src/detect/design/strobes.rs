@@ -1,4 +1,4 @@
-//! How much the values of a bus at the falls of an E look like a display's traffic.
+//! Scores how much a bus looks like a display's traffic, when sampled at the falling edges of a possible E.
 
 use super::nets::Nets;
 use crate::{

@@ -1,4 +1,4 @@
-//! Searches the pin maps for one E by hill climbing: swaps channels while the score improves.
+//! Finds the best pin map for a given E channel by hill climbing: it swaps channels while the score improves.
 
 use super::{channels, falls::Falls, found::TIE, mask, score::Mapped};
 use crate::Start;

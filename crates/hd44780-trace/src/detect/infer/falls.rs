@@ -1,4 +1,4 @@
-//! Samples all channels at the falls of one that may be E.
+//! Samples all channels at the falling edges of a channel that may be E.
 
 use super::channels;
 use crate::parse::Change;

@@ -1,7 +1,7 @@
 //! The thresholds at which a score counts as a display.
 //!
-//! Each bit doubles the odds. A map that was suggested, by names or by a known board, needs fewer
-//! than one that was picked from thousands, as some of those fit any signal a little.
+//! A score is in bits, and each bit doubles the odds. A pin map that channel names or a known board suggest
+//! needs a lower score than the best of thousands of maps, because some of those fit any signal by chance.
 
 use super::{mask, score::Score};
 use crate::Start;

@@ -1,8 +1,8 @@
-//! How well a pin map explains the levels at the falls of one channel.
+//! How well a pin map explains the levels at the falling edges of one channel.
 //!
-//! The score is the number of bits saved by describing the mapped lines as LCD traffic, against
-//! describing each as an unrelated signal that keeps or flips its level at its own rate. A line
-//! that never moves saves nothing, and noise costs more than it saves.
+//! The score is the number of bits saved by describing the mapped lines as LCD traffic, instead of describing
+//! each as an unrelated signal that keeps or flips its level at its own rate. A line that never moves saves
+//! nothing, and noise costs more than it saves.
 
 use super::{channels, data_channels, falls::Falls, mask};
 use crate::Start;

@@ -1,4 +1,4 @@
-//! Tries suggested maps, and then each likely E.
+//! Tries the suggested pin maps, and then searches for a map with each channel that is likely to be E.
 
 use super::{
     channels,

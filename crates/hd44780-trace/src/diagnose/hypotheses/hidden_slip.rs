@@ -1,5 +1,5 @@
-//! A nibble is lost or gained, and a second slip in the same text brings the count right again. The
-//! rules count strobes, and so see only odd numbers of slips.
+//! A nibble is lost or gained (a slip), and a second slip in the same text makes the number of strobes even
+//! again. The rules count strobes, and so see only odd numbers of slips.
 
 use crate::{
     check::Rule,

@@ -1,4 +1,4 @@
-//! A 40x4 is two controllers, and only one is ever strobed.
+//! Only one of a 40x4's two controllers is ever strobed.
 
 use crate::{
     check::Rule,

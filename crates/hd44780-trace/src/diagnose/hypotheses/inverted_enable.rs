@@ -1,5 +1,5 @@
-//! E is inverted, so the module latches when the firmware means a strobe to begin. Some drivers let
-//! E idle high on purpose and have the other signals ready when it falls, which works.
+//! E is inverted, so the module latches the data at the start of the firmware's strobe instead of at its end.
+//! Some drivers let E idle high on purpose and have the other signals ready when it falls, which works.
 
 use crate::{
     check::{Rule, Severity},

@@ -1,4 +1,4 @@
-//! One file for each kind of fault. To add one, write its `suspects` and list it here.
+//! One file for each kind of fault. To add one, write its `suspects` function and list it in `ALL`.
 
 mod crossed;
 mod dead_bus;

@@ -1,4 +1,4 @@
-//! The driver is set for another backpack than the one that `--wiring` names.
+//! The driver is set up for a different backpack from the one that `--wiring` names.
 
 use crate::{
     check::Rule,

@@ -1,4 +1,5 @@
-//! The busy flag is read with one strobe, as it is all in the first nibble.
+//! The firmware polls a 4-bit bus with one strobe instead of two, because the busy flag is in the first
+//! nibble.
 
 use crate::{
     check::Rule,

@@ -1,4 +1,4 @@
-//! The few signals of a design that get channels.
+//! The signals that were selected from an HDL design to become the capture's channels.
 
 use super::{Design, Histories};
 use crate::{

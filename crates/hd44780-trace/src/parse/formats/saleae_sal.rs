@@ -1,6 +1,6 @@
-//! Saleae Logic 2's `.sal`: a ZIP of JSON settings and one run-length coded member a channel.
+//! Saleae Logic 2's `.sal`: a ZIP of JSON settings and one run-length coded member for each channel.
 //!
-//! Saleae does not document it, so anything that does not add up is refused.
+//! Saleae does not document the format, so a file with any inconsistency is refused.
 
 use crate::parse::{
     Info, Input, MAX_CHANNELS, Opened, ReadError, ReadOptions, Timing,

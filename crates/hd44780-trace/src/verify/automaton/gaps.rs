@@ -1,4 +1,5 @@
-//! Tracks the paths through a script that are waiting in gaps with the same bounds.
+//! Tracks the paths through a script that are inside a gap (a `...`), grouped by the time limits of its
+//! `wait`.
 
 use super::positions::{Positions, normalise};
 use crate::script::program::Bounds;

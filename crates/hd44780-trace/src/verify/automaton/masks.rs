@@ -1,4 +1,5 @@
-//! A script's steps as masks, so that 64 positions take a step of the capture at once.
+//! Stores a script's steps as bit masks, so that a step of the capture is matched against 64 positions at
+//! once.
 
 use crate::{
     script::program::{Bounds, Meaning, Op, Step},

@@ -1,8 +1,9 @@
 //! Matches a script's steps against a capture's, following every path through the script at once.
 //!
-//! The reached positions are bits, 64 to a word. Three things keep them few: reaching a `...` that every
-//! path goes through drops all earlier positions; of the optional rounds of a repeat only the earliest
-//! is followed, as it can do all that later ones can; and gaps with the same bounds wait together.
+//! The reached positions are bits, 64 to a word. Three things keep their number small. Reaching a `...` that
+//! every path goes through drops all earlier positions. Only the earliest optional repetition of a `repeat`
+//! is followed, because it can match everything that later ones can. Gaps (`...`) with the same time limits
+//! share one queue.
 
 mod gaps;
 mod masks;

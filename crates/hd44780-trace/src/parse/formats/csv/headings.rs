@@ -1,4 +1,4 @@
-//! Tells the rows that name a table's columns and units from the settings around them.
+//! Finds the rows of column names and units among the rows of settings at the top of a table.
 
 use super::cell;
 use crate::{

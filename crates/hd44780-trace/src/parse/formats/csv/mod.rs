@@ -1,5 +1,5 @@
-//! Waveforms as tables: of analyzers (Saleae, sigrok, Kingst, DSView, WaveForms), of oscilloscopes
-//! (Rigol, Siglent, Tektronix, Keysight, Owon, GW Instek), and the same after a trip through a spreadsheet.
+//! Reads CSV waveforms from analyzers (Saleae, sigrok, Kingst, DSView, WaveForms) and oscilloscopes (Rigol,
+//! Siglent, Tektronix, Keysight, Owon, GW Instek), even after a spreadsheet has saved them again.
 
 mod cell;
 mod clock;

@@ -1,7 +1,7 @@
 //! Joins the columns into the signals of a design, and names those.
 //!
-//! Synthesis keeps one name for each net, from any level of the hierarchy. So a probe's place there
-//! says nothing about the ports, and all signals are declared side by side.
+//! Synthesis keeps one name for each net, from any level of the hierarchy. So a probe's path does not show
+//! whether it is a port, and all signals are declared in the same scope.
 
 use super::header::Column;
 use crate::{

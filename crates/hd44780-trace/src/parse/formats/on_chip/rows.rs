@@ -1,4 +1,4 @@
-//! The changes of the probes that have channels.
+//! Reads the level changes of the probes that were selected as channels.
 
 use super::{
     header::{Column, Header},

@@ -1,4 +1,4 @@
-//! The changes of the signals that have channels.
+//! Reads the level changes of the signals that were selected as channels.
 
 use super::{
     identifiers::Identifiers,

@@ -1,4 +1,4 @@
-//! A first look at a design's waveforms, as far as it takes to choose its channels.
+//! Scans a design's waveforms in advance, just far enough to choose its channels.
 
 use super::{
     header::Header,
