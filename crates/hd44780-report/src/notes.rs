@@ -35,7 +35,8 @@ pub(crate) fn bus_in_words(decoder: &Decoder) -> String {
         (BusKind::NativeI2c, _) => format!("native I2C{at}"),
         (bus, Some(wiring)) => format!("{}{at}, wiring {wiring}", bus.to_string().to_uppercase()),
         (BusKind::Parallel(hd44780_proto::Width::Eight), _) => "8-bit parallel".into(),
-        _ => "4-bit parallel".into(),
+        (BusKind::Parallel(_), _) => "4-bit parallel".into(),
+        (bus, None) => format!("{bus}{at}"),
     };
     let dialect = decoder.options().controller.dialect;
     dialect.map_or(bus.clone(), |dialect| {

@@ -19,6 +19,15 @@ pub enum BusKind {
     Spi(SpiChip),
 }
 
+impl BusKind {
+    fn all() -> impl Iterator<Item = Self> {
+        (Expander::ALL.iter().copied().map(Self::I2c))
+            .chain([Self::NativeI2c])
+            .chain(SpiChip::ALL.iter().copied().map(Self::Spi))
+            .chain([Width::Four, Width::Eight].map(Self::Parallel))
+    }
+}
+
 impl fmt::Display for BusKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -35,15 +44,11 @@ impl FromStr for BusKind {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let mut all = Expander::ALL
-            .iter()
-            .copied()
-            .map(Self::I2c)
-            .chain([Width::Four, Width::Eight].map(Self::Parallel))
-            .chain([Self::NativeI2c])
-            .chain(SpiChip::ALL.iter().copied().map(Self::Spi));
-        all.find(|kind| kind.to_string().eq_ignore_ascii_case(text))
-            .ok_or_else(|| "expected pcf8574, mcp23008, mcp23017, native-i2c, hc595, mcp23s17, parallel4 or parallel8".into())
+        Self::all().find(|kind| kind.to_string().eq_ignore_ascii_case(text)).ok_or_else(|| {
+            let names: Vec<_> = Self::all().map(|kind| kind.to_string()).collect();
+            let (others, last) = names.split_at(names.len() - 1);
+            format!("expected {} or {}", others.join(", "), last[0])
+        })
     }
 }
 

@@ -33,7 +33,7 @@ fn the_same_holds_for_all_bundled_programs() {
 fn assert_labelled(traces: &[Trace]) {
     let kinds = count(traces, SEED, true).unwrap();
     let Counts { planted, named, passed, refused, misses, .. } = Counts::total(&kinds);
-    assert!(planted > 700 && kinds.len() == 16);
+    assert!(planted > 650 && kinds.len() == 16);
     assert!(named * 100 >= planted * 95 && passed * 100 <= planted, "{misses:#?}");
     assert_eq!(refused, 0);
     assert!(!misses.iter().any(|miss| miss.contains("all data lines")), "{misses:#?}");

@@ -96,7 +96,7 @@ impl Finder {
         let of_bus = |bus| match bus {
             BusKind::Parallel(_) => Kind::Parallel,
             BusKind::Spi(_) => Kind::Spi,
-            _ => Kind::I2c,
+            BusKind::I2c(_) | BusKind::NativeI2c => Kind::I2c,
         };
         let of_pin = |pin: &(Role, u8)| match pin.0 {
             Role::Power => None,
