@@ -98,7 +98,7 @@ test('the cause leads, with its effects folded and both screens', async () => {
   assert.equal(await page.locator('#findings button:visible').count(), 1);
   await page.click('#findings summary');
   assert.ok((await page.locator('#findings button:visible').count()) > 1);
-  assert.deepEqual(await page.locator('#screens figcaption').allTextContents(), ['The glass showed', 'The firmware meant']);
+  assert.deepEqual(await page.locator('#screens figcaption').allTextContents(), ['The screen showed', 'The firmware meant']);
   assert.equal(await page.locator('#screens canvas').last().getAttribute('aria-label'), 'Water level low \nRefill the tank ');
 });
 
