@@ -8,7 +8,8 @@ use super::{
 use std::{ffi::OsStr, path::Path};
 
 const SAMPLES: u64 = 1 << 27;
-const RUNS: usize = 15;
+/// A run takes only a few scheduler ticks, so many are needed to find one that nothing disturbed.
+const RUNS: usize = 50;
 
 fn beside_peers(ours: &Path, wellen: &Path, stem: &Path) -> anyhow::Result<()> {
     let [sr, vcd, csv] = ["sr", "vcd", "csv"].map(|extension| stem.with_extension(extension));
@@ -66,7 +67,7 @@ fn scaling(ours: &Path, stems: [&Path; 2], script: &Path) -> anyhow::Result<()> 
                 .into_iter()
                 .chain((command == "verify").then_some(script.as_ref()))
                 .collect();
-            anyhow::Ok((time(RUNS / 2, ours, &arguments)?, memory(ours, &arguments)?))
+            anyhow::Ok((time(RUNS / 5, ours, &arguments)?, memory(ours, &arguments)?))
         };
         let (short, long) = (measure(stems[0])?, measure(stems[1])?);
         println!(
@@ -86,11 +87,13 @@ pub fn run() -> anyhow::Result<()> {
     let Programs { ours, wellen, folder } = Programs::build()?;
     let (short, long, script) =
         (folder.join("short"), folder.join("long"), folder.join("frames.lcd"));
-    inputs::write(&short, SAMPLES).and_then(|()| inputs::write(&long, 10 * SAMPLES))?;
+    inputs::write(&short, SAMPLES)?;
     let rows = ["0x00", "0x40", "0x14", "0x54"]
         .map(|address| format!("goto {address}\nwrite {}\n", "? ".repeat(20)));
     std::fs::write(&script, format!("startup\nrepeat 1.. {{\n{}}}\n", rows.concat()))?;
 
     beside_peers(&ours, &wellen, &short)?;
+    // Written only now, so that flushing them to disk does not disturb the comparison.
+    inputs::write(&long, 10 * SAMPLES)?;
     scaling(&ours, [&short, &long], &script)
 }

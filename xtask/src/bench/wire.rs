@@ -72,14 +72,18 @@ fn table(title: &str, drivers: &[(&str, Sim, (u64, f64))]) {
 
 fn over_i2c() -> anyhow::Result<()> {
     let [first, second, third] = [(); 3].map(|()| Sim::builder(Geometry::G20X4).build());
-    let own = ours(
-        &first,
-        Backpack::pcf8574(first.i2c(), first.delay(), Address::PCF8574, Hertz::from_khz(100)),
-    )?;
+    let backpack = |sim: &Sim| {
+        Backpack::pcf8574(sim.i2c(), sim.delay(), Address::PCF8574, Hertz::from_khz(100))
+    };
+    let own = ours(&first, backpack(&first))?;
 
     let mut lcd =
         CharacterDisplayPCF8574T::new(second.i2c(), LcdDisplayType::Lcd20x4, second.delay());
     lcd.init().map_err(|_| anyhow!("i2c-character-display failed"))?;
+    // That initialisation does not wait after Clear, so the module ignores a nibble and falls out of step.
+    Lcd::new(backpack(&second), Geometry::G20X4)
+        .init()
+        .map_err(|_| anyhow!("initialisation failed"))?;
     let character_display = measure(&second, &ROWS, || {
         (0..).zip(ROWS).try_for_each(|(row, text)| {
             lcd.set_cursor(0, row).and_then(|lcd| lcd.print(text)).ok().map(drop)
