@@ -21,7 +21,7 @@ fn without_labels_every_pass_says_that_it_rests_on_inference() {
 }
 
 #[test]
-#[ignore = "takes minutes; .ci/run includes it"]
+#[ignore = "slow; .ci/run includes it"]
 fn the_same_holds_for_all_bundled_programs() {
     let all = programs(&[]).unwrap();
     std::thread::scope(|scope| {
